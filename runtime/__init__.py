@@ -1,0 +1,1 @@
+"""Numbers only: solving, likelihoods, priors, samplers, policy analysis, data and stored runs."""
