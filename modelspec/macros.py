@@ -1,0 +1,178 @@
+"""The macro processor. As in Dynare it runs first and knows nothing of comments."""
+
+import logging
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..runtime.errors import ModelError, suggest
+from ..runtime.text import read_text
+from .macro_expressions import Evaluator, parse
+from .macro_values import MacroFault, show, truth
+from .source import Line, Source, split_lines
+
+MOST_CHARACTERS = 20_000_000
+MOST_INCLUDE_DEPTH = 30
+
+_DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]*)(.*)", re.S)
+_SUBSTITUTION = re.compile(r'@\{((?:[^}"]|"[^"]*")*+)(\}?)')
+_OPENERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
+_SIMPLE = ("define", "include", "includepath", "echo", "echomacrovars", "error")
+
+
+@dataclass
+class _Directive:
+    """A directive with the lines under it. The `elseif` and `else` of an `if` are its `others`."""
+
+    line: Line
+    keyword: str
+    text: str
+    body: list["_Directive | Line"] = field(default_factory=list)
+    others: list["_Directive"] = field(default_factory=list)
+
+
+def expand_file(path: Path) -> Source:
+    expander = _Expander(path.parent)
+    expander.include(path, 0)
+    return Source(expander.lines, str(path))
+
+
+class _Expander:
+    def __init__(self, folder: Path) -> None:
+        self.lines: list[Line] = []
+        self._size = 0
+        self._folders = [folder]
+        self._evaluator = Evaluator({"DSGEVAR": True})
+
+    def include(self, path: Path, depth: int) -> None:
+        self._run(_nest(split_lines(read_text(path, ModelError), str(path))), depth)
+
+    def _run(self, items: list[_Directive | Line], depth: int) -> None:
+        for item in items:
+            if isinstance(item, Line):
+                self._emit(item)
+            else:
+                with _located(item.line, item.line.text.index("@") + 1):
+                    self._obey(item, depth)
+
+    def _emit(self, line: Line) -> None:
+        def substitute(match: re.Match[str]) -> str:
+            with _located(line, match.start() + 1):
+                if not match[2]:
+                    raise MacroFault("this '@{' is never closed")
+                return show(self._value(match[1]))
+
+        self.lines.append(line._replace(text=_SUBSTITUTION.sub(substitute, line.text)))
+        self._size += len(self.lines[-1].text) + 20
+        if self._size > MOST_CHARACTERS:
+            cause = f"the model expands to more than {MOST_CHARACTERS:,} characters"
+            raise ModelError(cause, "Check the ranges of the @#for loops.", line.place())
+
+    def _value(self, text: str) -> Any:
+        return self._evaluator.value(parse(text), {})
+
+    def _obey(self, directive: _Directive, depth: int) -> None:
+        self._evaluator.count_step()
+        match directive.keyword:
+            case "define":
+                self._evaluator.define(directive.text)
+            case "for":
+                for bound, _ in self._evaluator.iterations(parse(directive.text, "loop"), {}):
+                    self._evaluator.variables.update(bound)
+                    self._run(directive.body, depth)
+            case "if" | "ifdef" | "ifndef":
+                self._run(next((b.body for b in (directive, *directive.others) if self._holds(b)), []), depth)
+            case "include":
+                if depth >= MOST_INCLUDE_DEPTH:
+                    raise MacroFault(f"files include each other more than {MOST_INCLUDE_DEPTH} deep")
+                self.include(self._find(show(self._value(directive.text)), directive.line), depth + 1)
+            case "includepath":
+                self._folders.append(self._folders[0] / show(self._value(directive.text)))
+            case "echo":
+                logging.getLogger("dsgevar").warning(
+                    "%s: %s", directive.line.place(), show(self._value(directive.text))
+                )
+            case "error":
+                cause = f"the file stops itself: {show(self._value(directive.text))}"
+                raise ModelError(cause, "Change the macro variables that lead here.", directive.line.place())
+
+    def _holds(self, branch: _Directive) -> bool:
+        with _located(branch.line, branch.line.text.index("@") + 1):
+            if branch.keyword in ("ifdef", "ifndef"):
+                name = parse(branch.text)
+                if name.data != "name":
+                    raise MacroFault(f"@#{branch.keyword} takes one name")
+                return (name.children[0] in self._evaluator.variables) == (branch.keyword == "ifdef")
+            return branch.keyword == "else" or truth(self._value(branch.text))
+
+    def _find(self, name: str, line: Line) -> Path:
+        folders = [*self._folders, Path(line.file).parent]
+        for folder in folders:
+            path = folder / name.replace("\\", "/")
+            if os.path.isfile(path):
+                return path
+        looked = ", ".join(dict.fromkeys(map(str, folders)))
+        raise ModelError(f"there is no file '{name}' to include", f"Looked in: {looked}.", line.place())
+
+
+@contextmanager
+def _located(line: Line, column: int) -> Iterator[None]:
+    try:
+        yield
+    except MacroFault as fault:
+        raise ModelError(
+            str(fault), "Correct this macro directive or expression.", line.place(column)
+        ) from None
+    except RecursionError:
+        raise ModelError(
+            "macros are nested too deeply", "Look for endless recursion.", line.place(column)
+        ) from None
+
+
+def _nest(lines: list[Line]) -> list[_Directive | Line]:
+    """Put the lines under the `if` and `for` that govern them."""
+    root = _Directive(Line("", 0, ""), "", "")
+    stack, remaining = [root], iter(lines)
+    for line in remaining:
+        body = (stack[-1].others or [stack[-1]])[-1].body
+        match = _DIRECTIVE.match(line.text)
+        if not match:
+            body.append(line)
+            continue
+        keyword, text = match[1].lower(), match[2]
+        while text.rstrip().endswith("\\\\"):
+            text = text.rstrip()[:-2] + next(remaining, Line("", 0, "")).text
+        directive, closer = _Directive(line, keyword, text), _OPENERS.get(stack[-1].keyword)
+        if keyword in _SIMPLE or keyword in _OPENERS:
+            body.append(directive)
+            stack += [directive] if keyword in _OPENERS else []
+        elif keyword == closer:
+            stack.pop()
+        elif (
+            keyword in ("elseif", "else")
+            and closer == "endif"
+            and "else" not in [b.keyword for b in stack[-1].others]
+        ):
+            stack[-1].others.append(directive)
+        else:
+            raise _misplaced(directive, closer)
+    if len(stack) > 1:
+        keyword = stack[-1].keyword
+        raise ModelError(
+            f"this @#{keyword} is never closed", f"Add @#{_OPENERS[keyword]}.", stack[-1].line.place()
+        )
+    return root.body
+
+
+def _misplaced(directive: _Directive, closer: str | None) -> ModelError:
+    place = directive.line.place(directive.line.text.index("@") + 1)
+    followers = ("elseif", "else", "endif", "endfor")
+    if directive.keyword in followers:
+        cure = f"Expected @#{closer} first." if closer else "Remove it, or add the directive that opens it."
+        return ModelError(f"this @#{directive.keyword} belongs to nothing", cure, place)
+    cure = suggest(directive.keyword, [*_SIMPLE, *_OPENERS, *followers], "Remove it.")
+    return ModelError(f"there is no macro directive @#{directive.keyword}", cure, place)

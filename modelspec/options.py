@@ -1,0 +1,110 @@
+"""The options of a command: those that dsgevar obeys, and what it does about each of the others."""
+
+import math
+from dataclasses import dataclass
+
+from ..runtime.errors import suggest
+from .source import Source
+from .tree import Option, Statement
+
+
+@dataclass(frozen=True)
+class _Known:
+    obeyed: str
+    cosmetic: str = ""  # they change neither a number nor what is printed
+    replaced: str = ""  # they tune a method of Dynare's that dsgevar has no use for
+    omitted: str = ""  # they ask for further output
+    refused: str = ""  # they would change the result
+
+
+_PLOTS = "nograph graph nodisplay graph_format tex irf_plot_threshold console_mode"
+_SOLVERS = """solve_algo maxit tolf tolx aim_solver k_order_solver dr dr_algo dr_cycle_reduction_tol
+    dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter qz_zero_threshold sylvester lyapunov
+    sylvester_fixed_point_tol lyapunov_fixed_point_tol lyapunov_doubling_tol pruning linear"""
+_COMMANDS = {
+    "steady": _Known("", cosmetic=f"{_SOLVERS} nocheck noprint markowitz homotopy_mode homotopy_steps"),
+    "check": _Known("", cosmetic=f"{_SOLVERS} noprint", refused="qz_criterium"),
+    "stoch_simul": _Known(
+        "irf irf_shocks ar noprint nomoments nocorr nofunctions nodecomposition",
+        cosmetic=f"{_PLOTS} {_SOLVERS} order print drop replic simul_replic hp_ngrid simul_seed",
+        omitted="""periods simul hp_filter one_sided_hp_filter bandpass_filter relative_irf spectral_density
+            conditional_variance_decomposition contemporaneous_correlation filtered_theoretical_moments_grid""",
+        refused="loglinear partial_information qz_criterium",
+    ),
+    "estimation": _Known(
+        """datafile first_obs nobs presample prefilter dsge_var dsge_varlag bayesian_irf irf prior_trunc lik_init
+        kalman_algo mh_replic mode_compute mode_file""",
+        cosmetic=f"""{_PLOTS} {_SOLVERS} order noprint print plot_priors nodiagnostic silent_optimizer
+            fast_kalman_filter kalman_tol riccati_tol no_posterior_kernel_density posterior_nograph dirname
+            consider_all_endogenous consider_only_observed selected_variables_only analytic_derivation ar
+            conf_sig irf_shocks huge_number constant rescale_prediction_error_covariance""",
+        replaced="""mh_jscale mh_nblocks mh_drop mh_init_scale mh_tune_jscale mh_tune_guess mh_recover mh_conf_sig
+            load_mh_file load_results_after_load_mh optim mcmc_jumping_covariance posterior_sampling_method
+            posterior_sampler_options use_penalized_objective_for_hessian sub_draws cova_compute
+            mh_posterior_mode_estimation posterior_max_subsample_draws use_univariate_filters_if_singularity_is_detected""",
+        omitted="""smoother filtered_vars forecast filter_step_ahead filter_decomposition filter_covariance
+            smoothed_state_uncertainty moments_varendo mode_check mode_check_neighbourhood_size
+            mode_check_symmetric_plots mode_check_number_of_points conditional_variance_decomposition
+            contemporaneous_correlation raftery_lewis_diagnostics raftery_lewis_qrs geweke_interval taper_steps""",
+        refused="""loglinear logdata diffuse_filter noconstant endogenous_prior heteroskedastic_filter xls_sheet
+            xls_range qz_criterium filter_algorithm""",
+    ),
+    "estimation_options": _Known("method sample"),
+    "policy_analysis": _Known("bound policy_shock draws"),
+}
+
+
+class Options:
+    """A command's options. Making one refuses an unknown option, and one that would change the result."""
+
+    def __init__(self, statement: Statement | None, source: Source) -> None:
+        self._source = source
+        self._given = {option.name: option for option in statement.options} if statement else {}
+        known = _COMMANDS.get(statement.keyword if statement else "", _Known(""))
+        allowed = " ".join((known.obeyed, known.cosmetic, known.replaced, known.omitted)).split()
+        for name, option in self._given.items():
+            if name in known.refused.split():
+                raise self.refusal(name, f"the option {name}", "It would change the result. Remove it.")
+            if statement and name not in allowed:
+                cure = suggest(name, allowed, "Remove it.")
+                raise source.error(option.at, f"{statement.keyword} has no option '{name}'", cure)
+        self.replaced = [name for name in self._given if name in known.replaced.split()]
+        self.omitted = [
+            name for name, o in self._given.items() if name in known.omitted.split() and o.value != 0
+        ]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._given
+
+    def refusal(self, name: str, what: str, cure: str) -> Exception:
+        return self._source.unsupported(self._given[name].at, what, cure)
+
+    def count(self, name: str, default: int, least: int = 0) -> int:
+        value = self._given[name].value if name in self else float(default)
+        if isinstance(value, tuple) or (isinstance(value, str) and ":" in value):
+            raise self.refusal(name, f"a list of values for {name}", "Give one whole number.")
+        if not (isinstance(value, float) and value.is_integer() and value >= least):
+            raise self._wrong(self._given[name], f"a whole number, at least {least}")
+        return int(value)
+
+    def number(self, name: str) -> float | None:
+        """None if the option is absent or has no value."""
+        value = self._given[name].value if name in self else None
+        if isinstance(value, str) and value.lower() == "inf":
+            return math.inf
+        if not (value is None or isinstance(value, float)):
+            raise self._wrong(self._given[name], "a number")
+        return value
+
+    def text(self, name: str) -> str | None:
+        value = self._given[name].value if name in self else None
+        if name in self and not isinstance(value, str):
+            raise self._wrong(self._given[name], "a name or quoted text")
+        return value if isinstance(value, str) else None
+
+    def names(self, name: str) -> list[str]:
+        value = self._given[name].value if name in self else ()
+        return [str(item) for item in (value if isinstance(value, tuple) else (value,))]
+
+    def _wrong(self, option: Option, needed: str) -> Exception:
+        return self._source.error(option.at, f"{option.name} must be {needed}", f"Write {option.name}=VALUE.")

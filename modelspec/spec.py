@@ -1,0 +1,111 @@
+"""A model file after reading: checked, with every value outside the model block worked out."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from ..runtime.errors import ModelError
+from .source import Source
+from .tree import Assignment, Declared, Equation, Expression, Statement, Symbol, walk
+
+WEIGHT = "dsge_prior_weight"
+COMPUTING = ("stoch_simul", "estimation", "policy_analysis")
+
+
+def stderr_name(name: str) -> str:
+    return f"stderr {name}"
+
+
+def pair_names(pair: tuple[str, str]) -> tuple[str, str]:
+    """The names of the pair's covariance and correlation. At most one of them is not zero."""
+    return f"cov {pair[0]}, {pair[1]}", f"corr {pair[0]}, {pair[1]}"
+
+
+@dataclass(frozen=True)
+class Estimated:
+    """A row of `estimated_params`. NaN stands for an empty field."""
+
+    name: str  # "rho", "stderr e" or "corr e, u"
+    at: int
+    start: float
+    lower: float
+    upper: float
+    shape: str  # "flat" where the row gives no prior
+    numbers: tuple[float, ...]  # mean, sd, third and fourth parameter
+
+
+@dataclass(frozen=True)
+class PolicyPlan:
+    """A `policy_analysis` block."""
+
+    grid: Mapping[str, tuple[float, ...]]
+    baseline: Mapping[str, float]
+    weights: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What is in force at one point of the file."""
+
+    values: Mapping[str, float]  # parameters and shock sizes; absent if never set
+    made_from: Mapping[str, frozenset[str]]  # the parameters that each value was computed from
+    from_estimate: frozenset[str]  # names whose value is, as in Dynare, the last estimation's result
+    guesses: Mapping[str, float]  # from initval
+    estimated: tuple[Estimated, ...]
+    use_calibration: bool
+    demeaned: tuple[str, ...]
+    own_options: Statement | None  # the last `estimation_options`
+
+
+@dataclass(frozen=True)
+class Command:
+    statement: Statement
+    settings: Settings
+    plan: PolicyPlan | None = None
+
+    @property
+    def name(self) -> str:
+        return self.statement.keyword
+
+
+@dataclass
+class ModelSpec:
+    source: Source
+    variables: dict[str, Declared] = field(default_factory=dict)
+    shocks: dict[str, Declared] = field(default_factory=dict)
+    parameters: dict[str, Declared] = field(default_factory=dict)
+    observables: list[str] = field(default_factory=list)
+    locals: dict[str, Expression] = field(default_factory=dict)  # in order of definition
+    equations: list[Equation] = field(default_factory=list)
+    declared_linear: bool = False
+    steady_state_model: list[Assignment] = field(default_factory=list)
+    pairs: list[tuple[str, str]] = field(default_factory=list)  # that are correlated anywhere in the file
+    commands: list[Command] = field(default_factory=list)  # the last one, "end", marks where reading stopped
+    skipped: list[tuple[int, str]] = field(default_factory=list)  # statements that cannot change a result
+    # Something unsupported after the first computation. What comes before it is good; the rest is unread.
+    refusal: ModelError | None = None
+
+    @property
+    def own_settings(self) -> Settings:
+        """Those in force at the first computation, or else at the end."""
+        return next(c for c in self.commands if c.name in (*COMPUTING, "end")).settings
+
+    @property
+    def rule(self) -> tuple[int, str] | None:
+        """The position of the equation tagged `policy_rule`, and its instrument."""
+        tagged = ((i, str(tag.value)) for i, e in enumerate(self.equations) if (tag := e.tag("policy_rule")))
+        return next(tagged, None)
+
+    def label(self, index: int) -> str:
+        tag = self.equations[index].tag("name")
+        return f"equation {index + 1}" + (f" ({tag.value})" if tag and tag.value else "")
+
+    def symbols(self, expression: Expression) -> Iterator[Symbol]:
+        """Every symbol in the expression and in the model-local variables that it uses."""
+        pending, seen = [expression], set()
+        while pending:
+            for node in walk(pending.pop()):
+                if isinstance(node, Symbol):
+                    yield node
+                    if node.name in self.locals and node.name not in seen:
+                        seen.add(node.name)
+                        pending.append(self.locals[node.name])

@@ -1,0 +1,50 @@
+"""Dynare's statements that dsgevar does not carry out, sorted by whether they can change a later result."""
+
+
+def _words(text: str) -> list[str]:
+    return text.split()
+
+
+# Commands that only write or show something more. They are skipped, with a notice.
+SKIPPED_COMMANDS = frozenset(
+    _words(
+        """write_latex_dynamic_model write_latex_static_model write_latex_original_model
+        write_latex_steady_state_model write_latex_parameter_table write_latex_prior_table
+        write_latex_definitions collect_latex_files model_diagnostics model_info rplot dynatype dynasave
+        save_params_and_steady_state shock_decomposition realtime_shock_decomposition plot_shock_decomposition
+        initial_condition_decomposition squeeze_shock_decomposition calib_smoother forecast conditional_forecast
+        plot_conditional_forecast identification dynare_sensitivity model_comparison generate_trace_plots
+        bvar_density bvar_forecast periods dsample set_time model_local_variable print_bytecode_dynamic_model
+        print_bytecode_static_model smoother2histval histval_file osr_params prior_function posterior_function"""
+    )
+)
+SKIPPED_BLOCKS = frozenset(
+    _words(
+        """histval shock_groups conditional_forecast_paths moment_calibration irf_calibration homotopy_setup
+        optim_weights osr_params_bounds epilogue init2shocks generate_irfs matched_moments"""
+    )
+)
+
+_FEATURES = {
+    "perfect foresight": """simul perfect_foresight_setup perfect_foresight_solver extended_path endval mshocks
+        initval_file det_cond_forecast""",
+    "Ramsey and discretionary policy": """planner_objective ramsey_model ramsey_policy ramsey_constraints
+        discretionary_policy evaluate_planner_objective""",
+    "optimal simple rules": "osr",
+    "occasionally binding constraints": "occbin_constraints occbin_setup occbin_solver occbin_graph",
+    "trends": "trend_var log_trend_var observation_trends deterministic_trends unit_root_vars",
+    "deterministic exogenous variables": "varexo_det varexobs",
+    "external functions": "external_function",
+    "changes to declarations": "change_type model_replace model_remove var_remove",
+    "values kept in other files": "load_params_and_steady_state data",
+    "a covariance matrix set in one piece": "sigma_e",
+    "time-varying shock variances": "heteroskedastic_shocks",
+    "a chosen initial state": "filter_initial_state",
+    "the method of moments": "method_of_moments",
+    "structural and Markov-switching VARs": """sbvar svar svar_identification markov_switching ms_estimation
+        ms_simulation ms_compute_mdd ms_compute_probabilities ms_irf ms_forecast ms_variance_decomposition""",
+    "auxiliary expectation models": "var_model trend_component_model var_expectation_model pac_model",
+    "MATLAB code": "verbatim",
+}
+# Each refused statement, with the feature that it belongs to.
+REFUSED = {keyword: feature for feature, keywords in _FEATURES.items() for keyword in _words(keywords)}
