@@ -1,0 +1,62 @@
+"""The whole symbolic derivation of one model."""
+
+from dataclasses import dataclass
+
+from ..modelspec.spec import ModelSpec
+from ..runtime.compiled import Block, CompiledModel, Entry
+from .codegen import generate
+from .derivatives import Derivatives, Expr, differentiate
+from .first_order import System, first_order_system
+from .rule import RuleRefused, rule_in_observables
+
+
+@dataclass(frozen=True)
+class SymbolicModel:
+    derivatives: Derivatives
+    coefficients: list[Expr]  # one for each of the record's entries
+    record: CompiledModel
+
+
+def derive(spec: ModelSpec) -> SymbolicModel:
+    derivatives = differentiate(spec)
+    system = first_order_system(spec, derivatives)
+    instrument, refusal = _add_rule(system, spec, derivatives)
+
+    uses = {symbol: {i} for i, symbol in enumerate(derivatives.inputs.values())}
+
+    def inputs_of(expression: Expr) -> set[int]:
+        return set().union(*(uses[symbol] for symbol in expression.free_symbols))
+
+    for symbol, definition in derivatives.locals.values():
+        uses[symbol] = inputs_of(definition)
+    coefficients = {key: system.coefficients[key][0] for key in sorted(system.coefficients)}
+    record = CompiledModel(
+        variables=tuple(system.variables),
+        n_declared=len(spec.variables),
+        equations=tuple(system.equations),
+        shocks=tuple(spec.shocks),
+        observables=tuple(spec.observables),
+        inputs=tuple(derivatives.inputs),
+        entries=tuple(Entry(*key, tuple(sorted(inputs_of(value)))) for key, value in coefficients.items()),
+        source=generate(system, derivatives),
+        instrument=instrument,
+        rule_refusal=refusal,
+    )
+    return SymbolicModel(derivatives, list(coefficients.values()), record)
+
+
+def _add_rule(system: System, spec: ModelSpec, derivatives: Derivatives) -> tuple[str, str]:
+    """The instrument, and why its rule could not be added."""
+    if spec.rule is None:
+        return "", ""
+    index, instrument = spec.rule
+    try:
+        rule = rule_in_observables(spec, derivatives, index, instrument)
+    except RuleRefused as refusal:
+        return instrument, str(refusal)
+    for term, value in rule.coefficients.items():
+        system.put(
+            Block.RULE, -term.shift, spec.observables.index(term.name), value, f"{instrument} on {term}"
+        )
+    system.put(Block.RULE_CONSTANT, 0, 0, rule.constant, f"{instrument} on the constant")
+    return instrument, ""

@@ -1,0 +1,1 @@
+"""From a model's coefficients to its decision rules, by QZ or by doubling."""

@@ -1,0 +1,127 @@
+"""Sims's (2002) canonical form and its solution by QZ: the reference for every faster path."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+
+from .. import causes
+from ..arrays import Floats, Vector
+from ..compiled import Block, CompiledModel, shifted
+
+STABLE_BELOW = 1 + 1e-6
+_NEGLIGIBLE = 1e-10
+
+
+@dataclass(frozen=True)
+class Gensys:
+    """G0 s_t = G1 s_{t-1} + C + Psi eps_t + Pi eta_t, observed as y_t = Z s_t + u_t.
+
+    Sigma is the covariance of eps and H that of u. The state holds the model's variables in levels, any
+    auxiliaries, and one expectation for each variable that appears with a lead.
+    """
+
+    G0: Floats
+    G1: Floats
+    C: Floats
+    Psi: Floats
+    Pi: Floats
+    Z: Floats
+    Sigma: Floats
+    H: Floats
+    equations: tuple[str, ...]
+    variables: tuple[str, ...]
+    shocks: tuple[str, ...]
+    expectation_errors: tuple[str, ...]
+    observables: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class QZSolution:
+    """Deviations follow s_t = transition s_{t-1} + impact eps_t. Both are empty unless `cause` is OK."""
+
+    cause: int
+    exists: bool
+    unique: bool
+    moduli: Vector  # of all roots, ascending
+    transition: Floats
+    impact: Floats
+
+
+def canonical_form(model: CompiledModel, coefficients: Vector) -> Gensys:
+    """Also works on an object array of symbolic coefficients."""
+    lead, current, lag, shock, constant, Sigma, H = (
+        model.matrix(block, coefficients) for block in Block if block <= Block.ERROR_COVARIANCE
+    )
+    n, n_forward = len(model.variables), len(model.forwards)
+    unit = np.eye(n + n_forward, dtype=coefficients.dtype)
+    forwards = [model.variables[i] for i in model.forwards]
+
+    def pad(top: Floats) -> Floats:
+        return np.vstack([0 - top, np.zeros((n_forward, top.shape[1]), dtype=top.dtype)])
+
+    return Gensys(
+        G0=np.vstack([np.hstack([current, lead[:, model.forwards]]), unit[model.forwards]]),
+        G1=np.hstack([pad(lag), unit[:, n:]]),
+        C=pad(constant)[:, 0],
+        Psi=pad(shock),
+        Pi=unit[:, n:].copy(),
+        Z=unit[model.observed],
+        Sigma=Sigma,
+        H=H,
+        equations=(*model.equations, *(f"expectation of {name}" for name in forwards)),
+        variables=(*model.variables, *(f"E[{shifted(name, 1)}]" for name in forwards)),
+        shocks=model.shocks,
+        expectation_errors=tuple(f"eta[{name}]" for name in forwards),
+        observables=model.observables,
+    )
+
+
+def balance(form: Gensys) -> tuple[Floats, Floats, Vector, Vector]:
+    """G0 and G1 with rows and columns scaled by powers of 2, so that units do not sway tests of rank."""
+    size = np.maximum(abs(form.G0), abs(form.G1))
+    rows, columns = np.ones(len(size)), np.ones(len(size))
+    for _ in range(8):
+        for scale, axis in ((rows, 1), (columns, 0)):
+            largest = (rows[:, None] * size * columns).max(axis=axis)
+            scale *= 2.0 ** np.round(-0.5 * np.log2(np.where(largest > 0, largest, 1)))
+    return rows[:, None] * form.G0 * columns, rows[:, None] * form.G1 * columns, rows, columns
+
+
+def solve_qz(form: Gensys) -> QZSolution:
+    """A solution exists if the expectation errors can offset every unstable root, from any starting point.
+
+    It is unique if that uses them all up.
+    """
+    G0, G1, rows, columns = balance(form)
+    nothing = np.empty((0, 0))
+    try:
+        _, S, alpha, beta, Q, Z = scipy.linalg.ordqz(G1, G0, sort=_is_stable, output="real")
+    except (ValueError, np.linalg.LinAlgError):  # the roots cannot be ordered when some are 0/0
+        return QZSolution(causes.DEPENDENT_EQUATIONS, False, False, np.empty(0), nothing, nothing)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        moduli = np.sort(abs(alpha) / abs(beta))
+    if np.any((abs(alpha) < _NEGLIGIBLE) & (abs(beta) < _NEGLIGIBLE)):
+        return QZSolution(causes.DEPENDENT_EQUATIONS, False, False, moduli, nothing, nothing)
+
+    n_stable = int(_is_stable(alpha, beta).sum())
+    n_unstable, n_errors = len(alpha) - n_stable, form.Pi.shape[1]
+    errors = Q.T @ form.Pi  # scaling the rows of Pi only rescales the errors
+    rank = int((np.linalg.svd(errors[n_stable:], compute_uv=False) > _NEGLIGIBLE).sum())
+    exists, unique = rank == n_unstable, rank == n_errors
+    if not (exists and unique):
+        by_count = causes.INDETERMINATE if n_unstable < n_errors else causes.EXPLOSIVE
+        cause = causes.RANK_FAILURE if n_unstable == n_errors else by_count
+        return QZSolution(cause, exists, unique, moduli, nothing, nothing)
+
+    # Combine the stable rows with the unstable ones so that the expectation errors drop out.
+    offset = np.linalg.solve(errors[n_stable:].T, errors[:n_stable].T).T
+    free_of_errors = Q.T[:n_stable] - offset @ Q.T[n_stable:]
+    response = (
+        columns[:, None] * Z[:, :n_stable] @ np.linalg.solve(S[:n_stable, :n_stable], free_of_errors) * rows
+    )
+    return QZSolution(causes.OK, True, True, moduli, response @ form.G1, response @ form.Psi)
+
+
+def _is_stable(alpha: Floats, beta: Floats) -> Floats:
+    return abs(alpha) < STABLE_BELOW * abs(beta)
