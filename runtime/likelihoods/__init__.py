@@ -1,0 +1,1 @@
+"""The likelihoods. Each module builds a `samplers.target.Likelihood`."""

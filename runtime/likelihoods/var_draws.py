@@ -1,0 +1,116 @@
+"""Exact draws of a DSGE-VAR's coefficients and covariance, given theta."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import causes
+from ..arrays import Floats, Matrix, Vector, floats
+from ..native.jit import kernel
+from ..native.linalg import add_row, back_substitute, multiply_into, padded, product, scale_row, transposed
+from .dsge_var import NO_INSTRUMENT, factorise, moments, unpack_var_problem
+from .problem import solve_observables, values_at
+
+
+class Var(NamedTuple):
+    """y_t' = x_t' coefficients + eps_t' impact, with x_t = (1, y_{t-1}, ..., y_{t-p}) and eps ~ N(0, I).
+
+    Series are deviations from the model's mean. In the policy form eps[0] is the policy shock.
+    """
+
+    coefficients: Matrix
+    impact: Matrix
+
+
+def var_noise(rng: np.random.Generator, dof: Vector, n: int, lags: int) -> Floats:
+    """The random numbers of one draw for each degree of freedom, shaped (draws, k + n, n).
+
+    The last n rows are an upper triangular Bartlett factor. In the policy form its first row is not part
+    of the factor: it holds the chi variate for Var(e), and the normals for the coefficients on e.
+    """
+    k = n * lags + 1
+    noise = rng.standard_normal((len(dof), k + n, n))
+    finite = np.isfinite(dof)
+    chi_squares = rng.chisquare(np.where(finite, dof, n)[:, None] - np.arange(n - 1, -1, -1))
+    noise[:, k + np.arange(n), np.arange(n)] = np.sqrt(chi_squares)
+    noise[~finite] = no_noise(n, lags)
+    return noise
+
+
+def no_noise(n: int, lags: int) -> Floats:
+    """In place of random numbers, this turns the model's moments into its own VAR approximation."""
+    return floats(np.vstack([np.zeros((n * lags + 1, n)), np.eye(n)]))
+
+
+@kernel
+def draw_var(M: Matrix, rule: Matrix, instrument: int, noise: Matrix) -> tuple[bool, Var]:
+    """A draw from the conjugate distribution with cross products M, which is spoilt. False if singular."""
+    size, n = noise.shape
+    k = size - n
+    first = 0 if instrument == NO_INSTRUMENT else 1  # the first column that is regressed on the rest
+    q, regressors = n - first, k + first
+    e_scale = math.sqrt(M[k, k]) / noise[k, 0]
+    if not factorise(M):
+        return False, Var(M, M)
+
+    bartlett, root = padded(q, q), padded(q, q)  # root'root is the residual covariance
+    for i in range(q):
+        for j in range(i, q):
+            bartlett[i, j] = noise[regressors + i, first + j]
+            root[i, j] = M[regressors + i, regressors + j]
+    back_substitute(bartlett, root)
+    slopes, normals = padded(regressors, q), padded(regressors, q)
+    for i in range(regressors):
+        for j in range(q):
+            slopes[i, j], normals[i, j] = M[i, regressors + j], noise[i, first + j]
+    multiply_into(slopes, normals, root, 1.0)
+    back_substitute(M, slopes)
+    if instrument == NO_INSTRUMENT:
+        return True, Var(slopes, root)
+
+    to_all = padded(q, n)  # from y2 to y: the rule passes b2 of each on to the instrument
+    for j in range(q):
+        other = j if j < instrument else j + 1
+        to_all[j, other], to_all[j, instrument] = 1.0, rule[0, k + other]
+    coefficients, impact = product(slopes[:k], to_all), padded(n, n)
+    for i in range(k):
+        coefficients[i, instrument] += rule[0, i]
+    multiply_into(impact[:1], slopes[k:], to_all, 0.0)
+    impact[0, instrument] += 1.0
+    scale_row(impact, 0, e_scale)
+    multiply_into(impact[1:], root, to_all, 0.0)
+    return True, Var(coefficients, impact)
+
+
+@kernel
+def posterior_vars(
+    address: int, thetas: Matrix, noise: Floats, coefficients: Floats, covariances: Floats
+) -> None:
+    """Fill one VAR in the data's own units for each theta, with the constant as the last regressor."""
+    problem = unpack_var_problem(address)
+    n = len(problem.model.observed)
+    for d in range(len(thetas)):
+        values = values_at(problem.parameters, thetas[d])
+        cause, solved = solve_observables(problem.model, values)
+        if cause != causes.OK:
+            continue
+        G, M, rule = moments(problem, solved)
+        if math.isinf(values[-1]):
+            M = G
+        else:
+            for i in range(len(M)):
+                add_row(M, i, values[-1] * problem.data.periods, G, i)
+        drawn, var = draw_var(M, rule, problem.instrument, noise[d])
+        if not drawn:
+            continue
+        covariance = product(transposed(var.impact, n), var.impact)
+        k = len(var.coefficients)
+        for j in range(n):
+            constant = var.coefficients[0, j] + solved.mean[j]
+            for i in range(k - 1):
+                coefficients[d, i, j] = var.coefficients[i + 1, j]
+                constant -= var.coefficients[i + 1, j] * solved.mean[i % n]
+            coefficients[d, k - 1, j] = constant
+            for i in range(n):
+                covariances[d, i, j] = covariance[i, j]

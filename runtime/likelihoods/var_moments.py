@@ -1,0 +1,116 @@
+"""Second moments of a VAR's variables, from the model and from the data.
+
+Every matrix here has the columns (1, y_{t-1}, ..., y_{t-p}, y_t), regressors first, so that one Cholesky
+factor holds the whole regression. The model's mean is taken from all series: that changes no result and
+keeps the matrices well conditioned.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Matrix, Vector, floats
+from ..compiled import Block
+from ..native.jit import kernel
+from ..native.linalg import add_row, clone, copy_into, multiply_into, padded, product, transposed
+from ..solving.native_model import ModelArrays
+from .problem import Solved
+
+_RULE = int(Block.RULE)
+
+
+class DataMoments(NamedTuple):
+    periods: int
+    lags: int
+    mean: Vector  # of each column
+    scatter: Matrix  # cross products about those means
+
+
+def data_moments(data: Matrix, lags: int) -> DataMoments:
+    """The first `lags` rows serve only as lags."""
+    periods = len(data) - lags
+    shifted = [data[lags - lag : len(data) - lag] for lag in (*range(1, lags + 1), 0)]
+    columns = np.hstack([np.ones((periods, 1)), *shifted])
+    centred = columns - columns.mean(axis=0)
+    return DataMoments(periods, lags, floats(columns.mean(axis=0)), floats(centred.T @ centred))
+
+
+@kernel
+def cross_products(data: DataMoments, model_mean: Vector) -> Matrix:
+    """W'W, with the model's mean taken from each series."""
+    size, n = len(data.mean), len(model_mean)
+    gap, out = padded(1, size), padded(size, size)
+    gap[0, 0] = 1.0
+    for block in range(data.lags + 1):
+        for i in range(n):
+            gap[0, 1 + block * n + i] = data.mean[1 + block * n + i] - model_mean[i]
+    for i in range(size):
+        for j in range(size):
+            out[i, j] = data.scatter[i, j]
+        add_row(out, i, data.periods * gap[0, i], gap, 0)
+    return out
+
+
+@kernel
+def model_moments(solved: Solved, n_shocks: int, lags: int) -> Matrix:
+    """G, the model's expectation of w w' for one period."""
+    T, R, Z, D, P = solved.space
+    n = len(solved.mean)
+    D_t, PZ = transposed(D, n_shocks), product(P, transposed(Z, len(T)))
+    autocovariance = clone(solved.H)  # E[y_t y_{t-h}'], starting at h = 0
+    multiply_into(autocovariance, Z, PZ, 1.0)
+    multiply_into(autocovariance, D, D_t, 1.0)
+    cross = product(T, PZ)  # E[s_t y_{t-h}']
+    multiply_into(cross, R, D_t, 1.0)
+
+    G = padded(1 + n * (lags + 1), 1 + n * (lags + 1))
+    G[0, 0] = 1.0
+    for h in range(lags + 1):
+        for lag in range(lags + 1 - h):
+            later, earlier = first_column(lag, n, lags), first_column(lag + h, n, lags)
+            for i in range(n):
+                for j in range(n):
+                    G[later + i, earlier + j] = G[earlier + j, later + i] = autocovariance[i, j]
+        multiply_into(autocovariance, Z, cross, 0.0)
+        copy_into(cross, product(T, cross))
+    return G
+
+
+@kernel
+def first_column(lag: int, n: int, lags: int) -> int:
+    return 1 + n * (lags if lag == 0 else lag - 1)
+
+
+@kernel
+def rule_coefficients(model: ModelArrays, coefficients: Vector, lags: int) -> Matrix:
+    """One padded row over the columns: b1 on the lags and b2 on the current values.
+
+    The rule holds at the model's mean, so in deviations from it the constant is zero.
+    """
+    n = len(model.observed)
+    rule = padded(1, 1 + n * (lags + 1))
+    for k in range(model.starts[_RULE], model.starts[_RULE + 1]):
+        rule[0, first_column(model.rows[k], n, lags) + model.columns[k]] = coefficients[k]
+    return rule
+
+
+@kernel
+def swap_in_residual(M: Matrix, rule: Matrix, n: int, instrument: int) -> None:
+    """Change the current columns from y to (e, y2): the rule's residual, then the other observables."""
+    size = len(M)
+    first = size - n
+    own = first + instrument
+    for k in range(size):
+        if rule[0, k] != 0.0:
+            add_row(M, own, -rule[0, k], M, k)
+    variance = M[own, own]
+    for k in range(size):
+        variance -= rule[0, k] * M[own, k]
+    M[own, own] = variance
+    for k in range(size):
+        M[k, own] = M[own, k]
+    for column in range(own, first, -1):
+        for k in range(size):
+            M[k, column], M[k, column - 1] = M[k, column - 1], M[k, column]
+        for k in range(size):
+            M[column, k], M[column - 1, k] = M[column - 1, k], M[column, k]

@@ -1,0 +1,110 @@
+"""Handing records and functions to kernels by address.
+
+A kernel that receives an address compiles once, whatever stands behind it. That is how one sampler
+serves every likelihood, and one likelihood every model.
+"""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, get_args, get_origin, get_type_hints
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+_WORD = ir.IntType(64)
+
+
+class Packed:
+    """A NamedTuple of integers, arrays and other such tuples, laid out as 64-bit words.
+
+    `address` is valid while this object lives. It keeps the record alive, and `owners` with it.
+    """
+
+    def __init__(self, record: tuple[Any, ...], *owners: object) -> None:
+        self._owners = (record, owners)
+        self._words = np.fromiter(_words(record, type(record)), dtype=np.int64)
+        self.address: int = self._words.ctypes.data
+
+
+def _words(value: Any, annotation: Any) -> Iterator[int]:
+    if annotation is int:
+        yield int(value)
+    elif get_origin(annotation) is Annotated:
+        _, dtype, rank = get_args(annotation)
+        if value.dtype != dtype or value.ndim != rank or not value.flags.c_contiguous:
+            raise TypeError(f"expected a contiguous {dtype} array of rank {rank}")
+        yield value.ctypes.data
+        yield from value.shape
+    else:
+        for field, hint in zip(value, _fields(annotation), strict=True):
+            yield from _words(field, hint)
+
+
+def _fields(record_type: type) -> list[Any]:
+    return list(get_type_hints(record_type, include_extras=True).values())
+
+
+def _numba_type(annotation: Any) -> Any:
+    if annotation is int:
+        return types.int64
+    if get_origin(annotation) is Annotated:
+        _, dtype, rank = get_args(annotation)
+        return types.Array(getattr(types, dtype), rank, "C")
+    return types.BaseTuple.from_types([_numba_type(hint) for hint in _fields(annotation)], annotation)
+
+
+def unpacker(record_type: type) -> Any:
+    """A function for kernels that turns `Packed(record).address` back into the record."""
+    result = _numba_type(record_type)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        words = builder.inttoptr(arguments[0], _WORD.as_pointer())
+        position = -1
+
+        def next_word() -> Any:
+            nonlocal position
+            position += 1
+            return builder.load(builder.gep(words, [_WORD(position)]))
+
+        def read(kind: Any) -> Any:
+            if isinstance(kind, types.Integer):
+                return next_word()
+            if isinstance(kind, types.BaseTuple):
+                return context.make_tuple(builder, kind, [read(field) for field in kind])
+            array = context.make_array(kind)(context, builder)
+            data = builder.inttoptr(next_word(), array.data.type)
+            shape = [next_word() for _ in range(kind.ndim)]
+            strides = [_WORD(8)] if kind.ndim == 1 else [builder.mul(shape[1], _WORD(8)), _WORD(8)]
+            # No reference count: threads that share the record do not contend for one.
+            context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=8, meminfo=None)
+            return array._getvalue()
+
+        return read(result)
+
+    @intrinsic
+    def unpack(typing_context: Any, address: Any) -> Any:
+        return result(types.int64), generate
+
+    return unpack
+
+
+def caller(returns: Any) -> Any:
+    """A function for kernels, `call(address, (arguments...))`. Arrays are passed as pointers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values = []
+        for position, kind in enumerate(signature.args[1]):
+            value = builder.extract_value(arguments[1], position)
+            is_array = isinstance(kind, types.Array)
+            values.append(context.make_array(kind)(context, builder, value).data if is_array else value)
+        result = ir.VoidType() if returns == types.void else context.get_value_type(returns)
+        pointer = ir.FunctionType(result, [value.type for value in values]).as_pointer()
+        answer = builder.call(builder.inttoptr(arguments[0], pointer), values)
+        return context.get_dummy_value() if returns == types.void else answer
+
+    @intrinsic
+    def call(typing_context: Any, address: Any, arguments: Any) -> Any:
+        return returns(types.int64, arguments), generate
+
+    return call

@@ -1,0 +1,74 @@
+"""Spreading work over cores so that results do not depend on how many there are.
+
+Work is cut into tasks by its size alone, and each task draws from a random stream named by its place.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from typing import TypeVar
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+Progress = Callable[[str, float], None]
+"""Told what is being done and the share of it that is finished."""
+
+
+class Stream(IntEnum):
+    """What a random stream is for. Add at the end: the numbers decide which draws a seed gives."""
+
+    PRIOR = auto()
+    RESAMPLING = auto()
+    MOVES = auto()
+    BRIDGE = auto()
+    MODE = auto()
+    CHAINS = auto()
+    HARMONIC_MEAN = auto()
+    VAR_DRAWS = auto()
+    POLICY = auto()
+
+
+def generator(seed: int, stream: Stream, *place: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(stream), *place)))
+
+
+def blocks(count: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+@dataclass(frozen=True)
+class Workers:
+    _executor: ThreadPoolExecutor
+    progress: Progress
+
+    def map(self, function: Callable[[T], R], tasks: Iterable[T], label: str = "") -> list[R]:
+        """The results in the order of the tasks. With a label, progress is reported as they finish."""
+        futures = [self._executor.submit(function, task) for task in tasks]
+        results = []
+        for future in futures:
+            results.append(future.result())
+            if label:
+                self.progress(label, len(results) / len(futures))
+        return results
+
+
+@contextmanager
+def start_workers(
+    count: int | None = None, progress: Progress = lambda label, share: None
+) -> Iterator[Workers]:
+    """`count` threads, by default one for each core that this process may use."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    executor = ThreadPoolExecutor(count or cores)
+    try:
+        # BLAS threads would compete with ours, and their number changes the rounding.
+        with threadpool_limits(1):
+            yield Workers(executor, progress)
+    finally:
+        executor.shutdown(cancel_futures=True)

@@ -1,0 +1,1 @@
+"""Prior distributions and the map to unbounded coordinates."""

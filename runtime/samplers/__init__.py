@@ -1,0 +1,1 @@
+"""Samplers and evidence estimators. They see a prior and a likelihood, never a model."""

@@ -1,0 +1,137 @@
+"""What a sampler sees: a prior, and a likelihood behind a pointer."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+
+from .. import causes
+from ..arrays import Indices, Matrix, Vector, floats
+from ..native.jit import Callback, kernel
+from ..native.pointers import Packed, caller, unpacker
+from ..parallel import Workers, blocks
+from ..priors.joint import Prior, PriorArrays, from_unbounded, log_prior
+
+_SIGNATURE = types.float64(types.int64, types.CPointer(types.float64), types.CPointer(types.int64))
+
+
+def likelihood_function(function: Callable[[int, Any, Any], float]) -> Callback:
+    """Decorates `f(address of the problem, theta, cause)`, which sets `cause[0]` when it returns -inf."""
+    return Callback(function, _SIGNATURE)
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    function: Callback
+    problem: Packed
+
+
+class TargetArrays(NamedTuple):
+    prior: PriorArrays
+    function: int
+    problem: int
+
+
+class Points(NamedTuple):
+    """Points in unbounded coordinates. `log_prior` is the density there, so it includes the Jacobian."""
+
+    z: Matrix
+    log_prior: Vector
+    log_likelihood: Vector
+
+    @property
+    def log_density(self) -> Vector:
+        return self.log_prior + self.log_likelihood
+
+    def take(self, rows: Indices | slice) -> "Points":
+        return Points(*(field[rows].copy() for field in self))
+
+
+def join(parts: list[Points]) -> Points:
+    return Points(*(np.concatenate(fields) for fields in zip(*parts, strict=True)))
+
+
+def new_tally() -> Indices:
+    """Counts of evaluations by cause."""
+    return np.zeros(len(causes.NAMES), dtype=np.int64)
+
+
+class Target:
+    def __init__(self, prior: Prior, likelihood: Likelihood) -> None:
+        self.prior = prior
+        self.likelihood = likelihood
+        self._packed = Packed(
+            TargetArrays(prior.arrays, likelihood.function.address, likelihood.problem.address)
+        )
+        self.address = self._packed.address
+
+    def log_density(self, theta: Vector) -> float:
+        return _log_density(self.address, theta)
+
+    def log_likelihood(self, theta: Vector) -> tuple[float, int]:
+        """The value and its cause."""
+        return _log_likelihood(self.address, theta)
+
+    def evaluate(self, z: Matrix, workers: Workers | None = None) -> tuple[Points, Indices]:
+        """The points with their densities, and the tally of causes."""
+        if workers and len(z):
+            parts = workers.map(lambda rows: self.evaluate(z[rows]), blocks(len(z), 100))
+            return join([points for points, _ in parts]), np.sum([tally for _, tally in parts], axis=0)
+        points, tally = Points(floats(z), np.empty(len(z)), np.empty(len(z))), new_tally()
+        _evaluate_all(self.address, *points, tally)
+        return points, tally
+
+    def to_parameters(self, z: Matrix) -> tuple[Matrix, Vector]:
+        """Theta for each row, and the log Jacobian."""
+        theta, log_jacobian = np.empty(z.shape), np.empty(len(z))
+        _transform_all(self.address, floats(z), theta, log_jacobian)
+        return theta, log_jacobian
+
+
+unpack_target = unpacker(TargetArrays)
+_call = caller(types.float64)
+
+
+@kernel
+def _log_likelihood(address: int, theta: Vector) -> tuple[float, int]:
+    target = unpack_target(address)
+    cause = np.zeros(1, np.int64)
+    value = _call(target.function, (target.problem, theta, cause))
+    if math.isfinite(value):
+        return value, causes.OK
+    return -math.inf, (cause[0] if cause[0] != causes.OK else causes.NOT_FINITE)
+
+
+@kernel
+def _log_density(address: int, theta: Vector) -> float:
+    prior = log_prior(unpack_target(address).prior, theta)
+    return prior + _log_likelihood(address, theta)[0] if prior > -math.inf else prior
+
+
+@kernel
+def evaluate_point(address: int, z: Vector, tally: Indices) -> tuple[float, float]:
+    """The log prior in unbounded coordinates, and the log likelihood."""
+    prior, theta = unpack_target(address).prior, np.empty(len(z))
+    density = from_unbounded(prior, z, theta) + log_prior(prior, theta)
+    if not math.isfinite(density):
+        tally[causes.OUTSIDE_PRIOR] += 1
+        return -math.inf, -math.inf
+    likelihood, cause = _log_likelihood(address, theta)
+    tally[cause] += 1
+    return density, likelihood
+
+
+@kernel
+def _evaluate_all(address: int, z: Matrix, priors: Vector, likelihoods: Vector, tally: Indices) -> None:
+    for i in range(len(z)):
+        priors[i], likelihoods[i] = evaluate_point(address, z[i], tally)
+
+
+@kernel
+def _transform_all(address: int, z: Matrix, theta: Matrix, log_jacobian: Vector) -> None:
+    prior = unpack_target(address).prior
+    for i in range(len(z)):
+        log_jacobian[i] = from_unbounded(prior, z[i], theta[i])

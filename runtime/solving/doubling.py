@@ -1,0 +1,123 @@
+"""The fast solver: doubling on the lagged and led variables alone.
+
+With s the lagged variables and f the led ones, solving the model for the current period gives
+
+    s_t = E s_{t-1} + G f_{t+1},        f_t = H s_{t-1} + F f_{t+1}.
+
+Each step joins two copies of this relation into one that spans twice as many periods. H tends to X, the
+solution f_t = X s_{t-1}, and G to Y, the solution in reversed time s_t = Y f_{t+1}. Convergence proves
+nothing about uniqueness, so the verdict comes from the spectral radii of the two solutions.
+"""
+
+from .. import causes
+from ..arrays import Matrix
+from ..native.jit import kernel
+from ..native.linalg import (
+    add_row,
+    clone,
+    copy_into,
+    frobenius,
+    multiply_into,
+    padded,
+    product,
+    scale_row,
+    solve_shifted,
+)
+from .gensys import STABLE_BELOW
+
+IN_DOUBT = -1
+
+_BELOW, _ABOVE, _TOO_CLOSE = 0, 1, 2
+# Convergence is quadratic, so a step of this relative size leaves an error near its square.
+_CONVERGED = 1e-10
+
+
+@kernel
+def solve_by_doubling(E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> tuple[int, Matrix]:
+    """The verdict, which may be IN_DOUBT, and X."""
+    X, Y, converged = _double(clone(E), clone(G), clone(H), clone(F))
+    verdict = _count_roots(E, G, H, F, Y)
+    return (IN_DOUBT if verdict == causes.OK and not converged else verdict), X
+
+
+@kernel
+def _double(E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> tuple[Matrix, Matrix, bool]:
+    n_s, n_f = E.shape[0], F.shape[0]
+    GH, inverse, EW, E_next = clone(E), clone(E), clone(E), clone(E)
+    GF, G_step = clone(G), clone(G)
+    HW, FHW, H_step, F_next = clone(H), clone(H), clone(H), clone(F)
+    identity = padded(n_s, n_s)
+    for i in range(n_s):
+        identity[i, i] = 1.0
+
+    for _ in range(30):
+        multiply_into(GH, G, H, 0.0)
+        copy_into(inverse, identity)
+        if not solve_shifted(GH, inverse):
+            break
+        multiply_into(EW, E, inverse, 0.0)
+        multiply_into(HW, H, inverse, 0.0)
+        multiply_into(FHW, F, HW, 0.0)
+        multiply_into(GF, G, F, 0.0)
+        multiply_into(G_step, EW, GF, 0.0)
+        multiply_into(H_step, FHW, E, 0.0)
+        multiply_into(E_next, EW, E, 0.0)
+        multiply_into(F_next, F, F, 0.0)
+        multiply_into(F_next, FHW, GF, 1.0)
+        E, E_next, F, F_next = E_next, E, F_next, F
+        for i in range(n_s):
+            add_row(G, i, 1.0, G_step, i)
+        for i in range(n_f):
+            add_row(H, i, 1.0, H_step, i)
+
+        if frobenius(G_step) <= _CONVERGED * frobenius(G):
+            if frobenius(H_step) <= _CONVERGED * frobenius(H):
+                return H, G, True
+            # A persistent shock in an indeterminate model drives X off, but Y still tells the verdict.
+            if not frobenius(E) + frobenius(F) < 1e12:
+                break
+    return H, G, False
+
+
+@kernel
+def _count_roots(E: Matrix, G: Matrix, H: Matrix, F: Matrix, Y: Matrix) -> int:
+    """If Y is a solution, the roots are those of `backward` and the reciprocals of those of `forward`."""
+    forward, backward = clone(F), clone(E)
+    if not (solve_shifted(product(H, Y), forward) and solve_shifted(product(Y, H), backward)):
+        return IN_DOUBT
+    residual = clone(G)
+    multiply_into(residual, product(E, Y), forward, 1.0)
+    for i in range(Y.shape[0]):
+        add_row(residual, i, -1.0, Y, i)
+    if not frobenius(residual) <= 1e-10 * (frobenius(Y) + frobenius(G)):
+        return IN_DOUBT
+
+    states, jumps = _compare_radius(backward, STABLE_BELOW), _compare_radius(forward, 1.0 / STABLE_BELOW)
+    if states == _BELOW and jumps == _BELOW:
+        return causes.OK
+    if states == _BELOW and jumps == _ABOVE:
+        return causes.INDETERMINATE
+    if states == _ABOVE and jumps == _BELOW:
+        return causes.EXPLOSIVE
+    return IN_DOUBT
+
+
+@kernel
+def _compare_radius(M: Matrix, bound: float) -> int:
+    """Square M / bound until a power has a norm below 1, or a trace above its size. Each is a proof."""
+    n = M.shape[0]
+    for i in range(n):
+        scale_row(M, i, 1.0 / bound)
+    square = clone(M)
+    for _ in range(28):
+        size, trace = frobenius(M), 0.0
+        if size < 1.0:
+            return _BELOW
+        for i in range(n):
+            trace += M[i, i]
+        # A trace that is tiny beside the norm may be rounding error.
+        if abs(trace) > n + 1e-8 * size:
+            return _ABOVE
+        multiply_into(square, M, M, 0.0)
+        M, square = square, M
+    return _TOO_CLOSE

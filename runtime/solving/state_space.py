@@ -1,0 +1,55 @@
+"""A solved model in state-space form, inside compiled code."""
+
+from typing import NamedTuple
+
+from .. import causes
+from ..arrays import Indices, Matrix, Vector
+from ..compiled import Block
+from ..native.jit import kernel
+from ..native.linalg import cholesky_into, clone, lyapunov_into, padded, product, take, transposed
+from .native_model import ModelArrays
+from .rules import decision_rules, scatter
+
+_SHOCK_COVARIANCE, _ERROR_COVARIANCE = int(Block.SHOCK_COVARIANCE), int(Block.ERROR_COVARIANCE)
+_SEMIDEFINITE = 1e-12
+
+
+class StateSpace(NamedTuple):
+    """s_t = T s_{t-1} + R eps_t and y_t = Z s_{t-1} + D eps_t, in deviations, with eps ~ N(0, I).
+
+    s holds only the variables that appear with a lag. P is its stationary covariance. All are padded.
+    """
+
+    T: Matrix
+    R: Matrix
+    Z: Matrix
+    D: Matrix
+    P: Matrix
+
+
+@kernel
+def state_space(model: ModelArrays, coefficients: Vector, outputs: Indices) -> tuple[int, StateSpace]:
+    """The cause, and the state space whose y are the variables `outputs`."""
+    cause, rules = decision_rules(model, coefficients)
+    n_s, n_e = len(model.states), model.n_shocks
+    factor = padded(n_e, n_e)
+    scatter(model, coefficients, _SHOCK_COVARIANCE, factor, 0, 1.0)
+    if cause == causes.OK and cholesky_into(factor, _SEMIDEFINITE) < 0:
+        cause = causes.BAD_COVARIANCE
+    if cause != causes.OK:
+        return cause, StateSpace(factor, factor, factor, factor, factor)
+
+    lower = transposed(factor, n_e)
+    T, Z = take(rules, model.states, 0, n_s), take(rules, outputs, 0, n_s)
+    R, D = product(take(rules, model.states, n_s, n_e), lower), product(take(rules, outputs, n_s, n_e), lower)
+    P = product(R, transposed(R, n_e))
+    return (causes.OK if lyapunov_into(P, T) else causes.NOT_STATIONARY), StateSpace(T, R, Z, D, P)
+
+
+@kernel
+def measurement_covariance(model: ModelArrays, coefficients: Vector) -> tuple[bool, Matrix]:
+    """Whether the covariance of the measurement errors is valid, and the matrix."""
+    n = len(model.observed)
+    H = padded(n, n)
+    scatter(model, coefficients, _ERROR_COVARIANCE, H, 0, 1.0)
+    return cholesky_into(clone(H), _SEMIDEFINITE) >= 0, H
