@@ -63,9 +63,7 @@ class Target:
     def __init__(self, prior: Prior, likelihood: Likelihood) -> None:
         self.prior = prior
         self.likelihood = likelihood
-        self._packed = Packed(
-            TargetArrays(prior.arrays, likelihood.function.address, likelihood.problem.address)
-        )
+        self._packed = Packed(TargetArrays(prior.arrays, likelihood.function.address, likelihood.problem.address))
         self.address = self._packed.address
 
     def log_density(self, theta: Vector) -> float:

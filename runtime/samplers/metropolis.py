@@ -1,0 +1,132 @@
+"""Random-walk Metropolis in unbounded coordinates, with a proposal tuned during burn-in and then frozen."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Matrix, Vector
+from ..native.jit import kernel
+from ..parallel import Stream, Workers, generator
+from .harmonic_mean import harmonic_mean_evidence
+from .mode import draw_around, find_peak
+from .sample import Sample, as_chains
+from .target import Points, Target, evaluate_point, join
+
+_ACCEPTANCE = 0.25
+_TUNING_ROUNDS = 20
+_STEPS_IN_ROUND = 5000
+
+
+@dataclass(frozen=True)
+class Chains:
+    points: Points  # where each chain stands
+    factor: Matrix  # a step is scale * factor @ (standard normals)
+    scale: float
+    tally: Indices
+    round: int = 0
+    acceptance: float = 0.0  # in the last round
+
+
+def default_thin(dimension: int) -> int:
+    """A tuned random walk needs about 3 * dimension steps to forget where it was."""
+    return 3 * dimension + 2
+
+
+def sample_metropolis(
+    target: Target, start: Vector, draws: int, chains: int, thin: int, seed: int, workers: Workers
+) -> Sample:
+    peak = find_peak(target, start, seed, workers, of_z=True)
+    d, each = len(start), -(-draws // chains)
+    # Starting wider than the posterior gives R-hat something to detect.
+    state = Chains(draw_around(target, peak, chains, seed, workers, 1.5), peak.factor, 2.38 / math.sqrt(d), peak.tally)
+    state = _burn_in(state, target, seed, workers)
+
+    rounds: list[list[Points]] = []
+    done, accepted = 0, 0.0
+    while done < each:
+        count = min(each - done, max(1, _STEPS_IN_ROUND // thin))
+        state, paths = advance(state, target, count, thin, seed, workers)
+        rounds.append(paths)
+        done, accepted = done + count, accepted + count * state.acceptance
+        workers.progress("sampling", done / each)
+    kept = join([paths[chain] for chain in range(chains) for paths in rounds])
+    log_evidence, se = harmonic_mean_evidence(target, kept, seed, workers)
+    details = {"chains": chains, "thin": thin, "acceptance": accepted / each}
+    doubts = ("Searches from different starts found different modes, and a random walk explores only one.",)
+    return Sample(
+        *as_chains(target, kept, chains),
+        log_evidence,
+        se,
+        state.tally,
+        details,
+        doubts if peak.rivals else (),
+    )
+
+
+def advance(
+    state: Chains, target: Target, count: int, thin: int, seed: int, workers: Workers
+) -> tuple[Chains, list[Points]]:
+    """Run every chain for `count` draws that lie `thin` steps apart."""
+    d = len(state.factor)
+
+    def run(chain: int) -> tuple[Points, Indices, int]:
+        rng = generator(seed, Stream.CHAINS, state.round, chain)
+        steps = rng.standard_normal((count, thin, d)) @ (state.scale * state.factor.T)
+        path, tally = state.points.take(np.full(count, chain)), np.zeros_like(state.tally)
+        return path, tally, _walk(target.address, *path, steps, rng.random((count, thin)), tally)
+
+    paths, tallies, accepted = zip(*workers.map(run, range(len(state.points.z))), strict=True)
+    return replace(
+        state,
+        points=join([path.take(slice(-1, None)) for path in paths]),
+        tally=state.tally + sum(tallies),
+        round=state.round + 1,
+        acceptance=sum(accepted) / (len(paths) * count * thin),
+    ), list(paths)
+
+
+def _burn_in(state: Chains, target: Target, seed: int, workers: Workers) -> Chains:
+    d = len(state.factor)
+    history: list[Matrix] = []
+    for done in range(_TUNING_ROUNDS):
+        state, paths = advance(state, target, 50, d + 2, seed, workers)
+        history.append(join(paths).z)
+        factor = state.factor
+        if 3 <= done < _TUNING_ROUNDS - 4:  # the last rounds tune the scale alone
+            recent = np.vstack(history[done // 3 :])
+            trust = len(recent) / (len(recent) + 20 * d)
+            covariance = trust * np.atleast_2d(np.cov(recent.T)) + (1 - trust) * factor @ factor.T
+            factor = np.linalg.cholesky(covariance)
+        state = replace(state, factor=factor, scale=state.scale * math.exp(2 * (state.acceptance - _ACCEPTANCE)))
+        workers.progress("burn-in", (done + 1) / _TUNING_ROUNDS)
+    return state
+
+
+@kernel
+def _walk(
+    address: int,
+    path: Matrix,
+    priors: Vector,
+    likelihoods: Vector,
+    steps: Floats,
+    uniforms: Matrix,
+    tally: Indices,
+) -> int:
+    """Start from the first row, and overwrite each row with a draw. Return the number of accepted steps."""
+    z, proposal = path[0].copy(), path[0].copy()
+    prior, likelihood = priors[0], likelihoods[0]
+    accepted = 0
+    for row in range(len(path)):
+        for s in range(steps.shape[1]):
+            for j in range(len(z)):
+                proposal[j] = z[j] + steps[row, s, j]
+            new_prior, new_likelihood = evaluate_point(address, proposal, tally)
+            if math.log(uniforms[row, s]) < new_prior + new_likelihood - prior - likelihood:
+                z, proposal = proposal, z
+                prior, likelihood = new_prior, new_likelihood
+                accepted += 1
+        for j in range(len(z)):
+            path[row, j] = z[j]
+        priors[row], likelihoods[row] = prior, likelihood
+    return accepted

@@ -1,0 +1,152 @@
+"""The posterior mode, and the normal approximation around it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Indices, Matrix, Vector
+from ..errors import SolutionError
+from ..parallel import Stream, Workers, generator
+from .sample import CHAINS, Sample, as_chains
+from .start import draw_admissible
+from .target import Points, Target, join, new_tally
+
+_OTHER_STARTS = 3
+_FLATTEST = 1e-2  # curvature in unbounded coordinates: flatter directions are given an sd of 10
+
+Surface = Callable[[Matrix], Vector]
+
+
+@dataclass(frozen=True)
+class Peak:
+    z: Vector
+    height: float
+    factor: Matrix  # factor @ factor.T approximates the covariance of z
+    regular: bool  # the Hessian was negative definite, with no flat direction
+    rivals: int  # searches that ended at a lower peak
+    tally: Indices
+
+
+def find_peak(target: Target, start: Vector, seed: int, workers: Workers, *, of_z: bool) -> Peak:
+    """Climb from `start` and from the best of some prior draws.
+
+    The density of theta, which is what Dynare maximises, can peak on a bound. That of z (`of_z`) cannot.
+    """
+    tallies = [new_tally()]
+
+    def surface(z: Matrix) -> Vector:
+        points, tally = target.evaluate(z)
+        tallies.append(tally)
+        if of_z:
+            return points.log_density
+        with np.errstate(invalid="ignore"):
+            return np.nan_to_num(points.log_density - target.to_parameters(z)[1], nan=-np.inf, neginf=-np.inf)
+
+    starts = np.clip(target.prior.to_unbounded(start), *_inside(target))[None]
+    if target.prior.proper:
+        pool, _ = draw_admissible(target, 500, seed, workers)
+        starts = np.vstack([starts, pool.z[np.argsort(-pool.log_density)[:_OTHER_STARTS]]])
+    starts = starts[np.isfinite(surface(starts))]
+    if not len(starts):
+        raise SolutionError("the likelihood is zero at the starting values", "Give other starting values.")
+    ends = np.array(workers.map(lambda z: _climb(surface, z), starts, "finding the mode"))
+    heights = surface(ends)
+    z = ends[heights.argmax()]
+
+    hessian = _hessian(surface, z)
+    curvatures, axes = np.linalg.eigh(-np.nan_to_num(hessian, nan=0.0, posinf=0.0, neginf=0.0))
+    regular = bool(np.isfinite(hessian).all() and curvatures.min() > _FLATTEST)
+    factor = axes / np.sqrt(np.maximum(abs(curvatures), _FLATTEST if regular else 1.0))
+    rivals = int((heights < heights.max() - 0.1).sum())
+    return Peak(z, float(heights.max()), factor, regular, rivals, np.sum(tallies, axis=0))
+
+
+def sample_mode(target: Target, start: Vector, draws: int, seed: int, workers: Workers) -> Sample:
+    """The mode, the Laplace evidence, and draws from the normal approximation in unbounded coordinates."""
+    peak = find_peak(target, start, seed, workers, of_z=False)
+    theta, log_jacobian = target.to_parameters(peak.z[None])
+    doubts = ["The draws come from the normal approximation at the mode, not from the posterior."]
+    log_evidence = math.nan
+    if not peak.regular:
+        doubts.append(
+            "The mode is on a bound or in a flat direction, so there is no Laplace evidence and the spread of "
+            "the draws means little. The default sampler, smc, does not depend on the mode."
+        )
+    elif target.prior.proper:
+        # The gradient is zero, so the Hessian in theta is that in z scaled by the Jacobian.
+        log_volume = np.linalg.slogdet(peak.factor)[1] + log_jacobian[0]
+        log_evidence = peak.height + len(peak.z) / 2 * math.log(2 * math.pi) + float(log_volume)
+    if peak.rivals:
+        doubts.append(f"{peak.rivals} of the searches ended at a lower peak: there may be several modes.")
+    points = draw_around(target, peak, -(-draws // CHAINS) * CHAINS, seed, workers)
+    details = {"log_density_at_mode": peak.height}
+    return Sample(
+        *as_chains(target, points, CHAINS),
+        log_evidence,
+        math.nan,
+        peak.tally,
+        details,
+        tuple(doubts),
+        theta[0],
+    )
+
+
+def draw_around(target: Target, peak: Peak, count: int, seed: int, workers: Workers, spread: float = 1.0) -> Points:
+    """Normal draws about the peak, keeping those that have a likelihood."""
+    rng = generator(seed, Stream.MODE)
+    found: list[Points] = []
+    while sum(len(part.z) for part in found) < count:
+        noise = rng.standard_normal((max(count, 100), len(peak.z)))
+        points, _ = target.evaluate(peak.z + spread * noise @ peak.factor.T, workers)
+        found.append(points.take(np.flatnonzero(np.isfinite(points.log_density))))
+        if len(found) > 20:  # the peak is wedged in a corner of the region where the model solves
+            spread /= 2
+    return join(found).take(slice(count))
+
+
+def _inside(target: Target) -> tuple[Vector, Vector]:
+    """Limits on a starting z. Next to a bound the surface is too flat in z for a search to leave it."""
+    bounded = np.isfinite(target.prior.arrays.support)
+    return np.where(bounded[:, 0], -14.0, -np.inf), np.where(bounded[:, 1], 14.0, np.inf)
+
+
+def _climb(surface: Surface, z: Vector) -> Vector:
+    from scipy.optimize import minimize
+
+    steps = 1e-5 * np.eye(len(z))
+
+    def descent(at: Vector) -> tuple[float, Vector]:
+        values = surface(np.vstack([at, at + steps, at - steps]))
+        if not np.isfinite(values[0]):
+            return wall, np.zeros(len(at))
+        up, down = np.split(values[1:], 2)
+        sides = np.isfinite(up) * 1 + np.isfinite(down)
+        rise = np.where(np.isfinite(up), up, values[0]) - np.where(np.isfinite(down), down, values[0])
+        return -values[0], -rise / (1e-5 * np.maximum(sides, 1))
+
+    height = surface(z[None])[0]
+    for _ in range(20):  # a fresh start frees a search that has stalled against the edge of determinacy
+        wall = -height + 100.0
+        found = minimize(descent, z, jac=True, method="BFGS", options={"gtol": 1e-4})
+        gain = -found.fun - height
+        if gain > 0:
+            z, height = found.x, -found.fun
+        if gain < 1e-6:
+            break
+    return z
+
+
+def _hessian(surface: Surface, z: Vector) -> Matrix:
+    """Central differences, with each step shortened where the surface is sharply curved."""
+    d = len(z)
+    sizes = np.full(d, 1e-3)
+    with np.errstate(invalid="ignore"):
+        drop = abs(surface(z + np.diag(sizes)) + surface(z - np.diag(sizes)) - 2 * surface(z[None]))
+        steps = np.diag(sizes * np.clip(np.sqrt(1e-3 / np.maximum(drop, 1e-12)), 1e-3, 3.0))
+        i, j = np.triu_indices(d)
+        corners = sum(a * b * surface(z + a * steps[i] + b * steps[j]) for a in (1, -1) for b in (1, -1))
+    hessian = np.empty((d, d))
+    hessian[i, j] = hessian[j, i] = corners / (4 * steps[i, i] * steps[j, j])
+    return hessian

@@ -1,0 +1,132 @@
+"""The Metropolis move of the particle sampler: a Crank-Nicolson step within a mixture of t distributions.
+
+The proposal is reversible with respect to the mixture. With step 1 it is an independent draw from it, and
+with a small step a random walk shaped like the nearest component.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Matrix, Vector
+from ..native.jit import kernel
+from .mixture import Mixture
+from .target import Points, Target, evaluate_point, new_tally
+
+# Independent draws from the whole mixture carry particles between modes.
+_JUMP_SHARE = 0.6
+
+
+class Moved(NamedTuple):
+    points: Points
+    tally: Indices
+    local_tried: int
+    local_accepted: int
+
+
+def move(
+    target: Target,
+    points: Points,
+    mixture: Mixture,
+    temperature: float,
+    step: float,
+    repeats: int,
+    rng: np.random.Generator,
+) -> Moved:
+    """Move each point `repeats` times, leaving prior * likelihood^temperature invariant."""
+    moved, tally = points.take(slice(None)), new_tally()
+    shape, d = (len(points.z), repeats), points.z.shape[1]
+    jumps = rng.random(shape) < _JUMP_SHARE
+    chi_squares = rng.chisquare(np.where(jumps, mixture.dof, mixture.dof + d))
+    draws = np.dstack([jumps, chi_squares, rng.random((*shape, 2)), rng.standard_normal((*shape, d))])
+    accepted = _move_all(target.address, *moved, *mixture, mixture.log_heights(), temperature, step, draws, tally)
+    return Moved(moved, tally, int((~jumps).sum()), accepted)
+
+
+@kernel
+def _move_all(
+    address: int,
+    z: Matrix,
+    priors: Vector,
+    likelihoods: Vector,
+    log_weights: Vector,
+    means: Matrix,
+    factors: Floats,
+    dof: float,
+    log_heights: Vector,
+    temperature: float,
+    step: float,
+    draws: Floats,
+    tally: Indices,
+) -> int:
+    n_components, d = means.shape
+    terms, distances = np.empty(n_components), np.empty(n_components)
+    new_terms, new_distances = np.empty(n_components), np.empty(n_components)
+    proposal, work = np.empty(d), np.empty(d)
+    accepted = 0
+    for i in range(len(z)):
+        log_q = _log_mixture(z[i], means, factors, dof, log_heights, terms, distances, work)
+        for draw in draws[i]:
+            jump, chi_square, which, threshold = draw[0], draw[1], draw[2], draw[3]
+            if jump:
+                c = _choose(log_weights, 0.0, which)
+                keep, spread = 0.0, math.sqrt(dof / chi_square)
+            else:
+                c = _choose(terms, log_q, which)
+                keep, spread = math.sqrt(1 - step * step), step * math.sqrt((dof + distances[c]) / chi_square)
+            for j in range(d):
+                noise = 0.0
+                for k in range(j + 1):
+                    noise += factors[c, j, k] * draw[4 + k]
+                proposal[j] = means[c, j] + keep * (z[i, j] - means[c, j]) + spread * noise
+
+            prior, likelihood = evaluate_point(address, proposal, tally)
+            new_log_q = _log_mixture(proposal, means, factors, dof, log_heights, new_terms, new_distances, work)
+            gain = prior - priors[i] + temperature * (likelihood - likelihoods[i]) - (new_log_q - log_q)
+            if math.log(threshold) < gain:
+                for j in range(d):
+                    z[i, j] = proposal[j]
+                priors[i], likelihoods[i], log_q = prior, likelihood, new_log_q
+                terms, new_terms, distances, new_distances = new_terms, terms, new_distances, distances
+                accepted += not jump
+    return accepted
+
+
+@kernel
+def _log_mixture(
+    z: Vector,
+    means: Matrix,
+    factors: Floats,
+    dof: float,
+    log_heights: Vector,
+    terms: Vector,
+    distances: Vector,
+    work: Vector,
+) -> float:
+    """Also fills each component's log term and squared distance."""
+    top = -math.inf
+    for c in range(len(means)):
+        distance = 0.0
+        for j in range(len(z)):
+            rest = z[j] - means[c, j]
+            for k in range(j):
+                rest -= factors[c, j, k] * work[k]
+            work[j] = rest / factors[c, j, j]
+            distance += work[j] ** 2
+        distances[c] = distance
+        terms[c] = log_heights[c] - (dof + len(z)) / 2 * math.log1p(distance / dof)
+        top = max(top, terms[c])
+    total = 0.0
+    for term in terms:
+        total += math.exp(term - top)
+    return top + math.log(total)
+
+
+@kernel
+def _choose(logs: Vector, log_total: float, uniform: float) -> int:
+    for c in range(len(logs) - 1):
+        uniform -= math.exp(logs[c] - log_total)
+        if uniform < 0:
+            return c
+    return len(logs) - 1

@@ -1,0 +1,152 @@
+"""Adaptive tempered sequential Monte Carlo, from the prior to the posterior."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .. import causes
+from ..arrays import Floats
+from ..errors import SolutionError
+from ..parallel import Stream, Workers, generator
+from .bridge import bridge_evidence
+from .mixture import Mixture
+from .particles import GROUPS, Particles, drift, fit_proposals, forget, halves
+from .sample import CHAINS, Sample, as_chains
+from .start import draw_admissible
+from .target import Points, Target
+from .weights import effective_size, log_mean_exp, pool_log_estimates, resample
+
+_KEPT_SHARE = 0.5  # of the effective sample size, at each rise in temperature
+_MOST_STAGES = 500
+_SETTLING_ROUNDS = range(2, 25)
+_SETTLED = 3.0  # standard errors
+
+
+def default_particles(draws: int, dimension: int) -> int:
+    """Enough to fit a mixture to a quarter of them. Draws beyond that come from further moves."""
+    return max(min(draws, 10_000), 1000, 100 * dimension)
+
+
+def sample_smc(target: Target, draws: int, particles: int, seed: int, workers: Workers) -> Sample:
+    state = start(target, -(-particles // GROUPS) * GROUPS, seed, workers)
+    admissible = float(state.tally[causes.OK] / state.tally.sum())
+    while state.temperature < 1:
+        state = advance(state, target, seed, workers)
+    state, settled = _settle(state, target, seed, workers)
+
+    proposals = fit_proposals(state, 1.0, workers)
+    rounds = [state.points]
+    while len(rounds) * len(state.points.z) < draws:
+        workers.progress("drawing from the posterior", len(rounds) * len(state.points.z) / draws)
+        state = forget(state, proposals, target, seed, workers)
+        rounds.append(state.points)
+
+    tempered, tempered_se = pool_log_estimates(state.log_evidence)
+    log_evidence, se = _bridge(state.points, proposals, target, seed, workers)
+    details = {
+        "stages": state.stage,
+        "prior_admissible": admissible,
+        "tempering_log_evidence": tempered,
+        "tempering_log_evidence_se": tempered_se,
+    }
+    doubts = _doubts(state, settled, log_evidence - tempered, math.hypot(se, tempered_se))
+    kept = _interleave(rounds, -(-draws // CHAINS) * CHAINS)
+    return Sample(*as_chains(target, kept, CHAINS), log_evidence, se, state.tally, details, doubts)
+
+
+def start(target: Target, particles: int, seed: int, workers: Workers) -> Particles:
+    points, tally = draw_admissible(target, particles, seed, workers)
+    log_mass = target.prior.log_mass + math.log(tally[causes.OK] / tally.sum())
+    return Particles(points, np.full(GROUPS, log_mass), tally)
+
+
+def advance(state: Particles, target: Target, seed: int, workers: Workers) -> Particles:
+    """One stage: raise the temperature, resample within groups, and move."""
+    if state.stage >= _MOST_STAGES:
+        raise SolutionError(
+            f"the sampler reached only temperature {state.temperature:.2g} in {state.stage} stages",
+            "The data lie very far from anything that the prior allows. Check their units and means.",
+        )
+    log_likelihood = state.points.log_likelihood.reshape(GROUPS, -1)
+    temperature = _next_temperature(log_likelihood, state.temperature)
+    log_weights = (temperature - state.temperature) * log_likelihood
+    increments = log_mean_exp(log_weights, axis=1)
+    proposals = fit_proposals(state, temperature, workers)
+
+    rng = generator(seed, Stream.RESAMPLING, state.stage)
+    weights = np.exp(log_weights - increments[:, None])
+    parents = np.concatenate([group * len(w) + resample(w, rng) for group, w in enumerate(weights)])
+    state = replace(
+        state,
+        points=state.points.take(parents),
+        log_evidence=state.log_evidence + increments,
+        temperature=temperature,
+        earlier=(),
+        stage=state.stage + 1,
+    )
+    # Temperatures rise about geometrically, so a root of the temperature is a fair gauge of progress.
+    workers.progress(f"tempering, stage {state.stage}", 0.75 * temperature**0.3)
+    return forget(state, proposals, target, seed, workers)
+
+
+def _next_temperature(log_likelihood: Floats, current: float) -> float:
+    centred = log_likelihood - log_likelihood.max()
+
+    def keeps_enough(rise: float) -> bool:
+        return effective_size(np.exp(rise * centred)) >= _KEPT_SHARE * centred.size
+
+    if keeps_enough(1 - current):
+        return 1.0
+    low, high = -300.0, math.log(1 - current)
+    for _ in range(20):
+        middle = (low + high) / 2
+        low, high = (middle, high) if keeps_enough(math.exp(middle)) else (low, middle)
+    return current + math.exp(low)
+
+
+def _settle(state: Particles, target: Target, seed: int, workers: Workers) -> tuple[Particles, bool]:
+    """Move at the posterior until the population stops drifting.
+
+    All groups can lag together behind a ridge or a tail that tempering has only just opened, and no comparison
+    between them would show it.
+    """
+    history = [state.points]
+    for done in range(1, _SETTLING_ROUNDS.stop):
+        workers.progress("settling at the posterior", 1 - 0.25 / done)
+        state = forget(state, fit_proposals(state, 1.0, workers), target, seed, workers)
+        history.append(state.points)
+        if done in _SETTLING_ROUNDS and drift(history[(done - 1) // 2], state.points) < _SETTLED:
+            return state, True
+    return state, False
+
+
+def _interleave(rounds: list[Points], count: int) -> Points:
+    """`count` evenly spaced draws, with a particle's successive positions side by side as its relatives are."""
+    fields = (np.stack(field, axis=1) for field in zip(*rounds, strict=True))
+    points = Points(*(field.reshape(-1, *field.shape[2:]) for field in fields))
+    return points.take(np.arange(count) * len(points.z) // count)
+
+
+def _bridge(
+    points: Points, proposals: list[Mixture], target: Target, seed: int, workers: Workers
+) -> tuple[float, float]:
+    """Several times more exact than the product of the tempering weights, at the cost of one more move."""
+    at_posterior, at_proposal = [], []
+    for side, (rows, proposal) in enumerate(zip(halves(points), proposals, strict=True)):
+        own = points.take(rows)
+        fresh, _ = target.evaluate(proposal.draw(generator(seed, Stream.BRIDGE, side), len(own.z)), workers)
+        at_posterior.append(own.log_density - proposal.log_density(own.z))
+        at_proposal.append(fresh.log_density - proposal.log_density(fresh.z))
+    return bridge_evidence(np.reshape(at_posterior, (GROUPS, -1)), np.reshape(at_proposal, (GROUPS, -1)))
+
+
+def _doubts(state: Particles, settled: bool, gap: float, gap_se: float) -> tuple[str, ...]:
+    """The tempering estimate has a long tail that its standard error understates, so it is only a gross check."""
+    findings = {
+        "The particles were slow to move, so the posterior may have separate modes or a narrow ridge.": state.stuck,
+        "The particles were still drifting when sampling stopped.": not settled,
+        f"The log evidence by bridge sampling and by tempering differ by {abs(gap):.2f}, which is more than their "
+        "standard errors allow.": abs(gap) > max(4 * gap_se, 2.0),
+    }
+    return tuple(f"{text} Compare another seed, with more particles." for text, found in findings.items() if found)

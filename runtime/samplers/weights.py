@@ -1,0 +1,33 @@
+"""Arithmetic on importance weights."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Vector
+
+
+def log_sum_exp(logs: Floats, axis: int = 0) -> Floats:
+    top = logs.max(axis=axis, keepdims=True)
+    return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
+
+
+def log_mean_exp(logs: Floats, axis: int = 0) -> Floats:
+    return log_sum_exp(logs, axis) - math.log(logs.shape[axis])
+
+
+def effective_size(weights: Floats) -> float:
+    return float(weights.sum() ** 2 / (weights * weights).sum())
+
+
+def resample(weights: Vector, rng: np.random.Generator) -> Indices:
+    """Systematic resampling. It keeps the order, so the copies of a point stay side by side."""
+    edges = np.cumsum(weights)
+    positions = (rng.random() + np.arange(len(weights))) / len(weights) * edges[-1]
+    return np.searchsorted(edges, positions)
+
+
+def pool_log_estimates(logs: Vector) -> tuple[float, float]:
+    """The log of the mean of independent estimates, given their logs, and its standard error."""
+    pooled = float(log_mean_exp(logs))
+    return pooled, float(np.exp(logs - pooled).std(ddof=1) / math.sqrt(len(logs)))
