@@ -1,0 +1,97 @@
+"""Choosing the rows that a likelihood uses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import DataError, OptionError
+from .dataset import Dataset
+
+
+@dataclass(frozen=True)
+class Window:
+    """The rows in use. The first `unscored` of them only start the filter, or serve as lags."""
+
+    data: Dataset
+    unscored: int
+
+    @property
+    def periods(self) -> int:
+        return len(self.data.values) - self.unscored
+
+    @property
+    def span(self) -> str:
+        return f"{self.data.label(self.unscored)}:{self.data.label(len(self.data.values) - 1)}"
+
+    def demeaned(self, names: Sequence[str], first_row: int) -> "Window":
+        """Take from each named series its mean from `first_row` on."""
+        values = self.data.values.copy()
+        for column in map(self.data.names.index, names):
+            values[:, column] -= np.nanmean(values[first_row:, column])
+        return replace(self, data=replace(self.data, values=values))
+
+
+def parse_sample(sample: str, data: Dataset) -> tuple[int | None, int]:
+    """The first row, or None if it is left open, and the row after the last."""
+    n = len(data.values)
+    for cut in (i for i, character in enumerate(sample) if character == ":"):
+        first, last = sample[:cut].strip(), sample[cut + 1 :].strip()
+        start, end = _row(first or "1", data), _row(last or str(n), data)
+        if start is None or end is None:
+            continue
+        if not 0 <= start <= end < n:
+            available = f"{data.label(0)}:{data.label(n - 1)}" + (f" (rows 1:{n})" if data.calendar else "")
+            raise DataError(
+                f"the sample {sample} does not lie within {data.origin}, which covers {available}",
+                "Give another with --sample FIRST:LAST, or --sample : for all rows.",
+            )
+        return (start if first else None), end + 1
+    if not data.calendar and ":" in sample:
+        raise DataError(
+            f"{data.origin} has no dates, so the sample {sample} cannot be found in it",
+            "Add a date column, or give rows, as in --sample 71:230. --sample : takes all rows.",
+        )
+    raise OptionError(
+        f"cannot read the sample '{sample}'", "Write FIRST:LAST with dates (1982Q4:2005Q4) or rows (71:230)."
+    )
+
+
+def _row(text: str, data: Dataset) -> int | None:
+    calendar = data.calendar
+    if text.isascii() and text.isdigit():
+        is_year = calendar and calendar.step == 12 and int(text) > len(data.values)
+        return calendar.row_of(text) if calendar and is_year else int(text) - 1
+    return calendar.row_of(text) if calendar else None
+
+
+def choose_window(data: Dataset, sample: str, presample: int, lags: int) -> Window:
+    """`lags` is 0 for the Kalman filter. A VAR takes its lags from the rows before the first that is scored."""
+    start, stop = parse_sample(sample, data)
+    scored = max(presample, lags) if start is None else start + presample
+    if scored < lags:
+        raise DataError(
+            f"a VAR with {lags} lags needs {lags} rows before the sample, but {data.origin} has {scored}",
+            f"Start the sample at {data.label(lags)} or later.",
+        )
+    if scored >= stop:
+        raise DataError(
+            f"no rows of {data.origin} are left to score",
+            "Lengthen the sample, or use fewer lags or less presample.",
+        )
+    first = scored - lags if lags else start or 0
+    window = Window(data.rows(first, stop), scored - first)
+    missing = np.isnan(window.data.values)
+    if lags and missing.any():
+        row, column = np.argwhere(missing)[0]
+        raise DataError(
+            f"{data.origin}: {data.names[column]} is missing in {'' if data.calendar else 'row '}{data.label(first + row)}",
+            "A VAR needs every value in its sample and lags. Choose another sample, or use --method dsge.",
+        )
+    if (empty := missing[window.unscored :].all(axis=0)).any():
+        name = data.names[int(empty.argmax())]
+        raise DataError(
+            f"{data.origin}: {name} has no value in the sample",
+            "Choose another sample, or drop it from varobs.",
+        )
+    return window
