@@ -39,9 +39,7 @@ def compile_model(spec: ModelSpec) -> CompiledModel:
 @cache
 def _compiler_version() -> str:
     root = Path(__file__).parent.parent
-    return digest_files(
-        [*root.glob("compiler/*.py"), *root.glob("modelspec/*.py"), root / "runtime" / "compiled.py"]
-    )
+    return digest_files([*root.glob("compiler/*.py"), *root.glob("modelspec/*.py"), root / "runtime" / "compiled.py"])
 
 
 def _read(path: Path) -> CompiledModel | None:
@@ -52,10 +50,6 @@ def _read(path: Path) -> CompiledModel | None:
         return None
     if checksum != digest(text):
         return None
-    fields = {
-        name: tuple(value) if isinstance(value, list) else value for name, value in json.loads(text).items()
-    }
-    fields["entries"] = tuple(
-        Entry(b, row, column, tuple(inputs)) for b, row, column, inputs in fields["entries"]
-    )
+    fields = {name: tuple(value) if isinstance(value, list) else value for name, value in json.loads(text).items()}
+    fields["entries"] = tuple(Entry(b, row, column, tuple(inputs)) for b, row, column, inputs in fields["entries"])
     return CompiledModel(**fields)

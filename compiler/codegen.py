@@ -86,9 +86,7 @@ def generate(system: System, derivatives: Derivatives) -> str:
         if symbol in needed:
             assign(symbol, f"p[{i}]", name)
     sections = {
-        "Model-local variables": [
-            (s, value, name) for name, (s, value) in derivatives.locals.items() if s in needed
-        ],
+        "Model-local variables": [(s, value, name) for name, (s, value) in derivatives.locals.items() if s in needed],
         "Shared subexpressions": [(symbol, value, "") for symbol, value in shared],
     }
     for i, (key, value) in enumerate(zip(keys, expressions, strict=True)):

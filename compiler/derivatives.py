@@ -40,9 +40,7 @@ _FUNCTIONS: dict[str, Callable[..., Expr]] = {
     "max": lambda a, b: sympy.Max(a, b, evaluate=False),
     "min": lambda a, b: sympy.Min(a, b, evaluate=False),
     "normcdf": lambda x, mean=0, sd=1: sympy.erfc((mean - x) / (sd * math.sqrt(2))) / 2,
-    "normpdf": lambda x, mean=0, sd=1: (
-        sympy.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi))
-    ),
+    "normpdf": lambda x, mean=0, sd=1: sympy.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi)),
 }
 
 
@@ -81,9 +79,7 @@ def differentiate(spec: ModelSpec) -> Derivatives:
         summands = [(summand, summand.free_symbols) for summand in sympy.Add.make_args(residual)]
         slopes = {x: sympy.Add(*(s.diff(x) for s, symbols in summands if x in symbols)) for x in present}
         coefficients = {translator.terms[x]: slope for x, slope in slopes.items() if not is_zero(slope)}
-        equations.append(
-            LinearEquation(coefficients, residual.xreplace(dict.fromkeys(present, sympy.S.Zero)))
-        )
+        equations.append(LinearEquation(coefficients, residual.xreplace(dict.fromkeys(present, sympy.S.Zero))))
     return Derivatives(translator.inputs, translator.locals, equations)
 
 
@@ -128,9 +124,7 @@ class _Translator:
             case Call():
                 return _call(node.name, *map(self.translate, node.arguments))
             case Chain():
-                return _chain(
-                    self.translate(node.first), [(sign, self.translate(x)) for sign, x in node.rest]
-                )
+                return _chain(self.translate(node.first), [(sign, self.translate(x)) for sign, x in node.rest])
         raise TypeError(f"unresolved node {node}")
 
 

@@ -20,18 +20,14 @@ FORM = "G0 s(t) = G1 s(t-1) + C + Psi eps(t) + Pi eta(t);  observed y(t) = Z s(t
 _GREEK = "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega"
 _CAPITALS = "Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Phi|Psi|Omega|varepsilon|varphi|vartheta|varrho|upsilon"
 _ACCENTS = "bar|hat|tilde|widehat|widetilde|overline|mathrm|mathcal|ast|star|prime"
-_SAFE_TEX = re.compile(
-    rf"(?:[A-Za-z0-9 _{{}}()*+,.-]|\^(?!\^)|\\(?:{_GREEK}|{_CAPITALS}|{_ACCENTS})(?![A-Za-z]))+"
-)
+_SAFE_TEX = re.compile(rf"(?:[A-Za-z0-9 _{{}}()*+,.-]|\^(?!\^)|\\(?:{_GREEK}|{_CAPITALS}|{_ACCENTS})(?![A-Za-z]))+")
 
 _Section = tuple[str, list[tuple[str, Expr]]]
 
 
 def as_text(spec: ModelSpec) -> str:
     names, sections = _formulas(spec)
-    renamed = {
-        symbol: sympy.Symbol(name.replace(", ", "_").replace(" ", "_")) for symbol, name in names.items()
-    }
+    renamed = {symbol: sympy.Symbol(name.replace(", ", "_").replace(" ", "_")) for symbol, name in names.items()}
     lines = [FORM]
     for title, rows in sections:
         lines += ["", title]
@@ -47,13 +43,9 @@ def as_latex(spec: ModelSpec) -> str:
     names, sections = _formulas(spec)
     shown = {symbol: _tex_name(name, spec) for symbol, name in names.items()}
     lines = [r"\documentclass{article}", r"\usepackage{amsmath}", r"\allowdisplaybreaks", r"\begin{document}"]
-    lines.append(
-        r"\[ G_0 s_t = G_1 s_{t-1} + C + \Psi \varepsilon_t + \Pi \eta_t, \qquad y_t = Z s_t + u_t \]"
-    )
+    lines.append(r"\[ G_0 s_t = G_1 s_{t-1} + C + \Psi \varepsilon_t + \Pi \eta_t, \qquad y_t = Z s_t + u_t \]")
     for title, rows in sections:
-        formulas = (
-            rf"&\text{{{escape(label)}}} = {sympy.latex(value, symbol_names=shown)}" for label, value in rows
-        )
+        formulas = (rf"&\text{{{escape(label)}}} = {sympy.latex(value, symbol_names=shown)}" for label, value in rows)
         lines += [
             rf"\subsection*{{{escape(title)}}}",
             r"\begin{flalign*}",
@@ -79,9 +71,7 @@ def _formulas(spec: ModelSpec) -> tuple[dict[Expr, str], list[_Section]]:
     form = canonical_form(record, np.array(model.coefficients, dtype=object))
     equations = [label.removeprefix("equation ") for label in form.equations]
 
-    def entries(
-        name: str, rows: list[str] | tuple[str, ...], columns: tuple[str, ...]
-    ) -> Iterator[tuple[str, Expr]]:
+    def entries(name: str, rows: list[str] | tuple[str, ...], columns: tuple[str, ...]) -> Iterator[tuple[str, Expr]]:
         matrix = getattr(form, name).reshape(len(rows), len(columns))
         for i, j in zip(*np.nonzero(matrix), strict=True):
             yield f"{name}[{', '.join(filter(None, (rows[i], columns[j])))}]", sympy.S.One * matrix[i, j]

@@ -58,9 +58,7 @@ def first_order_system(spec: ModelSpec, derivatives: Derivatives) -> System:
     return system
 
 
-def _put_covariance(
-    system: System, block: Block, names: list[str], spec: ModelSpec, derivatives: Derivatives
-) -> None:
+def _put_covariance(system: System, block: Block, names: list[str], spec: ModelSpec, derivatives: Derivatives) -> None:
     kind = "shock" if block == Block.SHOCK_COVARIANCE else "measurement error"
     sd = {name: derivatives.inputs[stderr_name(name)] for name in names}
     for i, name in enumerate(names):

@@ -9,9 +9,7 @@ def check_linear(spec: ModelSpec) -> None:
 
     def variable_in(node: Expression) -> Symbol | None:
         for symbol in walk(node):
-            if isinstance(symbol, Symbol) and (
-                symbol.kind in (Kind.VARIABLE, Kind.SHOCK) or symbol.name in varying
-            ):
+            if isinstance(symbol, Symbol) and (symbol.kind in (Kind.VARIABLE, Kind.SHOCK) or symbol.name in varying):
                 return symbol
         return None
 
@@ -20,9 +18,7 @@ def check_linear(spec: ModelSpec) -> None:
             return f"{node.name}() of {inner}"
         if not isinstance(node, Chain) or node.rest[0][0] in "+-":
             return ""
-        found = [
-            (sign, s) for sign, operand in (("*", node.first), *node.rest) if (s := variable_in(operand))
-        ]
+        found = [(sign, s) for sign, operand in (("*", node.first), *node.rest) if (s := variable_in(operand))]
         if found and node.rest[0][0] not in "*/":
             return f"{found[0][1]} in a {'power' if node.rest[0][0] == '^' else 'comparison'}"
         if divisors := [symbol for sign, symbol in found if sign == "/"]:
@@ -40,6 +36,4 @@ def check_linear(spec: ModelSpec) -> None:
                 if spec.declared_linear:
                     cure = "In model(linear), a variable can only be multiplied by parameters. Linearise this term."
                     raise spec.source.error(node.at, f"{where}, which is not linear", cure)
-                raise spec.source.unsupported(
-                    node.at, f"nonlinear models: {where}", "Linearise the equations."
-                )
+                raise spec.source.unsupported(node.at, f"nonlinear models: {where}", "Linearise the equations.")

@@ -42,9 +42,7 @@ class _Entry(NamedTuple):
 _Row = dict[Term, _Entry]
 
 
-def rule_in_observables(
-    spec: ModelSpec, derivatives: Derivatives, index: int, instrument: str
-) -> ObservedRule:
+def rule_in_observables(spec: ModelSpec, derivatives: Derivatives, index: int, instrument: str) -> ObservedRule:
     rule = derivatives.equations[index]
     if instrument not in spec.observables:
         raise RuleRefused(f"its instrument {instrument} is not listed in varobs")
@@ -79,9 +77,7 @@ def _is_hidden(term: Term, spec: ModelSpec) -> bool:
 def _describe(left: list[Term], rule: LinearEquation, spec: ModelSpec, derivatives: Derivatives) -> str:
     for term in left:
         own_laws = (
-            e
-            for e in derivatives.equations
-            if {t.name for t in e.coefficients} - spec.shocks.keys() == {term.name}
+            e for e in derivatives.equations if {t.name for t in e.coefficients} - spec.shocks.keys() == {term.name}
         )
         if term.name in spec.shocks or any(own_laws):
             return f"it holds {term}, a serially correlated shock"
@@ -94,9 +90,7 @@ class _Eliminator:
         self._spec = spec
         self._equations = derivatives.equations
         self._random = random.Random(0)
-        self._point = {
-            symbol: sympy.Float(self._random.uniform(0.3, 0.7)) for symbol in derivatives.inputs.values()
-        }
+        self._point = {symbol: sympy.Float(self._random.uniform(0.3, 0.7)) for symbol in derivatives.inputs.values()}
         for symbol, definition in derivatives.locals.values():
             self._point[symbol] = sympy.Float(abs(self._value(definition)))
             if self._value(definition).real < 0:
@@ -122,9 +116,7 @@ class _Eliminator:
 
     def _candidates(self, rule: int) -> list[tuple[int, int]]:
         """The identities that could help, with their shifts, simplest first."""
-        longest = max(
-            -term.shift for equation in self._equations for term in (*equation.coefficients, _CONSTANT)
-        )
+        longest = max(-term.shift for equation in self._equations for term in (*equation.coefficients, _CONSTANT))
         hidden = {(rule, 0): self._hidden(self._equations[rule].coefficients)}
         for index, equation in enumerate(self._equations):
             terms = equation.coefficients
@@ -139,13 +131,9 @@ class _Eliminator:
         # An identity with a hidden term that nothing else holds can never be part of the answer.
         while True:
             counts = Counter(term for terms in hidden.values() for term in terms)
-            useless = [
-                key for key, terms in hidden.items() if key[0] != rule and any(counts[t] == 1 for t in terms)
-            ]
+            useless = [key for key, terms in hidden.items() if key[0] != rule and any(counts[t] == 1 for t in terms)]
             if not useless:
-                return sorted(
-                    (key for key in hidden if key[0] != rule), key=lambda key: (len(hidden[key]), key[1])
-                )
+                return sorted((key for key in hidden if key[0] != rule), key=lambda key: (len(hidden[key]), key[1]))
             for key in useless:
                 del hidden[key]
 

@@ -55,8 +55,6 @@ def _add_rule(system: System, spec: ModelSpec, derivatives: Derivatives) -> tupl
     except RuleRefused as refusal:
         return instrument, str(refusal)
     for term, value in rule.coefficients.items():
-        system.put(
-            Block.RULE, -term.shift, spec.observables.index(term.name), value, f"{instrument} on {term}"
-        )
+        system.put(Block.RULE, -term.shift, spec.observables.index(term.name), value, f"{instrument} on {term}")
     system.put(Block.RULE_CONSTANT, 0, 0, rule.constant, f"{instrument} on the constant")
     return instrument, ""

@@ -53,13 +53,9 @@ def function_name(call: Call, source: Source, known: list[str]) -> str:
     """The function that is called, checked. `known` are other names that the user may have meant."""
     name = call.name.lower()
     if name in ("steady_state", "expectation", "diff", "adl", "var_expectation", "pac_expectation"):
-        raise source.unsupported(
-            call.at, f"the {call.name} operator", "Write it out with parameters, leads and lags."
-        )
+        raise source.unsupported(call.at, f"the {call.name} operator", "Write it out with parameters, leads and lags.")
     if name not in FUNCTIONS:
-        cure = suggest(
-            call.name, [*known, *FUNCTIONS], "Declare it, or use one of Dynare's built-in functions."
-        )
+        cure = suggest(call.name, [*known, *FUNCTIONS], "Declare it, or use one of Dynare's built-in functions.")
         raise source.error(call.at, f"'{call.name}' is neither declared nor a known function", cure)
     counts = FUNCTIONS[name][1]
     if len(call.arguments) not in counts:

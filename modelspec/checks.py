@@ -7,9 +7,7 @@ from .tree import Kind
 
 def check_model(spec: ModelSpec) -> None:
     if not spec.equations:
-        raise ModelError(
-            f"{spec.source.file} has no equations", "Write them inside 'model(linear); ... end;'."
-        )
+        raise ModelError(f"{spec.source.file} has no equations", "Write them inside 'model(linear); ... end;'.")
     _check_counts(spec)
     _check_measurement_errors(spec)
     _check_rule_tag(spec)
@@ -22,9 +20,7 @@ def _check_counts(spec: ModelSpec) -> None:
     if unused := [name for name in spec.variables if name not in used]:
         cause = f"no equation contains {listing(unused)}"
         cause += f": {counts}" if len(members) != len(spec.variables) else ""
-        raise spec.source.error(
-            spec.variables[unused[0]].at, cause, "Add an equation, or remove the declaration."
-        )
+        raise spec.source.error(spec.variables[unused[0]].at, cause, "Add an equation, or remove the declaration.")
     if len(members) < len(spec.variables):
         holders = [{i for i, names in enumerate(members) if name in names} for name in spec.variables]
         loose = [list(spec.variables)[i] for i in _left_over(holders)]
@@ -58,11 +54,7 @@ def _check_measurement_errors(spec: ModelSpec) -> None:
     sized = {name for s in settings for name in (*s.values, *(row.name for row in s.estimated))}
     paired = {name for pair in spec.pairs for name in pair}
     for name, declared in spec.variables.items():
-        if (
-            (stderr_name(name) in sized or name in paired)
-            and name not in spec.observables
-            and not spec.refusal
-        ):
+        if (stderr_name(name) in sized or name in paired) and name not in spec.observables and not spec.refusal:
             cause = f"'{name}' is given a measurement error but is not observed"
             raise spec.source.error(declared.at, cause, "List it in varobs, or name a shock in its place.")
 
@@ -70,13 +62,7 @@ def _check_measurement_errors(spec: ModelSpec) -> None:
 def _check_rule_tag(spec: ModelSpec) -> None:
     tags = [tag for equation in spec.equations if (tag := equation.tag("policy_rule"))]
     if len(tags) > 1:
-        raise spec.source.error(
-            tags[1].at, "a second equation is tagged policy_rule", "Tag one equation only."
-        )
+        raise spec.source.error(tags[1].at, "a second equation is tagged policy_rule", "Tag one equation only.")
     if tags and tags[0].value not in spec.variables:
-        cure = suggest(
-            str(tags[0].value), spec.variables, "Name the instrument's observable: policy_rule='NAME'."
-        )
-        raise spec.source.error(
-            tags[0].at, f"policy_rule names '{tags[0].value or ''}', which is not a variable", cure
-        )
+        cure = suggest(str(tags[0].value), spec.variables, "Name the instrument's observable: policy_rule='NAME'.")
+        raise spec.source.error(tags[0].at, f"policy_rule names '{tags[0].value or ''}', which is not a variable", cure)

@@ -10,10 +10,7 @@ from .tree import Expression, Kind, Name, Row, Statement
 from .workspace import Workspace
 
 _SHAPES = {
-    **{
-        f"{name}_pdf": name
-        for name in ("normal", "beta", "gamma", "uniform", "weibull", "inv_gamma", "inv_gamma2")
-    },
+    **{f"{name}_pdf": name for name in ("normal", "beta", "gamma", "uniform", "weibull", "inv_gamma", "inv_gamma2")},
     "inv_gamma1_pdf": "inv_gamma",
     "inv_gamma_sv_pdf": "inv_gamma_sv",
 }
@@ -28,9 +25,7 @@ def read_estimated(space: Workspace, head: Statement, rows: Iterable[Row]) -> No
     if used or any(option.name == "overwrite" for option in head.options):
         space.estimated.clear()
     elif space.estimated:
-        notify(
-            f"{space.source.place(head.at)}: this block adds to the earlier one; Dynare 5 would replace it"
-        )
+        notify(f"{space.source.place(head.at)}: this block adds to the earlier one; Dynare 5 would replace it")
     for row in rows:
         name = _name(space, row)
         if name in space.estimated:
@@ -42,9 +37,7 @@ def read_estimated(space: Workspace, head: Statement, rows: Iterable[Row]) -> No
             raise space.source.error(row.at, "this row has the wrong number of fields", _FORMS)
         start, lower, upper = _numbers(space, before, 3)
         shape = _shape(prior[0], space) if prior and isinstance(prior[0], Name) else "flat"
-        space.estimated[name] = Estimated(
-            name, row.at, start, lower, upper, shape, _numbers(space, prior[1:5], 4)
-        )
+        space.estimated[name] = Estimated(name, row.at, start, lower, upper, shape, _numbers(space, prior[1:5], 4))
 
 
 def read_starts(space: Workspace, head: Statement, rows: Iterable[Row]) -> None:

@@ -106,9 +106,7 @@ class Evaluator:
                 return item in among
             case "unary":
                 operand = self.value(parts[1], scope)
-                return (
-                    not values.truth(operand) if parts[0] == "!" else values.combine(parts[0], 0.0, operand)
-                )
+                return not values.truth(operand) if parts[0] == "!" else values.combine(parts[0], 0.0, operand)
             case "expression" | "both":
                 conditions = (values.truth(self.value(part, scope)) for part in parts[::2])
                 return any(conditions) if node.data == "expression" else all(conditions)
@@ -125,9 +123,7 @@ class Evaluator:
             return name.lower() == "true"
         value = scope.get(name, self.variables.get(name))
         if value is None or isinstance(value, Function):
-            raise MacroFault(
-                f"the macro variable '{name}' is not defined. {suggest(name, self.variables)}".strip()
-            )
+            raise MacroFault(f"the macro variable '{name}' is not defined. {suggest(name, self.variables)}".strip())
         return value
 
     def _call(self, name: str, items: Any, scope: Scope) -> Any:

@@ -124,13 +124,9 @@ def _located(line: Line, column: int) -> Iterator[None]:
     try:
         yield
     except MacroFault as fault:
-        raise ModelError(
-            str(fault), "Correct this macro directive or expression.", line.place(column)
-        ) from None
+        raise ModelError(str(fault), "Correct this macro directive or expression.", line.place(column)) from None
     except RecursionError:
-        raise ModelError(
-            "macros are nested too deeply", "Look for endless recursion.", line.place(column)
-        ) from None
+        raise ModelError("macros are nested too deeply", "Look for endless recursion.", line.place(column)) from None
 
 
 def _nest(lines: list[Line]) -> list[_Directive | Line]:
@@ -153,18 +149,14 @@ def _nest(lines: list[Line]) -> list[_Directive | Line]:
         elif keyword == closer:
             stack.pop()
         elif (
-            keyword in ("elseif", "else")
-            and closer == "endif"
-            and "else" not in [b.keyword for b in stack[-1].others]
+            keyword in ("elseif", "else") and closer == "endif" and "else" not in [b.keyword for b in stack[-1].others]
         ):
             stack[-1].others.append(directive)
         else:
             raise _misplaced(directive, closer)
     if len(stack) > 1:
         keyword = stack[-1].keyword
-        raise ModelError(
-            f"this @#{keyword} is never closed", f"Add @#{_OPENERS[keyword]}.", stack[-1].line.place()
-        )
+        raise ModelError(f"this @#{keyword} is never closed", f"Add @#{_OPENERS[keyword]}.", stack[-1].line.place())
     return root.body
 
 

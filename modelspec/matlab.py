@@ -31,6 +31,4 @@ def read_matlab(space: Workspace, scanner: Scanner, keywords: list[str]) -> None
     cure = "MATLAB is never executed, and this line might change the result. Remove it, or put it inside "
     cure += "@#ifndef DSGEVAR ... @#endif."
     near = suggest(word, [*keywords, *space.spec.parameters]) if len(word) > 2 else ""
-    raise space.source.unsupported(
-        start, "this line, which is not a Dynare statement", f"{near} {cure}".strip()
-    )
+    raise space.source.unsupported(start, "this line, which is not a Dynare statement", f"{near} {cure}".strip())

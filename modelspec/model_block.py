@@ -28,22 +28,16 @@ def read_model(space: Workspace, head: Statement, rows: Iterable[Assignment | Eq
         if option.name == "linear":
             spec.declared_linear = True
         elif option.name not in _HARMLESS_OPTIONS:
-            raise source.error(
-                option.at, f"model has no option '{option.name}'", "The usual one is 'linear'."
-            )
+            raise source.error(option.at, f"model has no option '{option.name}'", "The usual one is 'linear'.")
     for row in rows:
         if isinstance(row, Assignment):
             if kind := space.kind(row.name):
-                raise source.error(
-                    row.at, f"'{row.name}' is already a {kind}", "Give the # variable another name."
-                )
+                raise source.error(row.at, f"'{row.name}' is already a {kind}", "Give the # variable another name.")
             spec.locals[row.name] = _resolve(row.value, space)
             continue
         for tag in row.tags:
             if tag.name in _UNSUPPORTED_TAGS:
-                raise source.unsupported(
-                    tag.at, _UNSUPPORTED_TAGS[tag.name], "Keep one form of this equation."
-                )
+                raise source.unsupported(tag.at, _UNSUPPORTED_TAGS[tag.name], "Keep one form of this equation.")
         spec.equations.append(replace(row, residual=_resolve(row.residual, space)))
 
 
@@ -83,7 +77,5 @@ def _shift(call: Call, space: Workspace) -> int:
             f"For a product, write {call.name}*(...).",
         )
     if abs(periods.value) > MOST_PERIODS:
-        raise space.source.error(
-            periods.at, f"leads and lags stop at {MOST_PERIODS} periods", "Shorten this one."
-        )
+        raise space.source.error(periods.at, f"leads and lags stop at {MOST_PERIODS} periods", "Shorten this one.")
     return int(periods.value)

@@ -69,9 +69,7 @@ class Options:
                 cure = suggest(name, allowed, "Remove it.")
                 raise source.error(option.at, f"{statement.keyword} has no option '{name}'", cure)
         self.replaced = [name for name in self._given if name in known.replaced.split()]
-        self.omitted = [
-            name for name, o in self._given.items() if name in known.omitted.split() and o.value != 0
-        ]
+        self.omitted = [name for name, o in self._given.items() if name in known.omitted.split() and o.value != 0]
 
     def __contains__(self, name: str) -> bool:
         return name in self._given

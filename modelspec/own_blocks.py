@@ -23,9 +23,7 @@ def read_policy_plan(space: Workspace, rows: Iterable[Row]) -> PolicyPlan:
             raise space.source.error(row.at, "cannot read this row", f"Write '{row.keyword} NAME = {form};'.")
         space.require(row.names[0], _POLICY_ROWS[row.keyword])
         found[row.keyword][row.names[0].name] = numbers
-    baseline, weights = (
-        {name: v[0] for name, v in found[keyword].items()} for keyword in ("baseline", "weight")
-    )
+    baseline, weights = ({name: v[0] for name, v in found[keyword].items()} for keyword in ("baseline", "weight"))
     return PolicyPlan(found["grid"], baseline, weights)
 
 

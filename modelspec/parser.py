@@ -142,17 +142,13 @@ def _explain(source: Source, span: slice, rule: str, problem: UnexpectedInput) -
     at = min(max(problem.pos_in_stream or 0, span.start), span.stop - 1)
     token = problem.token if isinstance(problem, UnexpectedToken) else None
     found = str(token) if token else source.text[at]
-    before = re.sub(
-        r"(//|%)[^\n]*|/\*.*?\*/", lambda m: " " * len(m[0]), source.text[span.start : at], flags=re.S
-    )
+    before = re.sub(r"(//|%)[^\n]*|/\*.*?\*/", lambda m: " " * len(m[0]), source.text[span.start : at], flags=re.S)
     if found == "=" and rule != "statement":
         # The next statement began on this line, so the fault is where the line before ends.
         before = before[: before.rfind("\n") + 1] if "=" in before[: before.rfind("\n") + 1] else before
     end = span.start + len(before.rstrip())
     if end > span.start and "\n" in source.text[end:at] and _is_complete(source.text[span.start : end], rule):
-        return source.error(
-            end, "a ';' is missing here", "End every statement and equation with a semicolon."
-        )
+        return source.error(end, "a ';' is missing here", "End every statement and equation with a semicolon.")
 
     if found == ";" and before.count("(") > before.count(")"):
         cure = "A '(' in this statement is never closed. Add the missing ')'."

@@ -11,8 +11,7 @@ def equations_using(spec: ModelSpec, names: set[str]) -> list[int]:
 def policy_shocks(spec: ModelSpec, rule: int) -> list[str]:
     """The shocks that reach the economy only through this equation: directly, or by an exogenous process."""
     members = [
-        {s.name for s in spec.symbols(e.residual) if s.kind in (Kind.VARIABLE, Kind.SHOCK)}
-        for e in spec.equations
+        {s.name for s in spec.symbols(e.residual) if s.kind in (Kind.VARIABLE, Kind.SHOCK)} for e in spec.equations
     ]
     own = {rule}
     for variable in members[rule] & spec.variables.keys():

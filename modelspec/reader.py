@@ -27,9 +27,7 @@ def read_spec(source: Source) -> ModelSpec:
     try:
         reader.read()
     except RecursionError:
-        raise source.error(
-            reader.start, "this statement is nested too deeply", "Split it with # variables."
-        ) from None
+        raise source.error(reader.start, "this statement is nested too deeply", "Split it with # variables.") from None
     check_model(reader.spec)
     return reader.spec
 
@@ -122,9 +120,7 @@ class _Reader:
                 cure = "Give the shock a variance, with 'stderr'."
                 raise self.source.unsupported(span.start, "deterministic shocks (perfect foresight)", cure)
             if rule == "assignment" and first.startswith("["):
-                raise self.source.unsupported(
-                    span.start, "calls to MATLAB functions", "Write the values out."
-                )
+                raise self.source.unsupported(span.start, "calls to MATLAB functions", "Write the values out.")
             if first in (
                 "shocks",
                 "initval",
@@ -133,22 +129,16 @@ class _Reader:
                 "varobs",
                 "estimated_params",
             ) and not self.space.kind(first):
-                raise self.source.error(
-                    span.start, f"the {head.keyword} block is still open", "Close it with 'end;'."
-                )
+                raise self.source.error(span.start, f"the {head.keyword} block is still open", "Close it with 'end;'.")
             yield parse(self.source, span, rule)
 
-    def _block(
-        self, read: Callable[[Workspace, Statement, Any], None], rule: str
-    ) -> Callable[[Statement], None]:
+    def _block(self, read: Callable[[Workspace, Statement, Any], None], rule: str) -> Callable[[Statement], None]:
         return lambda head: read(self.space, head, self._rows(head, rule))
 
     def _declare(self, head: Statement) -> None:
         if head.options:
             what = f"{head.keyword}({head.options[0].name})"
-            raise self.source.unsupported(
-                head.options[0].at, what, "Write the model in stationary variables."
-            )
+            raise self.source.unsupported(head.options[0].at, what, "Write the model in stationary variables.")
         kind = _DECLARATIONS[head.keyword]
         for declared in head.names:
             earlier = self.space.kind(declared.name)
@@ -171,17 +161,13 @@ class _Reader:
 
     def _predetermine(self, head: Statement) -> None:
         if self.spec.equations:
-            raise self.source.error(
-                head.at, "this comes after the model block", "Move it above the model block."
-            )
+            raise self.source.error(head.at, "this comes after the model block", "Move it above the model block.")
         self.space.predetermined.update(self._variables(head))
 
     def _observe(self, head: Statement) -> None:
         for name, node in zip(self._variables(head), head.names, strict=True):
             if name in self.spec.observables:
-                raise self.source.error(
-                    node.at, f"'{name}' is already observed", "List each observable once."
-                )
+                raise self.source.error(node.at, f"'{name}' is already observed", "List each observable once.")
             self.spec.observables.append(name)
 
     def _command(self, head: Statement) -> None:
@@ -220,6 +206,4 @@ class _Reader:
         """To Dynare, a misspelt parameter is a new MATLAB variable, and the true one keeps its old value."""
         for name, at in self.space.scalar_places.items():
             near = suggest(name, self.spec.parameters)
-            notify(
-                f"{self.source.place(at)}: '{name}' is not a parameter, and its value is never used. {near}".strip()
-            )
+            notify(f"{self.source.place(at)}: '{name}' is not a parameter, and its value is never used. {near}".strip())

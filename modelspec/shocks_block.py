@@ -34,9 +34,7 @@ def _join_stderr(space: Workspace, rows: Iterable[Row]) -> Iterable[Row]:
     remaining = iter(rows)
     for row in remaining:
         if row.keyword == "stderr":
-            raise space.source.error(
-                row.at, "this stderr belongs to no shock", "Write 'var NAME; stderr VALUE;'."
-            )
+            raise space.source.error(row.at, "this stderr belongs to no shock", "Write 'var NAME; stderr VALUE;'.")
         if not row.values:
             size = next(remaining, None)
             if size is None or size.keyword != "stderr" or len(row.names) > 1:
@@ -62,9 +60,7 @@ def _set_pair(space: Workspace, row: Row) -> tuple[str, str]:
     assert expression is not None
     value = space.evaluate_finite(expression)
     if row.keyword == "corr" and abs(value) > 1:
-        raise space.source.error(
-            expression.at, f"a correlation cannot be {value:g}", "It must lie in [-1, 1]."
-        )
+        raise space.source.error(expression.at, f"a correlation cannot be {value:g}", "It must lie in [-1, 1].")
     given, other = pair_names(pair)[:: -1 if row.keyword == "corr" else 1]
     space.values[given], space.values[other] = value, 0.0
     space.record_origin(given, expression)

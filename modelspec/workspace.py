@@ -64,9 +64,7 @@ class Workspace:
         """Two shocks or two variables, in the order in which the file first paired them."""
         kind = self.require(names[0], Kind.SHOCK, Kind.VARIABLE)
         if len(names) != 2 or names[0].name == names[1].name:
-            raise self.source.error(
-                names[-1].at, "two different names are needed here", "Write 'first, second'."
-            )
+            raise self.source.error(names[-1].at, "two different names are needed here", "Write 'first, second'.")
         self.require(names[1], kind)
         first, second = names[0].name, names[1].name
         if (second, first) in self.spec.pairs:
@@ -81,9 +79,7 @@ class Workspace:
     def evaluate_finite(self, expression: Expression) -> float:
         value = self.evaluate(expression)
         if not math.isfinite(value):
-            unset = [
-                n.name for n in walk(expression) if isinstance(n, Name) and math.isnan(self._value_of(n))
-            ]
+            unset = [n.name for n in walk(expression) if isinstance(n, Name) and math.isnan(self._value_of(n))]
             cure = f"Give '{unset[0]}' a value before this line." if unset else "It must be a finite number."
             raise self.source.error(expression.at, f"this expression evaluates to {value}", cure)
         return value
@@ -98,9 +94,7 @@ class Workspace:
         kind = self.kind(node.name)
         if node.name in self.from_estimate:
             what = f"computing with '{node.name}' after it has been estimated"
-            raise self.source.unsupported(
-                node.at, what, "Use a # variable in the model block, or work in Python."
-            )
+            raise self.source.unsupported(node.at, what, "Use a # variable in the model block, or work in Python.")
         if kind == Kind.PARAMETER:
             return self.values.get(node.name, math.nan)
         if kind in (Kind.VARIABLE, Kind.SHOCK):
@@ -109,8 +103,6 @@ class Workspace:
         known = {"pi": math.pi, "eps": math.ulp(1.0)} | self.scalars
         value = known.get(node.name, CONSTANTS.get(node.name.lower()))
         if value is None:
-            cure = suggest(
-                node.name, [*self.spec.parameters, *self.scalars], "Declare it and give it a value first."
-            )
+            cure = suggest(node.name, [*self.spec.parameters, *self.scalars], "Declare it and give it a value first.")
             raise self.source.error(node.at, f"'{node.name}' is not declared", cure)
         return value

@@ -60,9 +60,7 @@ class Workers:
 
 
 @contextmanager
-def start_workers(
-    count: int | None = None, progress: Progress = lambda label, share: None
-) -> Iterator[Workers]:
+def start_workers(count: int | None = None, progress: Progress = lambda label, share: None) -> Iterator[Workers]:
     """`count` threads, by default one for each core that this process may use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     executor = ThreadPoolExecutor(count or cores)

@@ -126,9 +126,7 @@ def _integrated(G: Matrix, W: Matrix, n: int, periods: int, weight: float, exact
 def _variance_term(prior: float, posterior: float, dummies: float, dof: float, j: int, periods: int) -> float:
     """What dimension j of an inverse Wishart adds, given its conditional variance in each matrix."""
     gammas = math.lgamma((dof + periods - j) / 2) - math.lgamma((dof - j) / 2)
-    return (
-        gammas - periods / 2 * math.log(math.pi * dummies * posterior) - dof / 2 * math.log(posterior / prior)
-    )
+    return gammas - periods / 2 * math.log(math.pi * dummies * posterior) - dof / 2 * math.log(posterior / prior)
 
 
 @kernel

@@ -84,9 +84,7 @@ def draw_var(M: Matrix, rule: Matrix, instrument: int, noise: Matrix) -> tuple[b
 
 
 @kernel
-def posterior_vars(
-    address: int, thetas: Matrix, noise: Floats, coefficients: Floats, covariances: Floats
-) -> None:
+def posterior_vars(address: int, thetas: Matrix, noise: Floats, coefficients: Floats, covariances: Floats) -> None:
     """Fill one VAR in the data's own units for each theta, with the constant as the last regressor."""
     problem = unpack_var_problem(address)
     n = len(problem.model.observed)

@@ -100,17 +100,13 @@ class Marginal:
         return self.shift + self.scale * x
 
 
-def marginal(
-    shape: str, mean: float, sd: float, third: float = math.nan, fourth: float = math.nan
-) -> Marginal:
+def marginal(shape: str, mean: float, sd: float, third: float = math.nan, fourth: float = math.nan) -> Marginal:
     """A prior from the fields of an `estimated_params` row. NaN stands for an empty field."""
     if shape == "uniform" and not math.isnan(third + fourth):
         if not (math.isnan(mean) and math.isnan(sd)):
             raise ModelError("this uniform prior has both moments and bounds", "Leave the mean and sd empty.")
         if not -math.inf < third < fourth < math.inf:
-            raise ModelError(
-                f"a uniform prior cannot run from {third:g} to {fourth:g}", "Give finite, rising bounds."
-            )
+            raise ModelError(f"a uniform prior cannot run from {third:g} to {fourth:g}", "Give finite, rising bounds.")
         return Marginal(shape, shift=third, scale=fourth - third)
     if not (math.isfinite(mean) and sd > 0 and (math.isfinite(sd) or shape in ("inv_gamma", "inv_gamma2"))):
         raise ModelError(
@@ -133,9 +129,7 @@ def marginal(
             raise ModelError(f"an inverse gamma prior needs s > 0, not {mean:g}", "Give s, then v.")
         return Marginal("inv_gamma", sd / 2, shift=shift, scale=mean * math.sqrt(sd / 2))
     if not -math.inf < shift < mean:
-        raise ModelError(
-            f"the mean of the {shape} prior must exceed {shift:g}, but is {mean:g}", "Raise the mean."
-        )
+        raise ModelError(f"the mean of the {shape} prior must exceed {shift:g}, but is {mean:g}", "Raise the mean.")
     a, scale = _positive_shape(shape, mean - shift, sd / (mean - shift))
     return Marginal(shape, a, shift=shift, scale=scale)
 

@@ -48,9 +48,7 @@ def explain_failure(model: CompiledModel, form: Gensys, solution: QZSolution) ->
         )
 
     n_unstable = int((solution.moduli >= STABLE_BELOW).sum())
-    counts = (
-        f"{n_unstable} roots lie outside the unit circle for {len(model.forwards)} forward-looking variables"
-    )
+    counts = f"{n_unstable} roots lie outside the unit circle for {len(model.forwards)} forward-looking variables"
     roots, left, right = scipy.linalg.eig(G1, G0, left=True)
     moduli = np.nan_to_num(abs(roots), nan=np.inf, posinf=np.inf)
     # Whether expectations can move the combination of variables that follows each root.
@@ -69,11 +67,7 @@ def explain_failure(model: CompiledModel, form: Gensys, solution: QZSolution) ->
         )
     unstable = (moduli >= STABLE_BELOW) & np.isfinite(moduli)
     worst = int(np.argmax(np.where(unstable, 1 / np.maximum(moduli, 1) + 2 * ~steerable, -1)))
-    root = (
-        f"The root {moduli[worst]:.4g} drives {loading(worst)} away"
-        if unstable.any()
-        else "No path is stable"
-    )
+    root = f"The root {moduli[worst]:.4g} drives {loading(worst)} away" if unstable.any() else "No path is stable"
     cure = "Check the signs, sizes and timing of the equations that hold these variables."
     if solution.cause == causes.RANK_FAILURE:
         cause = f"the rank condition fails, although {counts}. {root}, and no expectation can offset it"
@@ -83,9 +77,7 @@ def explain_failure(model: CompiledModel, form: Gensys, solution: QZSolution) ->
 
 def _largest(names: tuple[str, ...], vector: Floats, count: int, share: float) -> str:
     sizes = abs(vector[:count])
-    return listing(
-        (names[i] for i in np.argsort(-sizes.round(9), kind="stable") if sizes[i] > share * sizes.max()), 8
-    )
+    return listing((names[i] for i in np.argsort(-sizes.round(9), kind="stable") if sizes[i] > share * sizes.max()), 8)
 
 
 def _timing_hint(model: CompiledModel, form: Gensys) -> str:

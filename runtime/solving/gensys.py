@@ -117,9 +117,7 @@ def solve_qz(form: Gensys) -> QZSolution:
     # Combine the stable rows with the unstable ones so that the expectation errors drop out.
     offset = np.linalg.solve(errors[n_stable:].T, errors[:n_stable].T).T
     free_of_errors = Q.T[:n_stable] - offset @ Q.T[n_stable:]
-    response = (
-        columns[:, None] * Z[:, :n_stable] @ np.linalg.solve(S[:n_stable, :n_stable], free_of_errors) * rows
-    )
+    response = columns[:, None] * Z[:, :n_stable] @ np.linalg.solve(S[:n_stable, :n_stable], free_of_errors) * rows
     return QZSolution(causes.OK, True, True, moduli, response @ form.G1, response @ form.Psi)
 
 

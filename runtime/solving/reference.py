@@ -57,9 +57,7 @@ def lower_factor(covariance: Matrix, names: tuple[str, ...]) -> Matrix:
         if rest[j, j] > floor[j]:
             factor[j:, j] = rest[j:, j] / np.sqrt(rest[j, j])
             rest -= np.outer(factor[:, j], factor[:, j])
-        elif rest[j, j] < -floor[j] or np.any(
-            rest[j + 1 :, j] ** 2 > floor[j] * covariance.diagonal()[j + 1 :]
-        ):
+        elif rest[j, j] < -floor[j] or np.any(rest[j + 1 :, j] ** 2 > floor[j] * covariance.diagonal()[j + 1 :]):
             involved = [names[i] for i in range(len(rest)) if i == j or covariance[i, j]]
             raise SolutionError(
                 f"the variances and correlations of {listing(involved)} are not those of any distribution",

@@ -121,9 +121,7 @@ def steady_state(model: ModelArrays, coefficients: Vector) -> tuple[bool, Matrix
 
 
 @kernel
-def scatter(
-    model: ModelArrays, coefficients: Vector, block: int, out: Matrix, first: int, sign: float
-) -> None:
+def scatter(model: ModelArrays, coefficients: Vector, block: int, out: Matrix, first: int, sign: float) -> None:
     """Write a block's coefficients, times `sign`, into `out` from column `first` on."""
     for k in range(model.starts[block], model.starts[block + 1]):
         out[model.rows[k], first + model.columns[k]] = sign * coefficients[k]

@@ -1,0 +1,69 @@
+"""Compile Dynare model files, estimate DSGE and DSGE-VAR models, and rank policy rules.
+
+The names in `__all__` are the public interface. Everything in a submodule may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .runtime.errors import (
+    DataError,
+    Error,
+    ModelError,
+    Notice,
+    OptionError,
+    RunError,
+    SolutionError,
+    UnsupportedError,
+)
+
+if TYPE_CHECKING:
+    from .fit import Fit, open_run
+    from .losses import policy_table
+    from .model import Model, load
+    from .posterior import Posterior
+    from .runtime.solving.gensys import Gensys
+    from .solution import Solution
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DataError",
+    "Error",
+    "Fit",
+    "Gensys",
+    "Model",
+    "ModelError",
+    "Notice",
+    "OptionError",
+    "Posterior",
+    "RunError",
+    "Solution",
+    "SolutionError",
+    "UnsupportedError",
+    "load",
+    "open_run",
+    "policy_table",
+]
+
+# Imported on first use, so that `dsgevar --help` waits for no numerical library.
+_HOMES = {
+    "Fit": "fit",
+    "Gensys": "runtime.solving.gensys",
+    "Model": "model",
+    "Posterior": "posterior",
+    "Solution": "solution",
+    "load": "model",
+    "open_run": "fit",
+    "policy_table": "losses",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dsgevar' has no attribute '{name}'")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

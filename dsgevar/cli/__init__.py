@@ -1,0 +1,33 @@
+"""The command line. Results go to standard output; progress, warnings and errors to standard error."""
+
+import os
+import sys
+import warnings
+from typing import Any
+
+from ..runtime.errors import Error, Notice, OptionError
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0, with 1 for a fault in the model or data, or with 2 for a wrong call."""
+    from .commands import app
+
+    shown: set[str] = set()
+
+    def show(message: Any, *details: Any, **more: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            print(f"warning: {message}", file=sys.stderr)
+
+    for stream in (sys.stdout, sys.stderr):  # a label may not fit the terminal's code page
+        getattr(stream, "reconfigure", dict)(errors="replace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = show
+        try:
+            app(arguments, prog_name="dsgevar")
+        except Error as error:
+            print(f"error: {error}", file=sys.stderr)
+            sys.exit(2 if isinstance(error, OptionError) else 1)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,42 @@
+"""`dsgevar check`: everything that can be found wrong without data and without compiling."""
+
+from ..model import Model
+from ..modelspec.options import Options
+from ..priors import row_prior
+from ..runtime.errors import listing, notify
+from ..runtime.likelihoods.diagnosis import singularity
+from .output import Output
+from .show_solution import show_roots
+
+
+def check_model(out: Output, model: Model, changes: dict[str, float] | None) -> None:
+    spec, compiled = model._spec, model._compiled
+    estimated = spec.commands[-1].settings.estimated
+    counts = {
+        "variables": len(spec.variables),
+        "states": len(compiled.states),
+        "forward_looking": len(compiled.forwards),
+        "shocks": len(spec.shocks),
+        "parameters": len(spec.parameters),
+        "estimated": len(estimated),
+        "observables": len(spec.observables),
+    }
+    out.values |= counts
+    out.text(f"{model.name}: " + ", ".join(f"{count} {what.replace('_', '-')}" for what, count in counts.items()))
+    for command in spec.commands:
+        Options(command.statement, spec.source)
+    for row in estimated:
+        row_prior(spec, row)
+    show_roots(out, model.solve(changes))
+
+    used = {compiled.inputs[i] for entry in compiled.entries for i in entry.inputs}
+    if idle := [row.name for row in estimated if row.name in spec.parameters and row.name not in used]:
+        notify(f"{listing(idle)} is estimated but is in no equation, so its posterior will be its prior")
+    if spec.observables and (fault := singularity(compiled, model._inputs(spec.commands[-1].settings, changes))):
+        notify(f"{fault.cause}. {fault.cure}")
+    if compiled.rule_refusal:
+        notify(f"policy-var cannot write the rule in observables: {compiled.rule_refusal}")
+    elif compiled.instrument:
+        out.text(f"The rule for {compiled.instrument} can be written in observables, so policy-var can be used.")
+    if spec.refusal:
+        notify(f"the file is read only as far as this:\n{spec.refusal}")

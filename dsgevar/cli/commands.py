@@ -1,0 +1,250 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` is quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import dsgevar
+
+from ..arguments import one_of, real_number
+from . import flags
+from .output import Output
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"dsgevar {dsgevar.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[bool, Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Solve and estimate DSGE models written for Dynare, and rank policy rules. Try: dsgevar run nk3"""
+
+
+def _weight(text: str | None) -> float | None:
+    return None if text is None else real_number("--weight", text, infinite=True)
+
+
+@app.command()
+def run(
+    model: flags.ModelPath,
+    out: flags.Destination = None,
+    overwrite: flags.Overwrite = False,
+    changes: flags.Changes = None,
+    data: flags.Data = None,
+    method: flags.Method = None,
+    weight: flags.Weight = None,
+    lags: flags.Lags = None,
+    sample: flags.Sample = None,
+    presample: flags.Presample = None,
+    draws: flags.Draws = 4000,
+    seed: flags.Seed = None,
+    sampler: flags.Sampler = None,
+    workers: flags.Workers = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Carry out the file's own commands, in order."""
+    from ..estimation_setup import Request
+    from ..values import read_changes
+    from .run import Runner, RunOptions
+
+    loaded = dsgevar.load(model)
+    values = read_changes(loaded._spec, flags.read_numbers("--set", changes))
+    request = Request(data, method, _weight(weight), lags, sample, presample, values)
+    sampling = {"draws": draws, "seed": seed, "sampler": sampler, "workers": workers, "overwrite": overwrite}
+    Runner(loaded, RunOptions(request, sampling, out), as_json).run()
+
+
+@app.command()
+def check(model: flags.ModelPath, changes: flags.Changes = None, as_json: flags.AsJson = False) -> None:
+    """Read and solve a model, and say what is wrong with it."""
+    from .check import check_model
+
+    out = Output(as_json)
+    check_model(out, dsgevar.load(model), flags.read_numbers("--set", changes))
+    out.finish()
+
+
+@app.command(name="compile")
+def compile_model(
+    model: flags.ModelPath,
+    show: Annotated[str, Option(help="What to print: symbolic, latex or source.")] = "symbolic",
+    out: Annotated[list[Path] | None, Option(help="Write a .txt, .tex, .py, .npz or .mat file. Repeatable.")] = None,
+    overwrite: flags.Overwrite = False,
+    changes: flags.Changes = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Show or write the gensys matrices and the generated source."""
+    from dataclasses import asdict
+
+    from .export import as_text, write_product
+
+    form, values = one_of("form", show, ("symbolic", "latex", "source")), flags.read_numbers("--set", changes)
+    loaded, output = dsgevar.load(model), Output(as_json)
+    for path in out or ():
+        write_product(loaded, path, values, overwrite)
+        output.text(f"Wrote {path}")
+    if as_json:
+        output.values = asdict(loaded.gensys(values))
+    elif not out:
+        output.text(as_text(loaded, form).rstrip())
+    output.finish()
+
+
+@app.command()
+def solve(
+    model: flags.ModelPath,
+    irf: Annotated[int, Option(min=0, help="Periods of impulse responses.")] = 12,
+    variables: Annotated[str, Option(help="Show only these, between commas.")] = "",
+    changes: flags.Changes = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Print the steady state, decision rules, moments and impulse responses."""
+    from .show_solution import Contents, show_solution
+
+    out, solution = Output(as_json), dsgevar.load(model).solve(flags.read_numbers("--set", changes))
+    show_solution(out, solution, Contents(variables.replace(",", " ").split(), horizon=irf))
+    out.finish()
+
+
+@app.command()
+def loglik(
+    model: flags.ModelPath,
+    changes: flags.Changes = None,
+    data: flags.Data = None,
+    method: flags.Method = None,
+    weight: flags.Weight = None,
+    lags: flags.Lags = None,
+    sample: flags.Sample = None,
+    presample: flags.Presample = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Print the log prior and log likelihood at the starting values."""
+    from .show_fit import show_likelihood
+
+    values, out = flags.read_numbers("--set", changes), Output(as_json)
+    posterior = dsgevar.load(model).posterior(
+        data,
+        method=method,
+        weight=_weight(weight),
+        lags=lags,
+        sample=sample,
+        presample=presample,
+        values=values,
+    )
+    show_likelihood(out, posterior)
+    out.finish()
+
+
+@app.command()
+def estimate(
+    model: flags.ModelPath,
+    out: flags.Destination = None,
+    overwrite: flags.Overwrite = False,
+    changes: flags.Changes = None,
+    data: flags.Data = None,
+    method: flags.Method = None,
+    weight: flags.Weight = None,
+    lags: flags.Lags = None,
+    sample: flags.Sample = None,
+    presample: flags.Presample = None,
+    draws: flags.Draws = 4000,
+    seed: flags.Seed = None,
+    sampler: flags.Sampler = None,
+    particles: flags.Particles = None,
+    chains: flags.Chains = None,
+    thin: flags.Thin = None,
+    workers: flags.Workers = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Estimate a model and store the run."""
+    from ..runtime.runs.folder import free_name
+    from .show_fit import show_fit
+
+    loaded, values, output = dsgevar.load(model), flags.read_numbers("--set", changes), Output(as_json)
+    posterior = loaded.posterior(
+        data,
+        method=method,
+        weight=_weight(weight),
+        lags=lags,
+        sample=sample,
+        presample=presample,
+        values=values,
+    )
+    fit = posterior.estimate(
+        draws,
+        seed,
+        out or free_name(Path("runs", loaded.name)),
+        sampler=sampler,
+        particles=particles,
+        chains=chains,
+        thin=thin,
+        workers=workers,
+        overwrite=overwrite,
+    )
+    show_fit(output, fit)
+    output.finish()
+
+
+@app.command()
+def policy(
+    run: flags.RunPath,
+    grid: Annotated[list[str] | None, Option(metavar="NAME=VALUES", help="As in psi1=1.5,2 or psi1=1:0.25:3.")] = None,
+    baseline: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="The rule to compare with.")] = None,
+    weights: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="On a variable's variance.")] = None,
+    analyses: Annotated[str | None, Option(help="Between commas. By default, all that the run supports.")] = None,
+    draws: Annotated[int | None, Option(help="Posterior draws to use. By default, 1000.")] = None,
+    bound: Annotated[float | None, Option(help="The largest loss. By default, 100.")] = None,
+    policy_shock: Annotated[bool | None, Option(help="Keep the rule's own shock on.")] = None,
+    conditional: Annotated[bool, Option("--conditional", help="Leave out draws that are at the bound.")] = False,
+    workers: flags.Workers = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Rank policy rules on a stored run. Flags default to the model file's policy_analysis block."""
+    from .show_fit import show_losses
+
+    axes, out = flags.read_pairs("--grid", grid), Output(as_json)
+    losses = dsgevar.open_run(run).policy(
+        axes and {name: flags.read_list(f"{name} in --grid", text) for name, text in axes.items()},
+        flags.read_numbers("--baseline", baseline),
+        flags.read_numbers("--weights", weights),
+        analyses and analyses.replace(",", " ").split(),
+        draws,
+        bound=bound,
+        policy_shock=policy_shock,
+        workers=workers,
+    )
+    show_losses(out, losses, conditional)
+    out.finish()
+
+
+@app.command()
+def models(
+    name: Annotated[str | None, Argument(help="Copy out this model, with its data.")] = None,
+    out: Annotated[Path, Option(help="The folder to copy into.")] = Path(),
+    as_json: flags.AsJson = False,
+) -> None:
+    """List the bundled models, or copy one out."""
+    from ..bundled import bundled_models, copy_model
+
+    output = Output(as_json)
+    if name is None:
+        titles = bundled_models()
+        for key, title in titles.items():
+            output.value(key, title, f"{key:{max(map(len, titles))}}  {title}")
+    else:
+        paths = list(map(str, copy_model(name, out)))
+        output.value("files", paths, "\n".join(f"Wrote {path}" for path in paths))
+    output.finish()

@@ -1,0 +1,48 @@
+"""The products of `dsgevar compile`."""
+
+import io
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from ..model import Model
+from ..runtime.errors import OptionError, RunError
+
+FORMATS = {".txt": "symbolic", ".tex": "latex", ".py": "source", ".npz": "npz", ".mat": "mat"}
+
+
+def as_text(model: Model, form: str) -> str:
+    if form == "source":
+        return model.source
+    from ..compiler import display
+
+    return display.as_latex(model._spec) if form == "latex" else display.as_text(model._spec)
+
+
+def write_product(model: Model, path: Path, changes: dict[str, float] | None, overwrite: bool) -> None:
+    form = FORMATS.get(path.suffix.lower())
+    if form is None:
+        raise OptionError(f"cannot tell what to write to {path}", f"End the name with one of {', '.join(FORMATS)}.")
+    content = io.BytesIO()
+    if form == "npz":
+        np.savez(content, **{name: np.asarray(value) for name, value in asdict(model.gensys(changes)).items()})
+    elif form == "mat":
+        from scipy.io import savemat
+
+        fields = asdict(model.gensys(changes))
+        savemat(
+            content,
+            {k: np.array(v, dtype=object) if isinstance(v, tuple) else v for k, v in fields.items()},
+            oned_as="column",
+        )
+    else:
+        content.write(as_text(model, form).encode())
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("wb" if overwrite else "xb") as file:
+            file.write(content.getvalue())
+    except FileExistsError:
+        raise RunError(f"{path} exists", "Choose another name, or replace it with --overwrite.") from None
+    except OSError as problem:
+        raise RunError(f"cannot write {path}: {problem.strerror}", "Check the path and its permissions.") from None

@@ -1,0 +1,70 @@
+"""The flags that several commands share, and reading their text."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..arguments import real_number
+from ..runtime.errors import OptionError
+
+_DATA, _SAMPLER = "Data and likelihood (by default, as in the file's estimation)", "Sampler"
+
+ModelPath = Annotated[str, Argument(metavar="MODEL", help="A .mod file, or the name of a bundled model.")]
+RunPath = Annotated[Path, Argument(metavar="RUN", help="The folder of a stored run.")]
+Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable.")]
+AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+Destination = Annotated[Path | None, Option(help="Where to store the run. By default, a new folder in runs.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
+Workers = Annotated[int | None, Option(help="Threads to use. By default, one for each core.")]
+
+Data = Annotated[Path | None, Option(help="A CSV file with a column for each observable.", rich_help_panel=_DATA)]
+Method = Annotated[str | None, Option(help="dsge, var or policy-var.", rich_help_panel=_DATA)]
+Weight = Annotated[str | None, Option(help="The weight of the DSGE prior in a VAR, or inf.", rich_help_panel=_DATA)]
+Lags = Annotated[int | None, Option(help="The VAR's lags.", rich_help_panel=_DATA)]
+Sample = Annotated[str | None, Option(help="Dates (1982Q4:2005Q4) or rows (71:230).", rich_help_panel=_DATA)]
+Presample = Annotated[int | None, Option(help="First rows that are not scored.", rich_help_panel=_DATA)]
+
+Draws = Annotated[int, Option(help="Posterior draws to keep.", rich_help_panel=_SAMPLER)]
+Seed = Annotated[int | None, Option(help="Fixes the draws. By default, a new one.", rich_help_panel=_SAMPLER)]
+Sampler = Annotated[str | None, Option(help="smc (the default), rwm or mode.", rich_help_panel=_SAMPLER)]
+Particles = Annotated[int | None, Option(help="For smc.", rich_help_panel=_SAMPLER)]
+Chains = Annotated[int | None, Option(help="For rwm.", rich_help_panel=_SAMPLER)]
+Thin = Annotated[int | None, Option(help="For rwm: steps between kept draws.", rich_help_panel=_SAMPLER)]
+
+
+def read_pairs(flag: str, items: list[str] | None) -> dict[str, str] | None:
+    """NAME=VALUE, from a repeated flag or several in one: a=1,b=2. A value may itself be a list."""
+    if not items:
+        return None
+    pairs: dict[str, str] = {}
+    for item in items:
+        name = ""
+        for part in [item] if item.count("=") == 1 else item.split(","):
+            if "=" in part:
+                name, _, value = (text.strip() for text in part.partition("="))
+                pairs[name] = value
+            elif name:
+                pairs[name] += f",{part}"
+            if not name:
+                raise OptionError(f"cannot read {flag} {item}", f"Write {flag} NAME=VALUE.")
+    return pairs
+
+
+def read_numbers(flag: str, items: list[str] | None) -> dict[str, float] | None:
+    pairs = read_pairs(flag, items)
+    return pairs and {name: real_number(f"{name} in {flag}", text, infinite=True) for name, text in pairs.items()}
+
+
+def read_list(name: str, text: str) -> list[float]:
+    """Numbers and FIRST:STEP:LAST ranges, between commas."""
+    from ..modelspec.macro_values import MacroFault, span
+
+    numbers: list[float] = []
+    for part in text.split(","):
+        limits = [real_number(name, limit, infinite=True) for limit in part.split(":")]
+        try:
+            numbers += limits if len(limits) == 1 else [round(x, 12) for x in span(*limits)]
+        except MacroFault as fault:
+            raise OptionError(f"cannot read '{part}' for {name}: {fault}", "Write FIRST:STEP:LAST.") from None
+    return numbers

@@ -1,0 +1,63 @@
+"""A sampler's output as labelled arrays, in the groups that ArviZ expects."""
+
+import numpy as np
+import xarray as xr
+
+from .modelspec.tree import dated
+from .posterior import Posterior
+from .runtime.arrays import Floats, floats
+from .runtime.likelihoods.var_draws import posterior_vars, var_noise
+from .runtime.parallel import Stream, Workers, blocks, generator
+from .runtime.samplers.sample import Sample
+
+_DIMS = ("chain", "draw")
+
+
+def stored_name(name: str) -> str:
+    """A parameter cannot share its name with a dimension."""
+    return f"parameter {name}" if name in _DIMS else name
+
+
+def label_draws(posterior: Posterior, sample: Sample, seed: int, workers: Workers) -> xr.DataTree:
+    coords = {dim: np.arange(size) for dim, size in zip(_DIMS, sample.theta.shape, strict=False)}
+    parameters = {stored_name(name): (_DIMS, sample.theta[..., i]) for i, name in enumerate(posterior.names)}
+    statistics = {
+        "lp": sample.log_prior + sample.log_likelihood,
+        "log_prior": sample.log_prior,
+        "log_data_density": sample.log_likelihood,
+    }
+    data = posterior._setup.window.data
+    periods = {"period": [data.label(t) for t in range(len(data.values))], "observable": list(data.names)}
+    groups = {
+        "posterior": xr.Dataset(parameters, coords),
+        "sample_stats": xr.Dataset({name: (_DIMS, values) for name, values in statistics.items()}, coords),
+        "observed_data": xr.Dataset({"data": (tuple(periods), posterior._data)}, periods),
+    }
+    if posterior.lags:
+        groups["var_posterior"] = _var_draws(posterior, sample.theta, seed, workers).assign_coords(coords)
+    return xr.DataTree.from_dict(groups)
+
+
+def _var_draws(posterior: Posterior, theta: Floats, seed: int, workers: Workers) -> xr.Dataset:
+    names, lags = posterior.model.observables, posterior.lags
+    regressors = [*(dated(name, -lag) for lag in range(1, lags + 1) for name in names), "(constant)"]
+    n, k, thetas = len(names), len(regressors), floats(theta.reshape(-1, theta.shape[2]))
+    coefficients, covariances = np.full((len(thetas), k, n), np.nan), np.full((len(thetas), n, n), np.nan)
+
+    def run(rows: slice) -> None:
+        dof = (1 + posterior._values_at(thetas[rows])[:, -1]) * posterior.observations - k
+        noise = var_noise(generator(seed, Stream.VAR_DRAWS, rows.start), dof, n, lags)
+        address = posterior._target.likelihood.problem.address
+        posterior_vars(address, thetas[rows], noise, coefficients[rows], covariances[rows])
+
+    workers.map(run, blocks(len(thetas), 200), "drawing the VAR")
+    return xr.Dataset(
+        {
+            "coefficients": ((*_DIMS, "regressor", "equation"), coefficients.reshape(*theta.shape[:2], k, n)),
+            "covariance": (
+                (*_DIMS, "equation", "other_equation"),
+                covariances.reshape(*theta.shape[:2], n, n),
+            ),
+        },
+        {"regressor": regressors, "equation": names, "other_equation": names},
+    )

@@ -1,0 +1,54 @@
+"""The losses of a grid of policy rules, over posterior draws."""
+
+import itertools
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from .analyses import Analyst, choose_analyses
+from .policy_setup import PolicyRequest, PolicySetup, resolve_policy
+from .progress import working
+from .runtime import causes
+from .runtime.arrays import Floats, Integers
+
+if TYPE_CHECKING:
+    from .fit import Fit
+
+_RESERVED = ("analysis", "draw", "variable", "loss", "variance", "outcome", "quantile")
+
+
+def analyse(fit: "Fit", request: PolicyRequest, workers: int | None, progress: bool) -> xr.Dataset:
+    setup = resolve_policy(fit.posterior.model._spec, request)
+    analyst = Analyst(fit, setup)
+    analyses = choose_analyses(analyst, request.analyses)
+    rules = [dict(zip(setup.grid, point, strict=True)) for point in itertools.product(*setup.grid.values())]
+    with working(workers, progress) as pool:
+        on_grid = [analyst.evaluate(analysis, rules, pool) for analysis in analyses]
+        at_baseline = [analyst.evaluate_baseline(analysis, pool) for analysis in analyses]
+
+    axes = {(f"parameter {name}" if name in _RESERVED else name): values for name, values in setup.grid.items()}
+    coords = {"analysis": analyses, "draw": analyst.rows, **axes, "variable": list(setup.weights)}
+    arrays = _label(on_grid, axes, setup, "") | _label(at_baseline, {}, setup, "baseline_")
+    attributes = {
+        "bound": setup.bound,
+        "baseline": json.dumps(setup.baseline),
+        "weights": json.dumps(setup.weights),
+        "shocks_off": ", ".join(setup.silenced),
+        "outcomes": ", ".join(f"{code} {name}" for code, name in enumerate(causes.NAMES)),
+    }
+    return xr.Dataset(arrays, coords, attributes)
+
+
+def _label(
+    results: Sequence[tuple[Floats, Integers]], axes: dict[str, list[float]], setup: PolicySetup, prefix: str
+) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    variances, outcomes = (np.stack(parts) for parts in zip(*results, strict=True))
+    dims, shape = ("analysis", "draw", *axes), (*outcomes.shape[:2], *map(len, axes.values()))
+    return {
+        f"{prefix}loss": (dims, setup.loss(variances).reshape(shape)),
+        f"{prefix}variance": ((*dims, "variable"), variances.reshape(*shape, -1)),
+        f"{prefix}outcome": (dims, outcomes.astype(np.int8).reshape(shape)),
+    }

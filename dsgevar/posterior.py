@@ -1,0 +1,235 @@
+"""A model's prior and likelihood on one set of data."""
+
+import math
+import os
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .estimation_setup import Setup
+from .modelspec.spec import WEIGHT
+from .priors import row_prior, starting_values
+from .runtime import causes
+from .runtime.arrays import Matrix, Vector, floats, indices
+from .runtime.compiled import Block
+from .runtime.errors import Error, ModelError, OptionError, SolutionError, listing
+from .runtime.likelihoods.diagnosis import explain_rejection
+from .runtime.likelihoods.dsge_var import NO_INSTRUMENT, dsge_var_likelihood, smallest_weight
+from .runtime.likelihoods.kalman import kalman_likelihood
+from .runtime.likelihoods.problem import Parameters
+from .runtime.priors.joint import Prior, log_prior
+from .runtime.samplers.target import Target
+from .runtime.solving.diagnosis import check_coefficients
+from .runtime.solving.native_model import NativeModel
+from .runtime.solving.reference import steady_state
+from .values import flag_stale_values, input_values, read_changes
+
+if TYPE_CHECKING:
+    from .fit import Fit
+    from .model import Model
+
+
+class Posterior:
+    """Made by `Model.posterior`.
+
+    `theta` is a vector in the order of `names`, or a mapping of changes from `start`. Densities are -inf where
+    the model has no unique stable solution, and `explain` says why.
+    """
+
+    def __init__(self, model: "Model", setup: Setup) -> None:
+        self.model = model
+        self.method, self.weight, self.lags = setup.method, setup.weight, setup.lags
+        self.sample: str = setup.window.span
+        self.observations: int = setup.window.periods
+        self._setup = setup
+        spec, compiled, rows = model._spec, model._compiled, setup.settings.estimated
+
+        self.names: list[str] = [row.name for row in rows]
+        self._prior = Prior([row_prior(spec, row, setup.prior_tail) for row in rows])
+        calibrated = {row.name for row in rows if setup.settings.use_calibration or row.shape == "flat"}
+        calibration = {name: value for name, value in setup.settings.values.items() if name in calibrated}
+        values = starting_values(spec, rows, calibration) | setup.changes
+        for row in rows:
+            if math.isnan(values[row.name]):
+                raise spec.source.error(row.at, f"{row.name} has no starting value", "Give it one, or a prior.")
+        self._start = floats([values[name] for name in self.names])
+        inputs = input_values(spec, compiled, setup.settings, values)
+        slots = indices([len(inputs) if name == WEIGHT else compiled.inputs.index(name) for name in self.names])
+        self._parameters = Parameters(np.append(inputs, values.get(WEIGHT, self.weight or math.nan)), slots)
+        flag_stale_values(compiled, setup.settings, values)
+        self._check()
+
+    def __repr__(self) -> str:
+        return f"<Posterior of {self.model.name}: {self._description}, {len(self.names)} parameters>"
+
+    @property
+    def start(self) -> Vector:
+        return self._start.copy()
+
+    def log_prior(self, theta: Any = None) -> float:
+        """As in Dynare, the density is not rescaled for bounds, or for where the model does not solve."""
+        posterior, vector = self._locate(theta)
+        return log_prior(posterior._prior.arrays, vector)
+
+    def log_likelihood(self, theta: Any = None) -> float:
+        posterior, vector = self._locate(theta)
+        return posterior._target.log_likelihood(vector)[0]
+
+    def log_density(self, theta: Any = None) -> float:
+        """The log prior plus the log likelihood, in one compiled call."""
+        posterior, vector = self._locate(theta)
+        return posterior._target.log_density(vector)
+
+    def explain(self, theta: Any = None) -> Error | None:
+        """Why the density is zero at `theta`, as an error that can be printed or raised. None if it is not."""
+        posterior, vector = self._locate(theta)
+        for name, value, marginal in zip(self.names, vector, self._prior.marginals, strict=True):
+            if log_prior(Prior([marginal]).arrays, floats([value])) == -math.inf:
+                low, high = marginal.support
+                cause = f"{name} = {value:g} is outside its prior, which lies between {low:g} and {high:g}"
+                return SolutionError(cause, "Change the value, the bounds or the prior.")
+        cause_code, values = posterior._target.log_likelihood(vector)[1], posterior._values_at(vector)
+        if cause_code == causes.WEIGHT_TOO_SMALL:
+            return self._weight_error(values[-1])
+        return None if cause_code == causes.OK else explain_rejection(self.model._compiled, values, cause_code)
+
+    def estimate(
+        self,
+        draws: int = 4000,
+        seed: int | None = None,
+        out: str | os.PathLike[str] | None = None,
+        *,
+        sampler: str | None = None,
+        particles: int | None = None,
+        chains: int | None = None,
+        thin: int | None = None,
+        workers: int | None = None,
+        overwrite: bool = False,
+        progress: bool = True,
+    ) -> "Fit":
+        """Draw from the posterior, and estimate the evidence.
+
+        draws: how many to keep, rounded up to fill the chains equally.
+        seed: fixes the draws, whatever the number of workers. Without one, a new seed is made and recorded.
+        out: a folder to store the run in. A run that is already there is replaced only with `overwrite`.
+        sampler: "smc" (the default; takes `particles`), "rwm" (random-walk Metropolis; takes `chains` and
+            `thin`) or "mode" (the mode and the normal approximation around it).
+        workers: threads to use; by default one for each core.
+        """
+        from .estimation import SamplerOptions, estimate
+
+        options = SamplerOptions(sampler, draws, seed, particles, chains, thin)
+        return estimate(self, options, out, overwrite, workers, progress)
+
+    @property
+    def _form(self) -> str:
+        weight = "estimated" if self.weight is None else f"{self.weight:g}"
+        return self.method + (f" (weight {weight}, {self.lags} lags)" if self.lags else "")
+
+    @property
+    def _description(self) -> str:
+        return f"{self._form}, {self.observations} observations, {self.sample}"
+
+    @cached_property
+    def _native(self) -> NativeModel:
+        return NativeModel(self.model._compiled)
+
+    @cached_property
+    def _data(self) -> Matrix:
+        """As the likelihood sees them."""
+        setup = self._setup
+        window = setup.window.demeaned(setup.settings.demeaned, setup.window.unscored)
+        return (window.demeaned(window.data.names, 0) if setup.prefilter else window).data.values
+
+    @cached_property
+    def _target(self) -> Target:
+        compiled = self.model._compiled
+        if self.method == "dsge":
+            likelihood = kalman_likelihood(self._native, self._parameters, self._data, self._setup.window.unscored)
+        else:
+            instrument = (
+                compiled.observables.index(compiled.instrument) if self.method == "policy-var" else NO_INSTRUMENT
+            )
+            likelihood = dsge_var_likelihood(self._native, self._parameters, self._data, self.lags, instrument)
+        return Target(self._prior, likelihood)
+
+    def _values_at(self, theta: Matrix) -> Matrix:
+        """The inputs, then the weight, for one theta or for each row."""
+        values = np.tile(self._parameters.values, (*theta.shape[:-1], 1))
+        values[..., self._parameters.slots] = theta
+        return values
+
+    def _locate(self, theta: Any) -> tuple["Posterior", Vector]:
+        """A mapping may also change fixed parameters, which takes another posterior."""
+        if theta is None or hasattr(theta, "items"):
+            changes = read_changes(self.model._spec, theta)
+            vector = floats([changes.pop(name, start) for name, start in zip(self.names, self._start, strict=True)])
+            if not changes:
+                return self, vector
+            weight = changes.pop(WEIGHT, self.weight)
+            return Posterior(
+                self.model, replace(self._setup, weight=weight, changes=self._setup.changes | changes)
+            ), vector
+        try:
+            vector = floats(theta)
+        except (TypeError, ValueError):
+            raise OptionError("theta is not a vector of numbers", "Give a vector, or a mapping of changes.") from None
+        if vector.shape != self._start.shape:
+            cure = f"Give one value for each of {listing(self.names)}, or a mapping of changes."
+            raise OptionError(f"theta has shape {vector.shape}, but {len(self.names)} parameters are estimated", cure)
+        return self, vector
+
+    def _check(self) -> None:
+        compiled, values = self.model._compiled, self._parameters.values
+        if any(math.isnan(values[i]) for entry in compiled.entries for i in entry.inputs):
+            check_coefficients(compiled, values, compiled.coefficients(values))
+        if unobserved := [name for name in self._setup.settings.demeaned if name not in compiled.observables]:
+            raise ModelError(f"demean names {listing(unobserved)}, which is not observed", "List it in varobs.")
+        if self.lags and self.weight is not None and self.weight < self._smallest_weight - 1e-12:
+            raise self._weight_error(self.weight)
+        if self.method == "policy-var":
+            self._check_rule()
+        if self._setup.prefilter:
+            means = steady_state(compiled, values, np.zeros(len(compiled.variables)))[compiled.observed]
+            if off := [name for name, mean in zip(compiled.observables, means, strict=True) if abs(mean) > 1e-9]:
+                cause = f"prefilter takes the mean out of the data, but the model gives {listing(off)} a mean"
+                raise ModelError(cause, "Remove the option, or the constants in the measurement equations.")
+
+    @property
+    def _smallest_weight(self) -> float:
+        return smallest_weight(len(self.model.observables), self.lags, self.observations)
+
+    def _weight_error(self, weight: float) -> OptionError:
+        return OptionError(
+            f"a weight of {weight:g} is too small: with {len(self.model.observables)} observables, {self.lags} lags "
+            f"and {self.observations} observations the minimum is {self._smallest_weight:.4g}",
+            "Raise the weight, or use fewer lags.",
+        )
+
+    def _check_rule(self) -> None:
+        spec, compiled = self.model._spec, self.model._compiled
+        if spec.rule is None:
+            raise ModelError(
+                f"policy-var needs a policy rule, and {spec.source.file} tags none",
+                "Put [policy_rule='NAME'] before the rule, where NAME is the observable that it sets.",
+            )
+        _, lags, columns = compiled.select(Block.RULE)
+        refusal, cure = (
+            compiled.rule_refusal,
+            "Rewrite the rule in terms of observed series, or use --method var.",
+        )
+        if compiled.rule_lags > self.lags:
+            term = f"{compiled.observables[columns[lags.argmax()]]}(-{compiled.rule_lags})"
+            refusal, cure = f"it holds {term}, but the VAR has {self.lags} lags", "Raise --lags."
+        for name in dict.fromkeys((compiled.instrument, *(compiled.observables[j] for j in columns))):
+            size = f"stderr {name}"
+            if not refusal and (size in self.names or self._parameters.values[compiled.inputs.index(size)]):
+                refusal, cure = (
+                    f"{name} is observed with error",
+                    "Remove that measurement error, or use --method var.",
+                )
+        if refusal:
+            cause = f"policy-var cannot write the rule in observables: {refusal}"
+            raise spec.source.error(spec.equations[spec.rule[0]].at, cause, cure)

@@ -1,0 +1,1 @@
+"""The variances that alternative policy rules imply, one module for each analysis."""
