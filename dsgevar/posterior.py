@@ -19,7 +19,7 @@ from .runtime.likelihoods.diagnosis import explain_rejection
 from .runtime.likelihoods.dsge_var import NO_INSTRUMENT, dsge_var_likelihood, smallest_weight
 from .runtime.likelihoods.kalman import kalman_likelihood
 from .runtime.likelihoods.problem import Parameters
-from .runtime.priors.joint import Prior, log_prior
+from .runtime.priors.joint import Prior
 from .runtime.samplers.target import Target
 from .runtime.solving.diagnosis import check_coefficients
 from .runtime.solving.native_model import NativeModel
@@ -71,7 +71,7 @@ class Posterior:
     def log_prior(self, theta: Any = None) -> float:
         """As in Dynare, the density is not rescaled for bounds, or for where the model does not solve."""
         posterior, vector = self._locate(theta)
-        return log_prior(posterior._prior.arrays, vector)
+        return posterior._prior.log_density(vector)
 
     def log_likelihood(self, theta: Any = None) -> float:
         posterior, vector = self._locate(theta)
@@ -86,7 +86,7 @@ class Posterior:
         """Why the density is zero at `theta`, as an error that can be printed or raised. None if it is not."""
         posterior, vector = self._locate(theta)
         for name, value, marginal in zip(self.names, vector, self._prior.marginals, strict=True):
-            if log_prior(Prior([marginal]).arrays, floats([value])) == -math.inf:
+            if Prior([marginal]).log_density(floats([value])) == -math.inf:
                 low, high = marginal.support
                 cause = f"{name} = {value:g} is outside its prior, which lies between {low:g} and {high:g}"
                 return SolutionError(cause, "Change the value, the bounds or the prior.")

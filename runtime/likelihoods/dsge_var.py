@@ -6,15 +6,14 @@ exactly: its residual e has no regressors, and the other n - 1 series are regres
 """
 
 import math
-from typing import Any, NamedTuple
-
-from numba import carray
+from typing import NamedTuple
 
 from .. import causes
-from ..arrays import Matrix
-from ..native.jit import kernel
-from ..native.linalg import add_row, back_substitute, cholesky_into, padded, product
+from ..arrays import Matrix, Vector
+from ..native.jit import inlined, routine
+from ..native.linalg import add_row, back_substitute, cholesky_into, product
 from ..native.pointers import Packed, unpacker
+from ..native.scratch import Scratch, padded
 from ..samplers.target import Likelihood, likelihood_function
 from ..solving.native_model import ModelArrays, NativeModel
 from .problem import Parameters, Solved, solve_observables, values_at
@@ -54,55 +53,54 @@ def dsge_var_likelihood(
 
 
 @likelihood_function
-def _log_likelihood(address: int, theta: Any, cause: Any) -> float:
+def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -> float:
     problem = unpack_var_problem(address)
-    values = values_at(problem.parameters, carray(theta, len(problem.parameters.slots)))
-    weight, periods, n = values[-1], problem.data.periods, len(problem.model.observed)
+    values = values_at(work, problem.parameters, theta)
+    weight, periods, n = values[len(values) - 1], problem.data.periods, len(problem.model.observed)
     if not weight * periods >= len(problem.data.mean) - 1e-9:
         cause[0] = causes.WEIGHT_TOO_SMALL
         return -math.inf
-    cause[0], solved = solve_observables(problem.model, values)
+    cause[0], solved = solve_observables(work, problem.model, values)
     if cause[0] != causes.OK:
         return -math.inf
 
-    G, W, _ = moments(problem, solved)
+    G, W, _ = moments(work, problem, solved)
     if math.isinf(weight):
-        log_likelihood = _at_model_var(G, W, n, periods)
+        log_likelihood = _at_model_var(work, G, W, n, periods)
     else:
-        log_likelihood = _integrated(G, W, n, periods, weight, problem.instrument != NO_INSTRUMENT)
+        log_likelihood = _integrated(work, G, W, n, periods, weight, problem.instrument != NO_INSTRUMENT)
     if math.isnan(log_likelihood):
         cause[0] = causes.SINGULAR
-        return -math.inf
     return log_likelihood
 
 
-@kernel
-def moments(problem: VarProblem, solved: Solved) -> tuple[Matrix, Matrix, Matrix]:
+@inlined
+def moments(work: Scratch, problem: VarProblem, solved: Solved) -> tuple[Matrix, Matrix, Matrix]:
     """The model's moments G and the data's W'W, in the columns of the problem's form, and the rule."""
     n, lags = len(solved.mean), problem.data.lags
-    G = model_moments(solved, problem.model.n_shocks, lags)
-    W = cross_products(problem.data, solved.mean)
+    G = model_moments(work, solved, problem.model.n_shocks, lags)
+    W = cross_products(work, problem.data, solved.mean)
     if problem.instrument == NO_INSTRUMENT:
-        return G, W, padded(1, len(G))
-    rule = rule_coefficients(problem.model, solved.coefficients, lags)
+        return G, W, padded(work, 1, len(G))
+    rule = rule_coefficients(work, problem.model, solved.coefficients, lags)
     swap_in_residual(G, rule, n, problem.instrument)
     swap_in_residual(W, rule, n, problem.instrument)
     return G, W, rule
 
 
-@kernel
+@routine
 def factorise(M: Matrix) -> bool:
     """Overwrite M with its upper Cholesky factor. False if its columns are collinear."""
     return cholesky_into(M, _COLLINEAR) == len(M)
 
 
-@kernel
-def _integrated(G: Matrix, W: Matrix, n: int, periods: int, weight: float, exact_rule: bool) -> float:
+@routine
+def _integrated(work: Scratch, G: Matrix, W: Matrix, n: int, periods: int, weight: float, exact_rule: bool) -> float:
     """Ratio of the normalising constants of posterior and prior. NaN if G is singular."""
     size, dummies = len(G), weight * periods
     k = size - n
     # Both matrices are per artificial observation, so a huge weight subtracts no huge numbers.
-    posterior = padded(size, size)
+    posterior = padded(work, size, size)
     for i in range(size):
         add_row(posterior, i, 1.0, G, i)
         add_row(posterior, i, 1.0 / dummies, W, i)
@@ -122,26 +120,26 @@ def _integrated(G: Matrix, W: Matrix, n: int, periods: int, weight: float, exact
     return total
 
 
-@kernel
+@routine
 def _variance_term(prior: float, posterior: float, dummies: float, dof: float, j: int, periods: int) -> float:
     """What dimension j of an inverse Wishart adds, given its conditional variance in each matrix."""
     gammas = math.lgamma((dof + periods - j) / 2) - math.lgamma((dof - j) / 2)
     return gammas - periods / 2 * math.log(math.pi * dummies * posterior) - dof / 2 * math.log(posterior / prior)
 
 
-@kernel
-def _at_model_var(G: Matrix, W: Matrix, n: int, periods: int) -> float:
+@routine
+def _at_model_var(work: Scratch, G: Matrix, W: Matrix, n: int, periods: int) -> float:
     """The Gaussian likelihood at the model's own VAR approximation. NaN if G is singular."""
     if not factorise(G):
         return math.nan
     size = len(G)
-    whitening = padded(size, n)  # maps a row of data to its standardised residuals
+    whitening = padded(work, size, n)  # maps a row of data to its standardised residuals
     total = periods * n * math.log(2 * math.pi)
     for j in range(n):
         whitening[size - n + j, j] = 1.0
         total += 2 * periods * math.log(G[size - n + j, size - n + j])
     back_substitute(G, whitening)
-    weighted = product(W, whitening)
+    weighted = product(work, W, whitening)
     for i in range(size):
         for j in range(n):
             total += whitening[i, j] * weighted[i, j]

@@ -1,16 +1,15 @@
 """The exact Gaussian likelihood of a stationary model, by the Kalman filter. NaN marks a missing value."""
 
 import math
-from typing import Any, NamedTuple
-
-import numpy as np
-from numba import carray
+from typing import NamedTuple
 
 from .. import causes
-from ..arrays import Matrix, floats
-from ..native.jit import kernel
-from ..native.linalg import add_row, copy_into, multiply_into, padded, product, transposed
+from ..arrays import Matrix, Vector, floats
+from ..native.jit import routine
+from ..native.linalg import add_row, copy_into, multiply_into, product, transposed
 from ..native.pointers import Packed, unpacker
+from ..native.scratch import Scratch, blank, padded, vector
+from ..native.views import rows_of
 from ..samplers.target import Likelihood, likelihood_function
 from ..solving.native_model import ModelArrays, NativeModel
 from .problem import Parameters, Solved, solve_observables, values_at
@@ -38,33 +37,32 @@ _unpack = unpacker(KalmanProblem)
 
 
 @likelihood_function
-def _log_likelihood(address: int, theta: Any, cause: Any) -> float:
+def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -> float:
     problem = _unpack(address)
-    values = values_at(problem.parameters, carray(theta, len(problem.parameters.slots)))
-    cause[0], solved = solve_observables(problem.model, values)
+    cause[0], solved = solve_observables(work, problem.model, values_at(work, problem.parameters, theta))
     if cause[0] != causes.OK:
         return -math.inf
-    cause[0], log_likelihood = _filter(solved, problem.model.n_shocks, problem.data, problem.presample)
+    cause[0], log_likelihood = _filter(work, solved, problem.model.n_shocks, problem.data, problem.presample)
     return log_likelihood
 
 
-@kernel
-def _filter(solved: Solved, n_shocks: int, data: Matrix, presample: int) -> tuple[int, float]:
+@routine
+def _filter(work: Scratch, solved: Solved, n_shocks: int, data: Matrix, presample: int) -> tuple[int, float]:
     """Each period predicts (s_t, y_t) jointly, then conditions on the observed series one at a time."""
     space = solved.space
     n_s, n = space.T.shape[0], data.shape[1]
-    M, loading = _stacked(space.T, space.Z), _stacked(space.R, space.D)
-    M_t, noise = transposed(M, n_s), product(loading, transposed(loading, n_shocks))
+    M, loading = _stacked(work, space.T, space.Z), _stacked(work, space.R, space.D)
+    M_t, noise = transposed(work, M, n_s), product(work, loading, transposed(work, loading, n_shocks))
     for i in range(n):
         for j in range(n):
             noise[n_s + i, n_s + j] += solved.H[i, j]
 
-    covariance, half = padded(n_s + n, n_s + n), padded(n_s, n_s + n)
-    mean, previous = padded(1, n_s + n), padded(1, n_s + n)
+    covariance, half = padded(work, n_s + n, n_s + n), padded(work, n_s, n_s + n)
+    mean, previous = padded(work, 1, n_s + n), padded(work, 1, n_s + n)
     for i in range(n_s):
         for j in range(n_s):
             covariance[i, j] = space.P[i, j]
-    smallest, rounding = np.empty(n), np.empty(n)
+    smallest, rounding = vector(work, n), vector(work, n)
     total = 0.0
     for t in range(len(data)):
         mean, previous = previous, mean
@@ -94,9 +92,9 @@ def _filter(solved: Solved, n_shocks: int, data: Matrix, presample: int) -> tupl
     return causes.OK, -0.5 * total
 
 
-@kernel
-def _stacked(top: Matrix, bottom: Matrix) -> Matrix:
-    out = np.empty((len(top) + len(bottom), top.shape[1]))
-    copy_into(out[: len(top)], top)
-    copy_into(out[len(top) :], bottom)
+@routine
+def _stacked(work: Scratch, top: Matrix, bottom: Matrix) -> Matrix:
+    out = blank(work, len(top) + len(bottom), top.shape[1])
+    copy_into(rows_of(out, 0, len(top)), top)
+    copy_into(rows_of(out, len(top), len(out)), bottom)
     return out

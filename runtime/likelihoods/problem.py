@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from .. import causes
 from ..arrays import Indices, Matrix, Vector
-from ..native.jit import kernel
+from ..native.jit import inlined, routine
+from ..native.scratch import Scratch, copied, vector
 from ..solving.native_model import ModelArrays
 from ..solving.rules import fill_coefficients, steady_state
 from ..solving.state_space import StateSpace, measurement_covariance, state_space
@@ -26,22 +25,22 @@ class Solved(NamedTuple):
     coefficients: Vector
 
 
-@kernel
-def values_at(parameters: Parameters, theta: Vector) -> Vector:
-    values = parameters.values.copy()
-    for i in range(len(theta)):
+@routine
+def values_at(work: Scratch, parameters: Parameters, theta: Vector) -> Vector:
+    values = copied(work, parameters.values)
+    for i in range(len(parameters.slots)):
         values[parameters.slots[i]] = theta[i]
     return values
 
 
-@kernel
-def solve_observables(model: ModelArrays, values: Vector) -> tuple[int, Solved]:
-    coefficients = fill_coefficients(model, values)
-    cause, space = state_space(model, coefficients, model.observed)
-    valid, H = measurement_covariance(model, coefficients)
-    mean = np.zeros(len(model.observed))
+@inlined
+def solve_observables(work: Scratch, model: ModelArrays, values: Vector) -> tuple[int, Solved]:
+    coefficients = fill_coefficients(work, model, values)
+    cause, space = state_space(work, model, coefficients, model.observed)
+    valid, H = measurement_covariance(work, model, coefficients)
+    mean = vector(work, len(model.observed))
     if cause == causes.OK:
-        unique, levels = steady_state(model, coefficients)
+        unique, levels = steady_state(work, model, coefficients)
         for i in range(len(mean)):
             mean[i] = levels[model.observed[i], 0]
         if not unique:

@@ -7,8 +7,10 @@ import numpy as np
 
 from .. import causes
 from ..arrays import Floats, Matrix, Vector, floats
-from ..native.jit import kernel
-from ..native.linalg import add_row, back_substitute, multiply_into, padded, product, scale_row, transposed
+from ..native.jit import inlined, kernel, routine
+from ..native.linalg import add_row, back_substitute, multiply_into, product, scale_row, transposed
+from ..native.scratch import Scratch, close_scratch, open_scratch, padded
+from ..native.views import rows_of, view
 from .dsge_var import NO_INSTRUMENT, factorise, moments, unpack_var_problem
 from .problem import solve_observables, values_at
 
@@ -43,8 +45,8 @@ def no_noise(n: int, lags: int) -> Floats:
     return floats(np.vstack([np.zeros((n * lags + 1, n)), np.eye(n)]))
 
 
-@kernel
-def draw_var(M: Matrix, rule: Matrix, instrument: int, noise: Matrix) -> tuple[bool, Var]:
+@routine
+def draw_var(work: Scratch, M: Matrix, rule: Matrix, instrument: int, noise: Matrix) -> tuple[bool, Var]:
     """A draw from the conjugate distribution with cross products M, which is spoilt. False if singular."""
     size, n = noise.shape
     k = size - n
@@ -54,13 +56,13 @@ def draw_var(M: Matrix, rule: Matrix, instrument: int, noise: Matrix) -> tuple[b
     if not factorise(M):
         return False, Var(M, M)
 
-    bartlett, root = padded(q, q), padded(q, q)  # root'root is the residual covariance
+    bartlett, root = padded(work, q, q), padded(work, q, q)  # root'root is the residual covariance
     for i in range(q):
         for j in range(i, q):
             bartlett[i, j] = noise[regressors + i, first + j]
             root[i, j] = M[regressors + i, regressors + j]
     back_substitute(bartlett, root)
-    slopes, normals = padded(regressors, q), padded(regressors, q)
+    slopes, normals = padded(work, regressors, q), padded(work, regressors, q)
     for i in range(regressors):
         for j in range(q):
             slopes[i, j], normals[i, j] = M[i, regressors + j], noise[i, first + j]
@@ -69,46 +71,54 @@ def draw_var(M: Matrix, rule: Matrix, instrument: int, noise: Matrix) -> tuple[b
     if instrument == NO_INSTRUMENT:
         return True, Var(slopes, root)
 
-    to_all = padded(q, n)  # from y2 to y: the rule passes b2 of each on to the instrument
+    to_all = padded(work, q, n)  # from y2 to y: the rule passes b2 of each on to the instrument
     for j in range(q):
         other = j if j < instrument else j + 1
         to_all[j, other], to_all[j, instrument] = 1.0, rule[0, k + other]
-    coefficients, impact = product(slopes[:k], to_all), padded(n, n)
+    coefficients, impact = product(work, rows_of(slopes, 0, k), to_all), padded(work, n, n)
     for i in range(k):
         coefficients[i, instrument] += rule[0, i]
-    multiply_into(impact[:1], slopes[k:], to_all, 0.0)
+    multiply_into(rows_of(impact, 0, 1), rows_of(slopes, k, k + 1), to_all, 0.0)
     impact[0, instrument] += 1.0
     scale_row(impact, 0, e_scale)
-    multiply_into(impact[1:], root, to_all, 0.0)
+    multiply_into(rows_of(impact, 1, n), root, to_all, 0.0)
     return True, Var(coefficients, impact)
 
 
 @kernel
 def posterior_vars(address: int, thetas: Matrix, noise: Floats, coefficients: Floats, covariances: Floats) -> None:
     """Fill one VAR in the data's own units for each theta, with the constant as the last regressor."""
-    problem = unpack_var_problem(address)
-    n = len(problem.model.observed)
     for d in range(len(thetas)):
-        values = values_at(problem.parameters, thetas[d])
-        cause, solved = solve_observables(problem.model, values)
-        if cause != causes.OK:
-            continue
-        G, M, rule = moments(problem, solved)
-        if math.isinf(values[-1]):
-            M = G
-        else:
-            for i in range(len(M)):
-                add_row(M, i, values[-1] * problem.data.periods, G, i)
-        drawn, var = draw_var(M, rule, problem.instrument, noise[d])
-        if not drawn:
-            continue
-        covariance = product(transposed(var.impact, n), var.impact)
-        k = len(var.coefficients)
-        for j in range(n):
-            constant = var.coefficients[0, j] + solved.mean[j]
-            for i in range(k - 1):
-                coefficients[d, i, j] = var.coefficients[i + 1, j]
-                constant -= var.coefficients[i + 1, j] * solved.mean[i % n]
-            coefficients[d, k - 1, j] = constant
-            for i in range(n):
-                covariances[d, i, j] = covariance[i, j]
+        work = open_scratch()
+        _posterior_var(work, address, view(thetas[d]), view(noise[d]), view(coefficients[d]), view(covariances[d]))
+        close_scratch(work)
+
+
+@inlined
+def _posterior_var(
+    work: Scratch, address: int, theta: Vector, noise: Matrix, coefficients: Matrix, covariance: Matrix
+) -> None:
+    problem = unpack_var_problem(address)
+    values = values_at(work, problem.parameters, theta)
+    cause, solved = solve_observables(work, problem.model, values)
+    if cause != causes.OK:
+        return
+    G, M, rule = moments(work, problem, solved)
+    weight, n = values[len(values) - 1], len(solved.mean)
+    if math.isinf(weight):
+        M = G
+    else:
+        for i in range(len(M)):
+            add_row(M, i, weight * problem.data.periods, G, i)
+    drawn, var = draw_var(work, M, rule, problem.instrument, noise)
+    if not drawn:
+        return
+    products, k = product(work, transposed(work, var.impact, n), var.impact), len(var.coefficients)
+    for j in range(n):
+        constant = var.coefficients[0, j] + solved.mean[j]
+        for i in range(k - 1):
+            coefficients[i, j] = var.coefficients[i + 1, j]
+            constant -= var.coefficients[i + 1, j] * solved.mean[i % n]
+        coefficients[k - 1, j] = constant
+        for i in range(n):
+            covariance[i, j] = products[i, j]

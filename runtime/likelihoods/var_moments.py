@@ -11,8 +11,9 @@ import numpy as np
 
 from ..arrays import Matrix, Vector, floats
 from ..compiled import Block
-from ..native.jit import kernel
-from ..native.linalg import add_row, clone, copy_into, multiply_into, padded, product, transposed
+from ..native.jit import routine
+from ..native.linalg import add_row, clone, copy_into, multiply_into, product, transposed
+from ..native.scratch import Scratch, padded
 from ..solving.native_model import ModelArrays
 from .problem import Solved
 
@@ -35,11 +36,11 @@ def data_moments(data: Matrix, lags: int) -> DataMoments:
     return DataMoments(periods, lags, floats(columns.mean(axis=0)), floats(centred.T @ centred))
 
 
-@kernel
-def cross_products(data: DataMoments, model_mean: Vector) -> Matrix:
+@routine
+def cross_products(work: Scratch, data: DataMoments, model_mean: Vector) -> Matrix:
     """W'W, with the model's mean taken from each series."""
     size, n = len(data.mean), len(model_mean)
-    gap, out = padded(1, size), padded(size, size)
+    gap, out = padded(work, 1, size), padded(work, size, size)
     gap[0, 0] = 1.0
     for block in range(data.lags + 1):
         for i in range(n):
@@ -51,19 +52,19 @@ def cross_products(data: DataMoments, model_mean: Vector) -> Matrix:
     return out
 
 
-@kernel
-def model_moments(solved: Solved, n_shocks: int, lags: int) -> Matrix:
+@routine
+def model_moments(work: Scratch, solved: Solved, n_shocks: int, lags: int) -> Matrix:
     """G, the model's expectation of w w' for one period."""
     T, R, Z, D, P = solved.space
     n = len(solved.mean)
-    D_t, PZ = transposed(D, n_shocks), product(P, transposed(Z, len(T)))
-    autocovariance = clone(solved.H)  # E[y_t y_{t-h}'], starting at h = 0
+    D_t, PZ = transposed(work, D, n_shocks), product(work, P, transposed(work, Z, len(T)))
+    autocovariance = clone(work, solved.H)  # E[y_t y_{t-h}'], starting at h = 0
     multiply_into(autocovariance, Z, PZ, 1.0)
     multiply_into(autocovariance, D, D_t, 1.0)
-    cross = product(T, PZ)  # E[s_t y_{t-h}']
+    cross = product(work, T, PZ)  # E[s_t y_{t-h}']
     multiply_into(cross, R, D_t, 1.0)
 
-    G = padded(1 + n * (lags + 1), 1 + n * (lags + 1))
+    G = padded(work, 1 + n * (lags + 1), 1 + n * (lags + 1))
     G[0, 0] = 1.0
     for h in range(lags + 1):
         for lag in range(lags + 1 - h):
@@ -72,29 +73,29 @@ def model_moments(solved: Solved, n_shocks: int, lags: int) -> Matrix:
                 for j in range(n):
                     G[later + i, earlier + j] = G[earlier + j, later + i] = autocovariance[i, j]
         multiply_into(autocovariance, Z, cross, 0.0)
-        copy_into(cross, product(T, cross))
+        copy_into(cross, product(work, T, cross))
     return G
 
 
-@kernel
+@routine
 def first_column(lag: int, n: int, lags: int) -> int:
     return 1 + n * (lags if lag == 0 else lag - 1)
 
 
-@kernel
-def rule_coefficients(model: ModelArrays, coefficients: Vector, lags: int) -> Matrix:
+@routine
+def rule_coefficients(work: Scratch, model: ModelArrays, coefficients: Vector, lags: int) -> Matrix:
     """One padded row over the columns: b1 on the lags and b2 on the current values.
 
     The rule holds at the model's mean, so in deviations from it the constant is zero.
     """
     n = len(model.observed)
-    rule = padded(1, 1 + n * (lags + 1))
+    rule = padded(work, 1, 1 + n * (lags + 1))
     for k in range(model.starts[_RULE], model.starts[_RULE + 1]):
         rule[0, first_column(model.rows[k], n, lags) + model.columns[k]] = coefficients[k]
     return rule
 
 
-@kernel
+@routine
 def swap_in_residual(M: Matrix, rule: Matrix, n: int, instrument: int) -> None:
     """Change the current columns from y to (e, y2): the rule's residual, then the other observables."""
     size = len(M)

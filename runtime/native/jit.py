@@ -13,6 +13,7 @@ import numba
 from filelock import FileLock
 from numba import types
 from numba.core import event
+from numba.extending import register_jitable
 
 from ..cache import cache_folder, digest, digest_files, write_atomically
 
@@ -27,9 +28,9 @@ _FILL = types.void(types.CPointer(types.float64), types.CPointer(types.float64))
 @cache
 def _kernel_folder() -> Path:
     """One folder for each state of the sources: numba alone misses a change in a callee's file."""
-    sources = (path for path in _RUNTIME.rglob("*.py") if "@kernel" in path.read_text(encoding="utf-8"))
-    shared = [*_RUNTIME.glob("native/*.py"), _RUNTIME / "causes.py", _RUNTIME / "compiled.py"]
-    return cache_folder("kernels", digest_files({*sources, *shared}))
+    constants = [_RUNTIME / name for name in ("causes.py", "compiled.py", "priors/shapes.py", "solving/gensys.py")]
+    users = {path for path in _RUNTIME.rglob("*.py") if b"native." in path.read_bytes()}
+    return cache_folder("kernels", digest_files({*users, *_RUNTIME.glob("native/*.py"), *constants}))
 
 
 @contextmanager
@@ -42,10 +43,23 @@ def _caching_in(folder: Path) -> Iterator[None]:
         numba.config.CACHE_DIR = previous
 
 
+def routine(function: F) -> F:
+    """Code that only compiled code calls. Its arrays are views, and it takes its memory from a Scratch."""
+    return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
+
+
+def inlined(function: F) -> F:
+    """A routine that is pasted into its callers.
+
+    numba optimises a routine again with every routine above it, so thin layers over the solver are inlined.
+    """
+    return cast(F, numba.njit(inline="always", error_model="numpy")(function))
+
+
 def kernel(function: F) -> F:
-    """Compile on first use. Kernels release the interpreter lock, so threads use all cores."""
+    """Code that Python calls, compiled on first use. Kernels release the interpreter lock, so threads use all cores."""
     with _caching_in(_kernel_folder()):
-        return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
+        return cast(F, numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
 class Callback:

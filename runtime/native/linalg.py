@@ -6,59 +6,52 @@ A B the inner dimension is the number of rows of B. At these sizes a call to BLA
 
 import math
 
-import numpy as np
-
 from ..arrays import Indices, Matrix
-from .jit import kernel
+from .jit import routine
+from .scratch import Scratch, blank, padded
 from .simd import LANES, fma, lane_sum, load, spread, spread_from, store
 
 
-@kernel
-def padded(rows: int, columns: int) -> Matrix:
-    """A padded matrix of zeros."""
-    return np.zeros((rows, (columns + LANES - 1) // LANES * LANES))
-
-
-@kernel
+@routine
 def copy_into(out: Matrix, A: Matrix) -> None:
     for i in range(out.shape[0]):
         for j in range(0, out.shape[1], LANES):
             store(out, i, j, load(A, i, j))
 
 
-@kernel
-def clone(A: Matrix) -> Matrix:
-    out = np.empty(A.shape)
+@routine
+def clone(work: Scratch, A: Matrix) -> Matrix:
+    out = blank(work, len(A), A.shape[1])
     copy_into(out, A)
     return out
 
 
-@kernel
-def take(A: Matrix, rows: Indices, first: int, columns: int) -> Matrix:
+@routine
+def take(work: Scratch, A: Matrix, rows: Indices, first: int, columns: int) -> Matrix:
     """A[rows, first : first + columns], padded."""
-    out = padded(len(rows), columns)
+    out = padded(work, len(rows), columns)
     for i in range(len(rows)):
         for j in range(columns):
             out[i, j] = A[rows[i], first + j]
     return out
 
 
-@kernel
+@routine
 def transpose_into(out: Matrix, A: Matrix) -> None:
     for i in range(out.shape[0]):
         for j in range(A.shape[0]):
             out[i, j] = A[j, i]
 
 
-@kernel
-def transposed(A: Matrix, columns: int) -> Matrix:
+@routine
+def transposed(work: Scratch, A: Matrix, columns: int) -> Matrix:
     """A', given the true number of columns of A."""
-    out = padded(columns, A.shape[0])
+    out = padded(work, columns, A.shape[0])
     transpose_into(out, A)
     return out
 
 
-@kernel
+@routine
 def multiply_into(out: Matrix, A: Matrix, B: Matrix, keep: float) -> None:
     """out = A B + keep * out, for as many rows as `out` has. `keep` is 0 or 1; `out` is not A or B."""
     last = out.shape[0] - 1
@@ -82,14 +75,14 @@ def multiply_into(out: Matrix, A: Matrix, B: Matrix, keep: float) -> None:
             store(out, i3, j, c3)
 
 
-@kernel
-def product(A: Matrix, B: Matrix) -> Matrix:
-    out = np.empty((A.shape[0], B.shape[1]))
+@routine
+def product(work: Scratch, A: Matrix, B: Matrix) -> Matrix:
+    out = blank(work, len(A), B.shape[1])
     multiply_into(out, A, B, 0.0)
     return out
 
 
-@kernel
+@routine
 def add_row(out: Matrix, target: int, factor: float, A: Matrix, source: int) -> None:
     """out[target] += factor * A[source]"""
     scale = spread(factor)
@@ -97,14 +90,14 @@ def add_row(out: Matrix, target: int, factor: float, A: Matrix, source: int) -> 
         store(out, target, j, fma(scale, load(A, source, j), load(out, target, j)))
 
 
-@kernel
+@routine
 def scale_row(A: Matrix, row: int, factor: float) -> None:
     scale = spread(factor)
     for j in range(0, A.shape[1], LANES):
         store(A, row, j, fma(scale, load(A, row, j), spread(0.0)))
 
 
-@kernel
+@routine
 def _swap_rows(A: Matrix, first: int, second: int) -> None:
     for j in range(0, A.shape[1], LANES):
         held = load(A, first, j)
@@ -112,7 +105,7 @@ def _swap_rows(A: Matrix, first: int, second: int) -> None:
         store(A, second, j, held)
 
 
-@kernel
+@routine
 def frobenius(A: Matrix) -> float:
     """The root of the sum of squares. It bounds the spectral radius, and passes NaN on."""
     total = spread(0.0)
@@ -123,7 +116,16 @@ def frobenius(A: Matrix) -> float:
     return math.sqrt(lane_sum(total))
 
 
-@kernel
+@routine
+def row_dot(A: Matrix, B: Matrix, row: int) -> float:
+    """A[row] @ B[row]"""
+    total = spread(0.0)
+    for j in range(0, A.shape[1], LANES):
+        total = fma(load(A, row, j), load(B, row, j), total)
+    return lane_sum(total)
+
+
+@routine
 def back_substitute(U: Matrix, B: Matrix) -> None:
     """Overwrite B with U^-1 B, using the leading upper triangle of U with as many rows as B has."""
     n = B.shape[0]
@@ -134,7 +136,7 @@ def back_substitute(U: Matrix, B: Matrix) -> None:
                 add_row(B, above, -U[above, i], B, i)
 
 
-@kernel
+@routine
 def solve_into(A: Matrix, B: Matrix) -> bool:
     """Overwrite B with A^-1 B, and spoil A. False if a pivot vanishes. Zeros in A cost little."""
     n = A.shape[0]
@@ -158,7 +160,7 @@ def solve_into(A: Matrix, B: Matrix) -> bool:
     return True
 
 
-@kernel
+@routine
 def solve_shifted(M: Matrix, B: Matrix) -> bool:
     """Overwrite B with (I - M)^-1 B, and spoil M."""
     for i in range(M.shape[0]):
@@ -167,7 +169,7 @@ def solve_shifted(M: Matrix, B: Matrix) -> bool:
     return solve_into(M, B)
 
 
-@kernel
+@routine
 def cholesky_into(M: Matrix, tolerance: float) -> int:
     """Overwrite symmetric M with upper triangular U, where M = U'U. Return the rank, or -1 if M is indefinite.
 
@@ -198,14 +200,14 @@ def cholesky_into(M: Matrix, tolerance: float) -> int:
     return rank
 
 
-@kernel
-def lyapunov_into(P: Matrix, T: Matrix) -> bool:
+@routine
+def lyapunov_into(work: Scratch, P: Matrix, T: Matrix) -> bool:
     """Overwrite P, which holds Q, with the solution of P = T P T' + Q. False if T has a root near 1 or above.
 
     After k doublings P sums the first 2^k terms of the series.
     """
-    power, following = clone(T), clone(T)
-    power_t, half = padded(T.shape[0], T.shape[0]), clone(T)
+    power, following = clone(work, T), clone(work, T)
+    power_t, half = padded(work, T.shape[0], T.shape[0]), clone(work, T)
     for _ in range(26):
         size = frobenius(power)
         if size < 1e-8:

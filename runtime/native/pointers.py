@@ -12,6 +12,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from .views import ViewType, build_view
+
 _WORD = ir.IntType(64)
 
 
@@ -35,7 +37,7 @@ def _words(value: Any, annotation: Any) -> Iterator[int]:
         if value.dtype != dtype or value.ndim != rank or not value.flags.c_contiguous:
             raise TypeError(f"expected a contiguous {dtype} array of rank {rank}")
         yield value.ctypes.data
-        yield from value.shape
+        yield from (*value.shape, 1)[:2]
     else:
         for field, hint in zip(value, _fields(annotation), strict=True):
             yield from _words(field, hint)
@@ -49,13 +51,12 @@ def _numba_type(annotation: Any) -> Any:
     if annotation is int:
         return types.int64
     if get_origin(annotation) is Annotated:
-        _, dtype, rank = get_args(annotation)
-        return types.Array(getattr(types, dtype), rank, "C")
+        return ViewType(getattr(types, get_args(annotation)[1]))
     return types.BaseTuple.from_types([_numba_type(hint) for hint in _fields(annotation)], annotation)
 
 
 def unpacker(record_type: type) -> Any:
-    """A function for kernels that turns `Packed(record).address` back into the record."""
+    """A function for kernels that turns `Packed(record).address` back into the record, with views for arrays."""
     result = _numba_type(record_type)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -72,13 +73,8 @@ def unpacker(record_type: type) -> Any:
                 return next_word()
             if isinstance(kind, types.BaseTuple):
                 return context.make_tuple(builder, kind, [read(field) for field in kind])
-            array = context.make_array(kind)(context, builder)
-            data = builder.inttoptr(next_word(), array.data.type)
-            shape = [next_word() for _ in range(kind.ndim)]
-            strides = [_WORD(8)] if kind.ndim == 1 else [builder.mul(shape[1], _WORD(8)), _WORD(8)]
-            # No reference count: threads that share the record do not contend for one.
-            context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=8, meminfo=None)
-            return array._getvalue()
+            data = builder.inttoptr(next_word(), context.get_value_type(types.CPointer(kind.dtype)))
+            return build_view(context, builder, kind, data, next_word(), next_word())
 
         return read(result)
 
@@ -90,14 +86,13 @@ def unpacker(record_type: type) -> Any:
 
 
 def caller(returns: Any) -> Any:
-    """A function for kernels, `call(address, (arguments...))`. Arrays are passed as pointers."""
+    """A function for kernels, `call(address, (arguments...))`. Views are passed as pointers."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values = []
         for position, kind in enumerate(signature.args[1]):
             value = builder.extract_value(arguments[1], position)
-            is_array = isinstance(kind, types.Array)
-            values.append(context.make_array(kind)(context, builder, value).data if is_array else value)
+            values.append(builder.extract_value(value, 0) if isinstance(kind, ViewType) else value)
         result = ir.VoidType() if returns == types.void else context.get_value_type(returns)
         pointer = ir.FunctionType(result, [value.type for value in values]).as_pointer()
         answer = builder.call(builder.inttoptr(arguments[0], pointer), values)

@@ -10,6 +10,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
+from .views import REALS, element_pointer
+
 LANES = 8
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -29,12 +31,6 @@ class _LanesModel(models.PrimitiveModel):
 _lanes = _Lanes()
 
 
-def _element(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    matrix = context.make_array(signature.args[0])(context, builder, arguments[0])
-    width = builder.extract_value(matrix.shape, 1)
-    return builder.gep(matrix.data, [builder.add(builder.mul(arguments[1], width), arguments[2])])
-
-
 def _spread(builder: Any, number: Any) -> Any:
     first = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
@@ -45,10 +41,10 @@ def load(typing_context: Any, matrix: Any, row: Any, column: Any) -> Any:
     """matrix[row, column : column + LANES]"""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = _element(context, builder, signature, arguments)
+        pointer = element_pointer(builder, *arguments[:3])
         return builder.load(builder.bitcast(pointer, _VECTOR.as_pointer()), align=8)
 
-    return _lanes(matrix, types.intp, types.intp), generate
+    return _lanes(REALS, types.intp, types.intp), generate
 
 
 @intrinsic
@@ -56,11 +52,11 @@ def store(typing_context: Any, matrix: Any, row: Any, column: Any, value: Any) -
     """matrix[row, column : column + LANES] = value"""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = _element(context, builder, signature, arguments)
+        pointer = element_pointer(builder, *arguments[:3])
         builder.store(arguments[3], builder.bitcast(pointer, _VECTOR.as_pointer()), align=8)
         return context.get_dummy_value()
 
-    return types.void(matrix, types.intp, types.intp, _lanes), generate
+    return types.void(REALS, types.intp, types.intp, _lanes), generate
 
 
 @intrinsic
@@ -78,9 +74,9 @@ def spread_from(typing_context: Any, matrix: Any, row: Any, column: Any) -> Any:
     """matrix[row, column] in every lane, with no test for negative indices."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _spread(builder, builder.load(_element(context, builder, signature, arguments)))
+        return _spread(builder, builder.load(element_pointer(builder, *arguments[:3])))
 
-    return _lanes(matrix, types.intp, types.intp), generate
+    return _lanes(REALS, types.intp, types.intp), generate
 
 
 @intrinsic

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 from .. import causes
-from ..arrays import Floats, Indices, Integers, Matrix
-from ..native.jit import kernel
-from ..native.linalg import product
+from ..arrays import Floats, Indices, Integers, Matrix, Vector
+from ..native.jit import inlined, kernel
+from ..native.linalg import product, row_dot
 from ..native.pointers import unpacker
+from ..native.scratch import Scratch, close_scratch, open_scratch
+from ..native.views import view
 from ..solving.rules import fill_coefficients
 from ..solving.state_space import state_space
 from .problem import Rules, values_under
@@ -23,18 +25,21 @@ _unpack = unpacker(ForwardProblem)
 @kernel
 def forward_variances(address: int, draws: Matrix, variances: Floats, outcomes: Integers) -> None:
     """For each row of inputs and each rule, fill the targets' variances, or the cause why there are none."""
-    rules, targets = _unpack(address)
+    problem = _unpack(address)
     for d in range(len(draws)):
-        for r in range(len(rules.settings)):
-            coefficients = fill_coefficients(rules.model, values_under(rules, r, draws[d]))
-            outcomes[d, r], space = state_space(rules.model, coefficients, targets)
-            if outcomes[d, r] != causes.OK:
-                continue
-            ZP = product(space.Z, space.P)
-            for i in range(len(targets)):
-                variance = 0.0
-                for j in range(ZP.shape[1]):
-                    variance += ZP[i, j] * space.Z[i, j]
-                for j in range(space.D.shape[1]):
-                    variance += space.D[i, j] ** 2
-                variances[d, r, i] = variance
+        for r in range(len(problem.rules.settings)):
+            work = open_scratch()
+            values = values_under(work, problem.rules, r, view(draws[d]))
+            outcomes[d, r] = _variances(work, problem, values, view(variances[d, r]))
+            close_scratch(work)
+
+
+@inlined
+def _variances(work: Scratch, problem: ForwardProblem, values: Vector, out: Vector) -> int:
+    model = problem.rules.model
+    cause, space = state_space(work, model, fill_coefficients(work, model, values), problem.targets)
+    if cause == causes.OK:
+        ZP = product(work, space.Z, space.P)
+        for i in range(len(out)):
+            out[i] = row_dot(ZP, space.Z, i) + row_dot(space.D, space.D, i)
+    return cause

@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from ..arrays import Indices, Matrix, Vector
-from ..native.jit import kernel
+from ..native.jit import routine
+from ..native.scratch import Scratch, copied
 from ..solving.native_model import ModelArrays
 
 
@@ -14,9 +15,9 @@ class Rules(NamedTuple):
     settings: Matrix  # a row of values for each rule; NaN keeps the draw's own
 
 
-@kernel
-def values_under(rules: Rules, rule: int, draw: Vector) -> Vector:
-    values = draw.copy()
+@routine
+def values_under(work: Scratch, rules: Rules, rule: int, draw: Vector) -> Vector:
+    values = copied(work, draw)
     for i in range(len(rules.slots)):
         if not math.isnan(rules.settings[rule, i]):
             values[rules.slots[i]] = rules.settings[rule, i]

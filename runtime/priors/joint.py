@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Matrix, Vector, floats, indices
-from ..native.jit import kernel
+from ..native.jit import kernel, routine
+from ..native.pointers import Packed, unpacker
+from ..native.views import view
 from .shapes import SHAPES, Marginal
 
 _NORMAL, _BETA, _GAMMA, _INV_GAMMA, _INV_GAMMA2, _WEIBULL = (
@@ -33,6 +35,7 @@ class Prior:
             floats([(m.a, m.b, m.shift, m.scale, m.log_constant) for m in marginals]).reshape(-1, 5),
             floats([m.support for m in marginals]).reshape(-1, 2),
         )
+        self._packed = Packed(self.arrays)
 
     def __len__(self) -> int:
         return len(self.marginals)
@@ -41,6 +44,9 @@ class Prior:
     def log_mass(self) -> float:
         """The log of the density's integral. It is below 0 where bounds cut a marginal."""
         return sum(math.log(m.mass) for m in self.marginals)
+
+    def log_density(self, theta: Vector) -> float:
+        return _log_density(self._packed.address, theta)
 
     def draw(self, rng: np.random.Generator, count: int) -> Matrix:
         return np.column_stack([m.quantile(rng.random(count)) for m in self.marginals])
@@ -54,7 +60,15 @@ class Prior:
         return floats(np.where(np.isfinite(lower) | np.isfinite(upper), above - below, theta))
 
 
+_unpack = unpacker(PriorArrays)
+
+
 @kernel
+def _log_density(address: int, theta: Vector) -> float:
+    return log_prior(_unpack(address), view(theta))
+
+
+@routine
 def from_unbounded(prior: PriorArrays, z: Vector, theta: Vector) -> float:
     """Fill theta, and return the log of the Jacobian d theta / d z."""
     log_jacobian = 0.0
@@ -76,7 +90,7 @@ def from_unbounded(prior: PriorArrays, z: Vector, theta: Vector) -> float:
     return log_jacobian
 
 
-@kernel
+@routine
 def log_prior(prior: PriorArrays, theta: Vector) -> float:
     total = 0.0
     for i in range(len(theta)):

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Matrix, Vector
 from ..native.jit import kernel
+from ..native.views import view
 from ..parallel import Stream, Workers, generator
 from .harmonic_mean import harmonic_mean_evidence
 from .mode import draw_around, find_peak
@@ -121,7 +122,7 @@ def _walk(
         for s in range(steps.shape[1]):
             for j in range(len(z)):
                 proposal[j] = z[j] + steps[row, s, j]
-            new_prior, new_likelihood = evaluate_point(address, proposal, tally)
+            new_prior, new_likelihood = evaluate_point(address, view(proposal), view(tally))
             if math.log(uniforms[row, s]) < new_prior + new_likelihood - prior - likelihood:
                 z, proposal = proposal, z
                 prior, likelihood = new_prior, new_likelihood

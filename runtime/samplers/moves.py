@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Matrix, Vector
-from ..native.jit import kernel
+from ..native.jit import kernel, routine
+from ..native.views import view
 from .mixture import Mixture
 from .target import Points, Target, evaluate_point, new_tally
 
@@ -81,7 +82,7 @@ def _move_all(
                     noise += factors[c, j, k] * draw[4 + k]
                 proposal[j] = means[c, j] + keep * (z[i, j] - means[c, j]) + spread * noise
 
-            prior, likelihood = evaluate_point(address, proposal, tally)
+            prior, likelihood = evaluate_point(address, view(proposal), view(tally))
             new_log_q = _log_mixture(proposal, means, factors, dof, log_heights, new_terms, new_distances, work)
             gain = prior - priors[i] + temperature * (likelihood - likelihoods[i]) - (new_log_q - log_q)
             if math.log(threshold) < gain:
@@ -93,7 +94,7 @@ def _move_all(
     return accepted
 
 
-@kernel
+@routine
 def _log_mixture(
     z: Vector,
     means: Matrix,
@@ -123,7 +124,7 @@ def _log_mixture(
     return top + math.log(total)
 
 
-@kernel
+@routine
 def _choose(logs: Vector, log_total: float, uniform: float) -> int:
     for c in range(len(logs) - 1):
         uniform -= math.exp(logs[c] - log_total)

@@ -3,23 +3,28 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import types
 
 from .. import causes
 from ..arrays import Indices, Matrix, Vector, floats
-from ..native.jit import Callback, kernel
+from ..native.jit import Callback, kernel, routine
 from ..native.pointers import Packed, caller, unpacker
+from ..native.scratch import Scratch, close_scratch, open_scratch, vector
+from ..native.views import view
 from ..parallel import Workers, blocks
 from ..priors.joint import Prior, PriorArrays, from_unbounded, log_prior
 
-_SIGNATURE = types.float64(types.int64, types.CPointer(types.float64), types.CPointer(types.int64))
+_SIGNATURE = types.float64(*[types.int64] * 2, *[types.CPointer(types.float64)] * 2)
 
 
-def likelihood_function(function: Callable[[int, Any, Any], float]) -> Callback:
-    """Decorates `f(address of the problem, theta, cause)`, which sets `cause[0]` when it returns -inf."""
+def likelihood_function(function: Callable[[Scratch, int, Vector, Vector], float]) -> Callback:
+    """Decorates `f(scratch, address of the problem, theta, cause)`, where the last two are bare pointers.
+
+    It returns the log likelihood, or sets `cause[0]` to the reason why there is none.
+    """
     return Callback(function, _SIGNATURE)
 
 
@@ -95,41 +100,50 @@ _call = caller(types.float64)
 
 @kernel
 def _log_likelihood(address: int, theta: Vector) -> tuple[float, int]:
-    target = unpack_target(address)
-    cause = np.zeros(1, np.int64)
-    value = _call(target.function, (target.problem, theta, cause))
-    if math.isfinite(value):
-        return value, causes.OK
-    return -math.inf, (cause[0] if cause[0] != causes.OK else causes.NOT_FINITE)
+    work = open_scratch()
+    result = _likelihood_at(work, unpack_target(address), view(theta))
+    close_scratch(work)
+    return result
 
 
 @kernel
 def _log_density(address: int, theta: Vector) -> float:
-    prior = log_prior(unpack_target(address).prior, theta)
+    prior = log_prior(unpack_target(address).prior, view(theta))
     return prior + _log_likelihood(address, theta)[0] if prior > -math.inf else prior
 
 
-@kernel
+@routine
+def _likelihood_at(work: Scratch, target: TargetArrays, theta: Vector) -> tuple[float, int]:
+    cause = vector(work, 1)
+    value = _call(target.function, (work, target.problem, theta, cause))
+    if cause[0] != causes.OK:
+        return -math.inf, int(cause[0])
+    return (value, causes.OK) if math.isfinite(value) else (-math.inf, causes.NOT_FINITE)
+
+
+@routine
 def evaluate_point(address: int, z: Vector, tally: Indices) -> tuple[float, float]:
     """The log prior in unbounded coordinates, and the log likelihood."""
-    prior, theta = unpack_target(address).prior, np.empty(len(z))
-    density = from_unbounded(prior, z, theta) + log_prior(prior, theta)
-    if not math.isfinite(density):
-        tally[causes.OUTSIDE_PRIOR] += 1
-        return -math.inf, -math.inf
-    likelihood, cause = _log_likelihood(address, theta)
+    target, work = unpack_target(address), open_scratch()
+    theta = vector(work, len(z))
+    prior = from_unbounded(target.prior, z, theta) + log_prior(target.prior, theta)
+    if math.isfinite(prior):
+        likelihood, cause = _likelihood_at(work, target, theta)
+    else:
+        prior, likelihood, cause = -math.inf, -math.inf, causes.OUTSIDE_PRIOR
+    close_scratch(work)
     tally[cause] += 1
-    return density, likelihood
+    return prior, likelihood
 
 
 @kernel
 def _evaluate_all(address: int, z: Matrix, priors: Vector, likelihoods: Vector, tally: Indices) -> None:
     for i in range(len(z)):
-        priors[i], likelihoods[i] = evaluate_point(address, z[i], tally)
+        priors[i], likelihoods[i] = evaluate_point(address, view(z[i]), view(tally))
 
 
 @kernel
 def _transform_all(address: int, z: Matrix, theta: Matrix, log_jacobian: Vector) -> None:
     prior = unpack_target(address).prior
     for i in range(len(z)):
-        log_jacobian[i] = from_unbounded(prior, z[i], theta[i])
+        log_jacobian[i] = from_unbounded(prior, view(z[i]), view(theta[i]))

@@ -11,18 +11,18 @@ nothing about uniqueness, so the verdict comes from the spectral radii of the tw
 
 from .. import causes
 from ..arrays import Matrix
-from ..native.jit import kernel
+from ..native.jit import inlined, routine
 from ..native.linalg import (
     add_row,
     clone,
     copy_into,
     frobenius,
     multiply_into,
-    padded,
     product,
     scale_row,
     solve_shifted,
 )
+from ..native.scratch import Scratch, padded
 from .gensys import STABLE_BELOW
 
 IN_DOUBT = -1
@@ -32,21 +32,21 @@ _BELOW, _ABOVE, _TOO_CLOSE = 0, 1, 2
 _CONVERGED = 1e-10
 
 
-@kernel
-def solve_by_doubling(E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> tuple[int, Matrix]:
+@inlined
+def solve_by_doubling(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> tuple[int, Matrix]:
     """The verdict, which may be IN_DOUBT, and X."""
-    X, Y, converged = _double(clone(E), clone(G), clone(H), clone(F))
-    verdict = _count_roots(E, G, H, F, Y)
+    X, Y, converged = _double(work, clone(work, E), clone(work, G), clone(work, H), clone(work, F))
+    verdict = _count_roots(work, E, G, H, F, Y)
     return (IN_DOUBT if verdict == causes.OK and not converged else verdict), X
 
 
-@kernel
-def _double(E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> tuple[Matrix, Matrix, bool]:
+@routine
+def _double(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> tuple[Matrix, Matrix, bool]:
     n_s, n_f = E.shape[0], F.shape[0]
-    GH, inverse, EW, E_next = clone(E), clone(E), clone(E), clone(E)
-    GF, G_step = clone(G), clone(G)
-    HW, FHW, H_step, F_next = clone(H), clone(H), clone(H), clone(F)
-    identity = padded(n_s, n_s)
+    GH, inverse, EW, E_next = clone(work, E), clone(work, E), clone(work, E), clone(work, E)
+    GF, G_step = clone(work, G), clone(work, G)
+    HW, FHW, H_step, F_next = clone(work, H), clone(work, H), clone(work, H), clone(work, F)
+    identity = padded(work, n_s, n_s)
     for i in range(n_s):
         identity[i, i] = 1.0
 
@@ -79,20 +79,20 @@ def _double(E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> tuple[Matrix, Matrix,
     return H, G, False
 
 
-@kernel
-def _count_roots(E: Matrix, G: Matrix, H: Matrix, F: Matrix, Y: Matrix) -> int:
+@routine
+def _count_roots(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, Y: Matrix) -> int:
     """If Y is a solution, the roots are those of `backward` and the reciprocals of those of `forward`."""
-    forward, backward = clone(F), clone(E)
-    if not (solve_shifted(product(H, Y), forward) and solve_shifted(product(Y, H), backward)):
+    forward, backward = clone(work, F), clone(work, E)
+    if not (solve_shifted(product(work, H, Y), forward) and solve_shifted(product(work, Y, H), backward)):
         return IN_DOUBT
-    residual = clone(G)
-    multiply_into(residual, product(E, Y), forward, 1.0)
+    residual = clone(work, G)
+    multiply_into(residual, product(work, E, Y), forward, 1.0)
     for i in range(Y.shape[0]):
         add_row(residual, i, -1.0, Y, i)
     if not frobenius(residual) <= 1e-10 * (frobenius(Y) + frobenius(G)):
         return IN_DOUBT
 
-    states, jumps = _compare_radius(backward, STABLE_BELOW), _compare_radius(forward, 1.0 / STABLE_BELOW)
+    states, jumps = _compare_radius(work, backward, STABLE_BELOW), _compare_radius(work, forward, 1.0 / STABLE_BELOW)
     if states == _BELOW and jumps == _BELOW:
         return causes.OK
     if states == _BELOW and jumps == _ABOVE:
@@ -102,13 +102,13 @@ def _count_roots(E: Matrix, G: Matrix, H: Matrix, F: Matrix, Y: Matrix) -> int:
     return IN_DOUBT
 
 
-@kernel
-def _compare_radius(M: Matrix, bound: float) -> int:
+@routine
+def _compare_radius(work: Scratch, M: Matrix, bound: float) -> int:
     """Square M / bound until a power has a norm below 1, or a trace above its size. Each is a proof."""
     n = M.shape[0]
     for i in range(n):
         scale_row(M, i, 1.0 / bound)
-    square = clone(M)
+    square = clone(work, M)
     for _ in range(28):
         size, trace = frobenius(M), 0.0
         if size < 1.0:

@@ -12,7 +12,7 @@ from ..native.jit import native_fill
 from .gensys import canonical_form, solve_qz
 
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
-_FALLBACK = ctypes.CFUNCTYPE(None, _DOUBLES, _DOUBLES, ctypes.c_int64, ctypes.POINTER(ctypes.c_int64))
+_FALLBACK = ctypes.CFUNCTYPE(None, _DOUBLES, _DOUBLES, ctypes.c_int64, _DOUBLES)
 
 
 class ModelArrays(NamedTuple):
@@ -20,6 +20,7 @@ class ModelArrays(NamedTuple):
     fallback: int  # address of fallback(coefficients, rules, width of rules, cause)
     n_variables: int
     n_shocks: int
+    everyone: Indices
     states: Indices
     forwards: Indices
     observed: Indices
@@ -43,6 +44,7 @@ class NativeModel:
             fallback=ctypes.cast(self._fallback, ctypes.c_void_p).value or 0,
             n_variables=len(model.variables),
             n_shocks=len(model.shocks),
+            everyone=indices(range(len(model.variables))),
             states=model.states,
             forwards=model.forwards,
             observed=model.observed,

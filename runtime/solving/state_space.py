@@ -5,8 +5,9 @@ from typing import NamedTuple
 from .. import causes
 from ..arrays import Indices, Matrix, Vector
 from ..compiled import Block
-from ..native.jit import kernel
-from ..native.linalg import cholesky_into, clone, lyapunov_into, padded, product, take, transposed
+from ..native.jit import inlined, routine
+from ..native.linalg import cholesky_into, clone, lyapunov_into, product, take, transposed
+from ..native.scratch import Scratch, padded
 from .native_model import ModelArrays
 from .rules import decision_rules, scatter
 
@@ -27,29 +28,32 @@ class StateSpace(NamedTuple):
     P: Matrix
 
 
-@kernel
-def state_space(model: ModelArrays, coefficients: Vector, outputs: Indices) -> tuple[int, StateSpace]:
+@inlined
+def state_space(work: Scratch, model: ModelArrays, coefficients: Vector, outputs: Indices) -> tuple[int, StateSpace]:
     """The cause, and the state space whose y are the variables `outputs`."""
-    cause, rules = decision_rules(model, coefficients)
+    cause, rules = decision_rules(work, model, coefficients)
     n_s, n_e = len(model.states), model.n_shocks
-    factor = padded(n_e, n_e)
+    factor = padded(work, n_e, n_e)
     scatter(model, coefficients, _SHOCK_COVARIANCE, factor, 0, 1.0)
     if cause == causes.OK and cholesky_into(factor, _SEMIDEFINITE) < 0:
         cause = causes.BAD_COVARIANCE
     if cause != causes.OK:
         return cause, StateSpace(factor, factor, factor, factor, factor)
 
-    lower = transposed(factor, n_e)
-    T, Z = take(rules, model.states, 0, n_s), take(rules, outputs, 0, n_s)
-    R, D = product(take(rules, model.states, n_s, n_e), lower), product(take(rules, outputs, n_s, n_e), lower)
-    P = product(R, transposed(R, n_e))
-    return (causes.OK if lyapunov_into(P, T) else causes.NOT_STATIONARY), StateSpace(T, R, Z, D, P)
+    lower = transposed(work, factor, n_e)
+    T, Z = take(work, rules, model.states, 0, n_s), take(work, rules, outputs, 0, n_s)
+    R, D = (
+        product(work, take(work, rules, model.states, n_s, n_e), lower),
+        product(work, take(work, rules, outputs, n_s, n_e), lower),
+    )
+    P = product(work, R, transposed(work, R, n_e))
+    return (causes.OK if lyapunov_into(work, P, T) else causes.NOT_STATIONARY), StateSpace(T, R, Z, D, P)
 
 
-@kernel
-def measurement_covariance(model: ModelArrays, coefficients: Vector) -> tuple[bool, Matrix]:
+@routine
+def measurement_covariance(work: Scratch, model: ModelArrays, coefficients: Vector) -> tuple[bool, Matrix]:
     """Whether the covariance of the measurement errors is valid, and the matrix."""
     n = len(model.observed)
-    H = padded(n, n)
+    H = padded(work, n, n)
     scatter(model, coefficients, _ERROR_COVARIANCE, H, 0, 1.0)
-    return cholesky_into(clone(H), _SEMIDEFINITE) >= 0, H
+    return cholesky_into(clone(work, H), _SEMIDEFINITE) >= 0, H

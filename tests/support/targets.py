@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import carray
 from scipy import stats
 
 from dsgevar.runtime.arrays import Matrix, Vector, floats
@@ -27,15 +26,14 @@ _unpack = unpacker(Bumps)
 
 
 @likelihood_function
-def _bumps(address, pointer, cause):
+def _bumps(work, address, theta, cause):
     bumps = _unpack(address)
-    theta = carray(pointer, bumps.centres.shape[1])
     if theta[0] < bumps.wall[0]:
         return -math.inf
     total = -math.inf
     for c in range(len(bumps.centres)):
         term = bumps.log_heights[c]
-        for i in range(len(theta)):
+        for i in range(len(bumps.whitening)):
             whitened = 0.0
             for j in range(i + 1):
                 whitened += bumps.whitening[i, j] * (theta[j] - bumps.centres[c, j])
