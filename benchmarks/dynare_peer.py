@@ -1,0 +1,82 @@
+"""Running Debian's Dynare 5.3 on Octave, as a peer to time and to check against.
+
+apt-get install --no-install-recommends dynare octave-statistics octave-io
+"""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+DYNARE = Path(os.environ.get("DYNARE_PATH", "/usr/lib/dynare/matlab"))
+
+_POSTERIOR = """
+vectors = dlmread('vectors.txt');
+names = strsplit(strtrim(fileread('names.txt')), "\\n");
+[~, order] = ismember(bayestopt_.name, names);
+bounds = prior_bounds(bayestopt_, 0);
+options_.qz_criterium = 1 - 1e-6;
+objective = merge(options_.dsge_var > 0, @dsge_var_likelihood, @dsge_likelihood);
+count = rows(vectors);
+[answer.log_density, answer.log_prior, answer.seconds] = deal(zeros(1, count));
+for i = 1:count
+  x = vectors(i, order)';
+  began = tic;
+  value = objective(x, dataset_, dataset_info, options_, M_, estim_params_, bayestopt_, bounds, oo_);
+  answer.seconds(i) = toc(began);
+  answer.log_density(i) = -value;
+  answer.log_prior(i) = priordens(x, bayestopt_.pshape, bayestopt_.p6, bayestopt_.p7, bayestopt_.p3, bayestopt_.p4);
+end
+"""
+
+
+def is_installed() -> bool:
+    return DYNARE.is_dir() and shutil.which("octave") is not None
+
+
+def run(path: Path, command: str, script: str, files: dict[str, str] | None = None) -> dict[str, Any]:
+    """Run the model with `command` in place of its own, then `script`, which fills the struct `answer`."""
+    text = re.sub(r"^(stoch_simul|estimation)\(.*?;", "", path.read_text(encoding="utf-8"), flags=re.M | re.S)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for source in (*path.parent.glob("*.csv"), *path.parent.glob("*.inc")):
+            shutil.copy(source, folder)
+        for file, content in {"peer.mod": f"{text}\n{command}\n", **(files or {})}.items():
+            (folder / file).write_text(content, encoding="utf-8")
+        # Octave's jsonencode keeps only 15 decimal places, so numbers travel as text.
+        save = "answer = structfun(@(x) sprintf('%.17g ', x'), answer, 'UniformOutput', false);"
+        save += "file = fopen('answer.json', 'w'); fputs(file, jsonencode(answer)); fclose(file);"
+        (folder / "main.m").write_text(f"addpath {DYNARE}\ndynare peer noclearall\n{script}\n{save}\n")
+        threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+        done = subprocess.run(
+            ["octave", "--no-gui", "--quiet", "main.m"],
+            cwd=folder,
+            env=os.environ | threads,
+            capture_output=True,
+            text=True,
+        )
+        if not (folder / "answer.json").exists():
+            raise RuntimeError(f"Dynare failed on {path}:\n{done.stdout[-2000:]}\n{done.stderr[-2000:]}")
+        answer = json.loads((folder / "answer.json").read_text())
+    return {key: [float(x) for x in numbers.split()] for key, numbers in answer.items()}
+
+
+def log_posterior(
+    path: Path, options: str, names: list[str], vectors: np.ndarray, exact: bool = False
+) -> dict[str, Any]:
+    """Dynare's log prior and log posterior at each vector, and the seconds that each took.
+
+    Unless `exact`, Dynare's filter stops updating its gain once that changes by less than 1e-6.
+    """
+    command = f"estimation({options}, mode_compute=0, mh_replic=0, plot_priors=0, nograph, order=1, prior_trunc=0);"
+    files = {
+        "names.txt": "\n".join(name.removeprefix("stderr ") for name in names),
+        "vectors.txt": "\n".join(" ".join(map(repr, row)) for row in vectors.tolist()),
+    }
+    return run(path, command, "options_.riccati_tol = 0;" * exact + _POSTERIOR, files)
