@@ -1,0 +1,66 @@
+"""Write answers.json: Dynare 5.3's answers for our own model files. Run it by hand; the tests only read it."""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import dsgevar
+
+HERE = Path(__file__).parent
+MODELS = HERE.parent.parent / "models"
+sys.path.insert(0, str(HERE.parent.parent / "benchmarks"))
+
+import dynare_peer  # noqa: E402
+
+SOLUTION = """
+n = M_.orig_endo_nbr;
+answer.steady_state = oo_.dr.ys(1:n);
+answer.covariance = oo_.var;
+answer.autocorrelation = diag(oo_.autocorr{2});
+answer.decomposition = oo_.variance_decomposition;
+answer.irf = [];
+for shock = M_.exo_names'
+  for variable = M_.endo_names(1:n)'
+    answer.irf(end + 1, :) = oo_.irfs.([variable{1} '_' shock{1}]);
+  end
+end
+"""
+
+# Each case: the file, the arguments of `Model.posterior`, and the same choice as Dynare's options.
+DS2008 = "datafile='ds2008.csv', first_obs=114, nobs=93"
+# A point of the DSGE posterior's ridge, with very sticky wages and large labour supply shocks.
+RIDGE = """2.59 0.111 0.823 0.898 0.843 0.832 1.49 0.362 12.4 0.256 1.2
+    2.2 0.18 0.925 0.916 0.626 0.541 0.145 0.695 0.671 0.0734 14.3"""
+POSTERIORS = {
+    "features": (HERE / "features.mod", {}, "datafile='features.csv', first_obs=3, nobs=50, presample=4"),
+    "nk3": (MODELS / "nk3.mod", {}, "datafile='nk3.csv', first_obs=115, nobs=100"),
+    "ds2008 dsge": (MODELS / "ds2008.mod", {"method": "dsge"}, DS2008),
+    "ds2008 var": (MODELS / "ds2008.mod", {"method": "var"}, f"{DS2008}, dsge_var=0.75, dsge_varlag=4"),
+}
+
+
+def main():
+    answers = {"solutions": {}, "posteriors": {}}
+    for path in (HERE / "features.mod", MODELS / "nk3.mod", MODELS / "ds2008.mod"):
+        command = "stoch_simul(order=1, irf=6, nograph, irf_plot_threshold=0);"
+        answers["solutions"][path.stem] = dynare_peer.run(path, command, SOLUTION)
+    for case, (path, arguments, options) in POSTERIORS.items():
+        posterior = dsgevar.load(path).posterior(**arguments)
+        wobble = np.random.default_rng(1).uniform(-1, 1, (3, len(posterior.names)))
+        vectors = np.vstack([posterior.start, posterior.start + 0.04 * wobble * (abs(posterior.start) + 0.1)])
+        if case == "ds2008 dsge":
+            vectors = np.vstack([vectors, np.array(RIDGE.split(), float)])
+        found = dynare_peer.log_posterior(path, options, posterior.names, vectors, exact=True)
+        del found["seconds"]
+        answers["posteriors"][case] = {"arguments": arguments, "vectors": vectors.tolist(), **found}
+    lines = [
+        f'"{kind}": {{\n' + ",\n".join(f'  "{k}": {json.dumps(v)}' for k, v in cases.items()) + "\n}"
+        for kind, cases in answers.items()
+    ]
+    (HERE / "answers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+if __name__ == "__main__":
+    main()
