@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ..modelspec.spec import ModelSpec
 from ..runtime.cache import cache_folder, digest, digest_files, write_atomically
@@ -50,6 +51,8 @@ def _read(path: Path) -> CompiledModel | None:
         return None
     if checksum != digest(text):
         return None
-    fields = {name: tuple(value) if isinstance(value, list) else value for name, value in json.loads(text).items()}
+    fields: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value for name, value in json.loads(text).items()
+    }
     fields["entries"] = tuple(Entry(b, row, column, tuple(inputs)) for b, row, column, inputs in fields["entries"])
     return CompiledModel(**fields)

@@ -1,7 +1,7 @@
 """The gensys matrices and the policy rule as formulas in the user's own names, in text or LaTeX."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import sympy
@@ -71,7 +71,7 @@ def _formulas(spec: ModelSpec) -> tuple[dict[Expr, str], list[_Section]]:
     form = canonical_form(record, np.array(model.coefficients, dtype=object))
     equations = [label.removeprefix("equation ") for label in form.equations]
 
-    def entries(name: str, rows: list[str] | tuple[str, ...], columns: tuple[str, ...]) -> Iterator[tuple[str, Expr]]:
+    def entries(name: str, rows: Sequence[str], columns: tuple[str, ...]) -> Iterator[tuple[str, Expr]]:
         matrix = getattr(form, name).reshape(len(rows), len(columns))
         for i, j in zip(*np.nonzero(matrix), strict=True):
             yield f"{name}[{', '.join(filter(None, (rows[i], columns[j])))}]", sympy.S.One * matrix[i, j]

@@ -98,7 +98,7 @@ def _complete(options: SamplerOptions, posterior: Posterior) -> SamplerOptions:
             owner = next(other for other, names in SAMPLERS.items() if name in names)
             raise OptionError(f"the sampler {sampler} has no option {name}", f"Leave it out, or use --sampler {owner}.")
     seed = secrets.randbelow(2**31) if options.seed is None else whole_number("seed", options.seed, 0)
-    return replace(options, sampler=sampler, draws=draws, seed=seed, **chosen)  # type: ignore[arg-type]
+    return replace(options, sampler=sampler, draws=draws, seed=seed, **chosen)
 
 
 def _sample(posterior: Posterior, options: SamplerOptions, workers: Workers) -> Sample:

@@ -51,7 +51,7 @@ def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
     command = commands[request.estimation] if commands else None
     settings = _settings(spec, command)
     options, own = (
-        Options(command and command.statement, spec.source),
+        Options(command.statement if command else None, spec.source),
         Options(settings.own_options, spec.source),
     )
     for name, default, usable in (("lik_init", 1, (1,)), ("kalman_algo", 0, (0, 1, 2))):

@@ -149,7 +149,9 @@ class Fit:
     @cached_property
     def _theta(self) -> Floats:
         """Shaped (chain, draw, parameter)."""
-        return np.stack([self.draws["posterior"][stored_name(name)].values for name in self.posterior.names], axis=2)
+        return np.stack(
+            [np.asarray(self.draws["posterior"][stored_name(name)]) for name in self.posterior.names], axis=2
+        )
 
 
 def open_run(path: str | os.PathLike[str]) -> Fit:

@@ -48,7 +48,7 @@ def resolve_policy(spec: ModelSpec, request: PolicyRequest) -> PolicySetup:
     blocks = [command for command in spec.commands if command.plan]
     block = blocks[request.block] if blocks else None
     plan = (block and block.plan) or PolicyPlan({}, {}, {})
-    options = Options(block and block.statement, spec.source)
+    options = Options(block.statement if block else None, spec.source)
 
     def given(name: str, known: Any, kind: str) -> dict[str, Any]:
         argument = getattr(request, name)

@@ -16,7 +16,7 @@ def input_name(spec: ModelSpec, name: str) -> str:
     """A parameter, `stderr e` (also `stderr_e`, `SE_e` or `e`), `corr e, u` or `cov e, u`."""
     if name in spec.parameters or name == WEIGHT:
         return name
-    spellings = {}
+    spellings: dict[str, str] = {}
     for shock in (*spec.shocks, *spec.observables):
         spellings |= dict.fromkeys((f"stderr_{shock}", f"SE_{shock}"), stderr_name(shock))
     spellings |= {shock: stderr_name(shock) for shock in spec.shocks}

@@ -30,7 +30,7 @@ def _check_counts(spec: ModelSpec) -> None:
         position = {name: i for i, name in enumerate(spec.variables)}
         surplus = _left_over([{position[name] for name in names} for names in members])
         cure = f"Declare a missing variable, or remove one of: {listing(map(spec.label, sorted(surplus)))}."
-        raise spec.source.error(spec.equations[surplus[0]].at, counts, cure)
+        raise spec.source.error(spec.equations[max(surplus)].at, counts, cure)
 
 
 def _left_over(partners: list[set[int]]) -> list[int]:

@@ -41,7 +41,8 @@ _COMMANDS = {
         replaced="""mh_jscale mh_nblocks mh_drop mh_init_scale mh_tune_jscale mh_tune_guess mh_recover mh_conf_sig
             load_mh_file load_results_after_load_mh optim mcmc_jumping_covariance posterior_sampling_method
             posterior_sampler_options use_penalized_objective_for_hessian sub_draws cova_compute
-            mh_posterior_mode_estimation posterior_max_subsample_draws use_univariate_filters_if_singularity_is_detected""",
+            mh_posterior_mode_estimation posterior_max_subsample_draws
+            use_univariate_filters_if_singularity_is_detected""",
         omitted="""smoother filtered_vars forecast filter_step_ahead filter_decomposition filter_covariance
             smoothed_state_uncertainty moments_varendo mode_check mode_check_neighbourhood_size
             mode_check_symmetric_plots mode_check_number_of_points conditional_variance_decomposition

@@ -217,7 +217,7 @@ def policy(
 
     axes, out = flags.read_pairs("--grid", grid), Output(as_json)
     losses = dsgevar.open_run(run).policy(
-        axes and {name: flags.read_list(f"{name} in --grid", text) for name, text in axes.items()},
+        {name: flags.read_list(f"{name} in --grid", text) for name, text in axes.items()} if axes else None,
         flags.read_numbers("--baseline", baseline),
         flags.read_numbers("--weights", weights),
         analyses and analyses.replace(",", " ").split(),

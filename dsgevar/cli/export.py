@@ -26,7 +26,7 @@ def write_product(model: Model, path: Path, changes: dict[str, float] | None, ov
         raise OptionError(f"cannot tell what to write to {path}", f"End the name with one of {', '.join(FORMATS)}.")
     content = io.BytesIO()
     if form == "npz":
-        np.savez(content, **{name: np.asarray(value) for name, value in asdict(model.gensys(changes)).items()})
+        np.savez(content, allow_pickle=False, **asdict(model.gensys(changes)))
     elif form == "mat":
         from scipy.io import savemat
 

@@ -53,7 +53,9 @@ def read_pairs(flag: str, items: list[str] | None) -> dict[str, str] | None:
 
 def read_numbers(flag: str, items: list[str] | None) -> dict[str, float] | None:
     pairs = read_pairs(flag, items)
-    return pairs and {name: real_number(f"{name} in {flag}", text, infinite=True) for name, text in pairs.items()}
+    if pairs is None:
+        return None
+    return {name: real_number(f"{name} in {flag}", text, infinite=True) for name, text in pairs.items()}
 
 
 def read_list(name: str, text: str) -> list[float]:

@@ -53,11 +53,9 @@ def show_fit(out: Output, fit: Fit) -> None:
         )
     rejected = listing(f"{count:,} {cause}" for cause, count in fit.evaluations.items() if cause != "ok")
     out.value("sampler", fit.sampler)
-    out.value(
-        "seed",
-        fit.seed,
-        f"Sampler {fit.sampler}, seed {fit.seed}: {math.prod(fit._theta.shape[:2]):,} draws in {details['seconds']:.1f} s",
-    )
+    count = math.prod(fit._theta.shape[:2])
+    text = f"Sampler {fit.sampler}, seed {fit.seed}: {count:,} draws in {details['seconds']:.1f} s"
+    out.value("seed", fit.seed, text)
     out.value(
         "evaluations",
         fit.evaluations,

@@ -35,14 +35,15 @@ class Dataset:
     names: tuple[str, ...]
     values: Matrix  # NaN marks a missing value
     calendar: Calendar | None
+    first_row: int = 1  # in the user's table
 
     def label(self, row: int) -> str:
         """The date, or else the row's number from 1."""
-        return self.calendar.label(row) if self.calendar else str(row + 1)
+        return self.calendar.label(row) if self.calendar else str(self.first_row + row)
 
     def rows(self, start: int, stop: int) -> "Dataset":
         calendar = self.calendar and replace(self.calendar, first=self.calendar.first + start)
-        return replace(self, values=self.values[start:stop].copy(), calendar=calendar)
+        return replace(self, values=self.values[start:stop].copy(), calendar=calendar, first_row=self.first_row + start)
 
     def to_csv(self) -> str:
         """Text that `load_data` reads back exactly."""

@@ -84,8 +84,9 @@ def choose_window(data: Dataset, sample: str, presample: int, lags: int) -> Wind
     missing = np.isnan(window.data.values)
     if lags and missing.any():
         row, column = np.argwhere(missing)[0]
+        when = data.label(first + row) if data.calendar else f"row {first + row + 1}"
         raise DataError(
-            f"{data.origin}: {data.names[column]} is missing in {'' if data.calendar else 'row '}{data.label(first + row)}",
+            f"{data.origin}: {data.names[column]} is missing in {when}",
             "A VAR needs every value in its sample and lags. Choose another sample, or use --method dsge.",
         )
     if (empty := missing[window.unscored :].all(axis=0)).any():

@@ -77,9 +77,9 @@ def _split(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
 def _aligned(table: Table) -> Table:
     width = len(table.header)
     # R writes row names under no heading. A decimal comma would split a number in the same way.
-    if table.rows and all(len(row) == width + 1 and row[-1] for row in table.rows):
-        if table.delimiter != "," or any(not row[0].lstrip("-").isdigit() for row in table.rows):
-            return replace(table, header=["", *table.header])
+    one_too_many = table.rows and all(len(row) == width + 1 and row[-1] for row in table.rows)
+    if one_too_many and (table.delimiter != "," or any(not row[0].lstrip("-").isdigit() for row in table.rows)):
+        return replace(table, header=["", *table.header])
     for index, row in enumerate(table.rows):
         if any(row[width:]) and any(cell[-1:].isdigit() for cell in row[1:]):
             raise DataError(

@@ -48,7 +48,7 @@ def read_run(folder: Path) -> StoredRun:
         record = json.loads((folder / MANIFEST).read_bytes())
         if record["format_version"] > FORMAT_VERSION:
             raise RunError(
-                f"{folder} has format version {record['format_version']}, and this dsgevar reads up to {FORMAT_VERSION}",
+                f"{folder} has format version {record['format_version']}, and dsgevar reads up to {FORMAT_VERSION}",
                 "Upgrade dsgevar.",
             )
         for name in (MODEL, DATA, DRAWS):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Matrix, Vector
+from ..arrays import Floats, Indices, Matrix, Vector, floats
 from ..native.jit import kernel
 from ..native.views import view
 from ..parallel import Stream, Workers, generator
@@ -98,7 +98,7 @@ def _burn_in(state: Chains, target: Target, seed: int, workers: Workers) -> Chai
             recent = np.vstack(history[done // 3 :])
             trust = len(recent) / (len(recent) + 20 * d)
             covariance = trust * np.atleast_2d(np.cov(recent.T)) + (1 - trust) * factor @ factor.T
-            factor = np.linalg.cholesky(covariance)
+            factor = floats(np.linalg.cholesky(covariance))
         state = replace(state, factor=factor, scale=state.scale * math.exp(2 * (state.acceptance - _ACCEPTANCE)))
         workers.progress("burn-in", (done + 1) / _TUNING_ROUNDS)
     return state

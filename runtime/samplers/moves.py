@@ -41,7 +41,9 @@ def move(
     jumps = rng.random(shape) < _JUMP_SHARE
     chi_squares = rng.chisquare(np.where(jumps, mixture.dof, mixture.dof + d))
     draws = np.dstack([jumps, chi_squares, rng.random((*shape, 2)), rng.standard_normal((*shape, d))])
-    accepted = _move_all(target.address, *moved, *mixture, mixture.log_heights(), temperature, step, draws, tally)
+    z, priors, likelihoods = moved
+    components = (mixture.log_weights, mixture.means, mixture.factors, mixture.dof, mixture.log_heights())
+    accepted = _move_all(target.address, z, priors, likelihoods, *components, temperature, step, draws, tally)
     return Moved(moved, tally, int((~jumps).sum()), accepted)
 
 

@@ -11,7 +11,7 @@ from .gensys import STABLE_BELOW, Gensys, QZSolution, balance
 
 
 def check_coefficients(model: CompiledModel, values: Vector, coefficients: Vector) -> None:
-    for position in np.flatnonzero(~np.isfinite(coefficients)):
+    for position in np.flatnonzero(~np.isfinite(coefficients)).tolist():
         entry = model.entries[position]
         if entry.block >= Block.RULE:
             continue

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
+from numpy.typing import NDArray
 
 from .. import causes
 from ..arrays import Floats, Vector
@@ -121,5 +122,5 @@ def solve_qz(form: Gensys) -> QZSolution:
     return QZSolution(causes.OK, True, True, moduli, response @ form.G1, response @ form.Psi)
 
 
-def _is_stable(alpha: Floats, beta: Floats) -> Floats:
+def _is_stable(alpha: Floats, beta: Floats) -> NDArray[np.bool_]:
     return abs(alpha) < STABLE_BELOW * abs(beta)
