@@ -19,7 +19,7 @@ def compile_model(spec: ModelSpec) -> CompiledModel:
     """The cache is keyed by the equations alone, so new values, priors or comments compile nothing."""
     try:
         names = (list(spec.variables), list(spec.shocks), spec.observables, input_names(spec))
-        key = digest(_compiler_version(), repr((names, spec.locals, spec.equations)))
+        key = digest(_compiler_version(), repr((names, spec.locals, spec.equations, spec.widenings)))
         path = cache_folder("records") / f"{key}.json"
         if record := _read(path):
             return record

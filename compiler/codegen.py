@@ -21,14 +21,7 @@ import numpy as np
 def fill(p, out):
     """Write the coefficients that can differ from zero into `out`, given the inputs `p`."""'''
 
-_NUMPY_NAMES = {
-    "asin": "arcsin",
-    "acos": "arccos",
-    "atan": "arctan",
-    "Abs": "abs",
-    "Max": "maximum",
-    "Min": "minimum",
-}
+_NUMPY_NAMES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "Abs": "abs", "Max": "maximum", "Min": "minimum"}
 
 
 class _Printer(StrPrinter):

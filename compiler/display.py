@@ -89,7 +89,7 @@ def _formulas(spec: ModelSpec) -> tuple[dict[Expr, str], list[_Section]]:
     rule = [
         (_rule_label(entry.block, entry.row, record.observables[entry.column]), value)
         for entry, value in zip(record.entries, model.coefficients, strict=True)
-        if entry.block >= Block.RULE
+        if entry.block in (Block.RULE, Block.RULE_CONSTANT)
     ]
     sections = [
         ("Model-local variables", [(name, value) for name, (_, value) in derivatives.locals.items()]),

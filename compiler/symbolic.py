@@ -8,6 +8,7 @@ from .codegen import generate
 from .derivatives import Derivatives, Expr, differentiate
 from .first_order import System, first_order_system
 from .rule import RuleRefused, rule_in_observables
+from .widening import widen
 
 
 @dataclass(frozen=True)
@@ -18,8 +19,10 @@ class SymbolicModel:
 
 
 def derive(spec: ModelSpec) -> SymbolicModel:
-    derivatives = differentiate(spec)
+    derivatives, derived = widen(spec, differentiate(spec))
     system = first_order_system(spec, derivatives)
+    for row, (name, value) in enumerate(derived.items()):
+        system.put(Block.DERIVED, row, 0, value, name)
     instrument, refusal = _add_rule(system, spec, derivatives)
 
     uses = {symbol: {i} for i, symbol in enumerate(derivatives.inputs.values())}
@@ -38,6 +41,7 @@ def derive(spec: ModelSpec) -> SymbolicModel:
         observables=tuple(spec.observables),
         inputs=tuple(derivatives.inputs),
         entries=tuple(Entry(*key, tuple(sorted(inputs_of(value)))) for key, value in coefficients.items()),
+        derived=tuple(derived),
         source=generate(system, derivatives),
         instrument=instrument,
         rule_refusal=refusal,

@@ -6,6 +6,7 @@ import xarray as xr
 from .modelspec.tree import dated
 from .posterior import Posterior
 from .runtime.arrays import Floats, floats
+from .runtime.compiled import Block
 from .runtime.likelihoods.var_draws import posterior_vars, var_noise
 from .runtime.parallel import Stream, Workers, blocks, generator
 from .runtime.samplers.sample import Sample
@@ -18,9 +19,20 @@ def stored_name(name: str) -> str:
     return f"parameter {name}" if name in _DIMS else name
 
 
+def derived_values(posterior: Posterior, theta: Floats) -> dict[str, Floats]:
+    """The model's derived parameters, for an array whose last axis is theta."""
+    compiled = posterior.model._compiled
+    if not compiled.derived:
+        return {}
+    positions = compiled.select(Block.DERIVED)[0]
+    values = np.apply_along_axis(lambda row: compiled.coefficients(posterior._values_at(row))[positions], -1, theta)
+    return {name: values[..., i] for i, name in enumerate(compiled.derived)}
+
+
 def label_draws(posterior: Posterior, sample: Sample, seed: int, workers: Workers) -> xr.DataTree:
     coords = {dim: np.arange(size) for dim, size in zip(_DIMS, sample.theta.shape, strict=False)}
     parameters = {stored_name(name): (_DIMS, sample.theta[..., i]) for i, name in enumerate(posterior.names)}
+    parameters |= {name: (_DIMS, values) for name, values in derived_values(posterior, sample.theta).items()}
     statistics = {
         "lp": sample.log_prior + sample.log_likelihood,
         "log_prior": sample.log_prior,
@@ -54,10 +66,7 @@ def _var_draws(posterior: Posterior, theta: Floats, seed: int, workers: Workers)
     return xr.Dataset(
         {
             "coefficients": ((*_DIMS, "regressor", "equation"), coefficients.reshape(*theta.shape[:2], k, n)),
-            "covariance": (
-                (*_DIMS, "equation", "other_equation"),
-                covariances.reshape(*theta.shape[:2], n, n),
-            ),
+            "covariance": ((*_DIMS, "equation", "other_equation"), covariances.reshape(*theta.shape[:2], n, n)),
         },
         {"regressor": regressors, "equation": names, "other_equation": names},
     )

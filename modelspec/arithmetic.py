@@ -60,9 +60,7 @@ def function_name(call: Call, source: Source, known: list[str]) -> str:
     counts = FUNCTIONS[name][1]
     if len(call.arguments) not in counts:
         raise source.error(
-            call.at,
-            f"{name} cannot take {len(call.arguments)} arguments",
-            f"Give it {' or '.join(map(str, counts))}.",
+            call.at, f"{name} cannot take {len(call.arguments)} arguments", f"Give it {' or '.join(map(str, counts))}."
         )
     return name
 

@@ -144,10 +144,7 @@ def _as_loop(membership: Any, condition: Any) -> Any:
         names = [target] if target.data == "name" else [target.children[0], *_rest_of_tuple(target)]
         if all(isinstance(name, Tree) and name.data == "name" for name in names):
             tokens = [name.children[0] for name in names]
-            return Tree(
-                "loop",
-                [tokens[0] if target.data == "name" else Tree("parameters", tokens), source, condition],
-            )
+            return Tree("loop", [tokens[0] if target.data == "name" else Tree("parameters", tokens), source, condition])
     raise MacroFault("a selection is written [name in array when condition]")
 
 

@@ -65,7 +65,7 @@ def _symbol(node: Name, shift: int, space: Workspace) -> Symbol:
         raise space.source.error(node.at, cause, "Define a second one for the other period.")
     if kind == Kind.PARAMETER:
         return Symbol(node.at, kind, node.name)
-    return Symbol(node.at, kind, node.name, shift - (node.name in space.predetermined))
+    return Symbol(node.at, kind, node.name, shift - (node.name in space.spec.predetermined))
 
 
 def _shift(call: Call, space: Workspace) -> int:

@@ -51,7 +51,8 @@ _COMMANDS = {
             xls_range qz_criterium filter_algorithm""",
     ),
     "estimation_options": _Known("method sample"),
-    "policy_analysis": _Known("bound policy_shock draws"),
+    "policy_analysis": _Known("analyses bound draws policy_shock rule search"),
+    "widen_shocks": _Known("lags weight"),
 }
 
 

@@ -1,11 +1,14 @@
 """The statements that dsgevar adds. Files keep them inside `@#ifdef DSGEVAR`, so Dynare never sees them."""
 
+import itertools
+import math
 from collections.abc import Iterable
 
 from ..runtime.errors import suggest
 from .macro_values import MacroFault, span
-from .spec import PolicyPlan
-from .tree import Call, Expression, Kind, Row
+from .options import Options
+from .spec import COMPUTING, Estimated, PolicyPlan, Widening
+from .tree import Call, Declared, Expression, Kind, Row, Statement
 from .workspace import Workspace
 
 _POLICY_ROWS = {"grid": Kind.PARAMETER, "baseline": Kind.PARAMETER, "weight": Kind.VARIABLE}
@@ -34,3 +37,36 @@ def _expand(space: Workspace, value: Expression) -> list[float]:
         return [round(x, 12) for x in span(*map(space.evaluate_finite, value.arguments))]
     except MacroFault as fault:
         raise space.source.error(value.at, str(fault), "Write FIRST:STEP:LAST.") from None
+
+
+def read_widening(space: Workspace, head: Statement) -> None:
+    spec, options = space.spec, Options(head, space.source)
+    names = [name.name for name in head.names if space.require(name, Kind.VARIABLE)]
+    lags, weight, m = options.count("lags", 2, 1), options.number("weight"), len(names)
+    taken = [name for widening in spec.widenings for name in widening.variables]
+    if not names or len({*names, *taken}) < m + len(taken) or m * m * lags > 200 or lags > 8:
+        cure = "Name each process once, with at most 8 lags and 200 coefficients: widen_shocks(lags=2, weight=70) g;"
+        raise space.source.error(head.at, "cannot widen this list of processes", cure)
+    if weight is None or not m * lags + m <= weight < math.inf:
+        cause = f"widen_shocks needs a finite weight of at least {m * lags + m} artificial observations"
+        raise space.source.error(head.at, cause, "Give one, as in weight=70.")
+    if any(command.name in COMPUTING for command in spec.commands):
+        raise space.source.error(head.at, "this changes a model that is already in use", "Move it above the commands.")
+
+    widening = Widening(head.at, tuple(names), lags, weight)
+    spec.widenings.append(widening)
+
+    def add(name: str, start: float, shape: str, mean: float, sd: float) -> None:
+        spec.parameters[name], space.values[name] = Declared(head.at, name, "", ()), start
+        space.variates.append(
+            Estimated(name, head.at, start, math.nan, math.nan, shape, (mean, sd, math.nan, math.nan))
+        )
+
+    # At these starting values the VAR is the AR(1)s themselves.
+    for equation, source, lag in itertools.product(range(m), range(m), range(1, lags + 1)):
+        add(widening.normal(equation, source, lag), 0.0, "normal", 0.0, 1.0)
+    for row, column in itertools.combinations(range(m), 2):
+        add(widening.bartlett(row, column), 0.0, "normal", 0.0, 1.0)
+    for row in range(m):
+        dof = weight - m * lags - (m - 1 - row)
+        add(widening.bartlett(row, row), weight, "gamma", dof, math.sqrt(2 * dof))

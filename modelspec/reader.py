@@ -8,7 +8,7 @@ from .checks import check_model
 from .estimated_block import read_bounds, read_estimated, read_starts
 from .matlab import read_matlab
 from .model_block import read_model
-from .own_blocks import read_policy_plan
+from .own_blocks import read_policy_plan, read_widening
 from .parser import parse
 from .scanner import Scanner
 from .shocks_block import read_shocks
@@ -20,6 +20,15 @@ from .workspace import Workspace
 
 _DECLARATIONS = {"var": Kind.VARIABLE, "varexo": Kind.SHOCK, "parameters": Kind.PARAMETER}
 _COMMANDS = ("steady", "check", "resid", "stoch_simul", "estimation")
+_WITH_NAMES = (
+    *_DECLARATIONS,
+    "predetermined_variables",
+    "varobs",
+    "demean",
+    "widen_shocks",
+    "stoch_simul",
+    "estimation",
+)
 
 
 def read_spec(source: Source) -> ModelSpec:
@@ -52,6 +61,7 @@ class _Reader:
             "initval": self._initval,
             "steady_state_model": self._steady_state_model,
             "demean": self._demean,
+            "widen_shocks": lambda head: read_widening(self.space, head),
             "estimation_options": self._estimation_options,
             "policy_analysis": self._policy_analysis,
         }
@@ -76,9 +86,7 @@ class _Reader:
             self._assign(parse(self.source, self.scanner.statement(), "assignment"))
         elif keyword in REFUSED and (not is_assignment or word == "Sigma_e"):
             raise self.source.unsupported(
-                self.start,
-                f"{REFUSED[keyword]} ({word})",
-                "Remove it, or put it inside @#ifndef DSGEVAR ... @#endif.",
+                self.start, f"{REFUSED[keyword]} ({word})", "Remove it, or put it inside @#ifndef DSGEVAR ... @#endif."
             )
         elif is_assignment or keyword not in self.keywords:
             read_matlab(self.space, self.scanner, self.keywords)
@@ -95,13 +103,7 @@ class _Reader:
         if keyword == "resid":  # its legacy form, resid(1), has an option without a name
             return Statement(span.start, keyword, (), ())
         head: Statement = parse(self.source, span, "statement")
-        takes_names = keyword in (
-            *_DECLARATIONS,
-            "predetermined_variables",
-            "varobs",
-            "demean",
-            *COMPUTING[:2],
-        )
+        takes_names = keyword in _WITH_NAMES
         previous_line = self.source.place(head.at).line
         for name in head.names:
             place = self.source.place(name.at)
@@ -121,14 +123,9 @@ class _Reader:
                 raise self.source.unsupported(span.start, "deterministic shocks (perfect foresight)", cure)
             if rule == "assignment" and first.startswith("["):
                 raise self.source.unsupported(span.start, "calls to MATLAB functions", "Write the values out.")
-            if first in (
-                "shocks",
-                "initval",
-                "steady",
-                "check",
-                "varobs",
-                "estimated_params",
-            ) and not self.space.kind(first):
+            if first in ("shocks", "initval", "steady", "check", "varobs", "estimated_params") and not self.space.kind(
+                first
+            ):
                 raise self.source.error(span.start, f"the {head.keyword} block is still open", "Close it with 'end;'.")
             yield parse(self.source, span, rule)
 
@@ -162,7 +159,7 @@ class _Reader:
     def _predetermine(self, head: Statement) -> None:
         if self.spec.equations:
             raise self.source.error(head.at, "this comes after the model block", "Move it above the model block.")
-        self.space.predetermined.update(self._variables(head))
+        self.spec.predetermined.update(self._variables(head))
 
     def _observe(self, head: Statement) -> None:
         for name, node in zip(self._variables(head), head.names, strict=True):
@@ -174,7 +171,7 @@ class _Reader:
         self._variables(head)
         self.spec.commands.append(Command(head, self.space.settings()))
         if head.keyword == "estimation":
-            self.space.from_estimate |= self.space.estimated.keys()
+            self.space.from_estimate |= {row.name for row in self.spec.commands[-1].settings.estimated}
 
     def _initval(self, head: Statement) -> None:
         self.space.guesses.clear()

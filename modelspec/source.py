@@ -30,6 +30,9 @@ class Source:
         self._lines = list(lines) or [Line(file, 1, "")]
         self._starts = [0, *itertools.accumulate(len(line.text) + 1 for line in self._lines[:-1])]
 
+    def followed_by(self, text: str, origin: str) -> "Source":
+        return Source([*self._lines, *split_lines(text, origin)], self.file)
+
     def place(self, position: int) -> Place:
         index = bisect.bisect_right(self._starts, position) - 1
         return self._lines[index].place(position - self._starts[index] + 1)

@@ -43,6 +43,23 @@ class PolicyPlan:
 
 
 @dataclass(frozen=True)
+class Widening:
+    """A `widen_shocks` statement. Its methods name the standard variates that it adds to the parameters."""
+
+    at: int = field(repr=False)
+    variables: tuple[str, ...]
+    lags: int
+    weight: float
+
+    def normal(self, equation: int, source: int, lag: int) -> str:
+        return f"z {self.variables[equation]} on {self.variables[source]}(-{lag})"
+
+    def bartlett(self, row: int, column: int) -> str:
+        first, second = self.variables[row], self.variables[column]
+        return f"chi2 {first}" if row == column else f"z {second} with {first}"
+
+
+@dataclass(frozen=True)
 class Settings:
     """What is in force at one point of the file."""
 
@@ -77,8 +94,10 @@ class ModelSpec:
     locals: dict[str, Expression] = field(default_factory=dict)  # in order of definition
     equations: list[Equation] = field(default_factory=list)
     declared_linear: bool = False
+    predetermined: set[str] = field(default_factory=set)
     steady_state_model: list[Assignment] = field(default_factory=list)
     pairs: list[tuple[str, str]] = field(default_factory=list)  # that are correlated anywhere in the file
+    widenings: list[Widening] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)  # the last one, "end", marks where reading stopped
     skipped: list[tuple[int, str]] = field(default_factory=list)  # statements that cannot change a result
     # Something unsupported after the first computation. What comes before it is good; the rest is unread.

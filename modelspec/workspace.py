@@ -19,10 +19,10 @@ class Workspace:
         self.scalar_places: dict[str, int] = {}  # of those that nothing has used yet
         self.guesses: dict[str, float] = {}
         self.estimated: dict[str, Estimated] = {}
+        self.variates: list[Estimated] = []  # from widen_shocks
         self.use_calibration = False
         self.demeaned: tuple[str, ...] = ()
         self.own_options: Statement | None = None
-        self.predetermined: set[str] = set()
 
     def settings(self) -> Settings:
         return Settings(
@@ -30,7 +30,7 @@ class Workspace:
             dict(self.made_from),
             frozenset(self.from_estimate),
             dict(self.guesses),
-            tuple(self.estimated.values()),
+            (*self.estimated.values(), *self.variates),
             self.use_calibration,
             self.demeaned,
             self.own_options,

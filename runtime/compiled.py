@@ -27,6 +27,7 @@ class Block(IntEnum):
     ERROR_COVARIANCE = 6
     RULE = 7
     RULE_CONSTANT = 8
+    DERIVED = 9
 
 
 class Entry(NamedTuple):
@@ -54,6 +55,7 @@ class CompiledModel:
     observables: tuple[str, ...]
     inputs: tuple[str, ...]  # what the generated function reads: parameters, then shock sizes
     entries: tuple[Entry, ...]  # what it writes, sorted by block
+    derived: tuple[str, ...]  # functions of the parameters that are reported beside them
     source: str
     instrument: str  # the observable that the policy rule sets, or ""
     rule_refusal: str  # why the rule cannot be written in observables, or ""
@@ -70,10 +72,11 @@ class CompiledModel:
         positions = np.flatnonzero(np.isin(self._table[:, 0], blocks))
         return indices(positions), indices(self._table[positions, 1]), indices(self._table[positions, 2])
 
-    def matrix(self, block: Block, coefficients: Vector) -> Floats:
+    def matrix(self, block: Block, coefficients: Floats) -> Floats:
+        """The block as a dense matrix, or a stack of them for rows of coefficients."""
         positions, rows, columns = self._selections[block]
-        dense = np.zeros(self.shape(block), dtype=coefficients.dtype)
-        dense[rows, columns] = coefficients[positions]
+        dense = np.zeros((*coefficients.shape[:-1], *self.shape(block)), dtype=coefficients.dtype)
+        dense[..., rows, columns] = coefficients[..., positions]
         return dense
 
     def shape(self, block: Block) -> tuple[int, int]:
@@ -85,6 +88,7 @@ class CompiledModel:
             Block.ERROR_COVARIANCE: (n_observed, n_observed),
             Block.RULE: (self.rule_lags + 1, n_observed),
             Block.RULE_CONSTANT: (1, 1),
+            Block.DERIVED: (len(self.derived), 1),
         }.get(block, (n, n))
 
     @cached_property
