@@ -1,66 +1,154 @@
 """Running one policy analysis on a set of rules."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .arguments import one_of
+from .compiler.build import compile_model
+from .identification import active_shocks, rule_shock_refusal, rule_shocks, square_refusal
 from .modelspec.spec import pair_names, stderr_name
 from .policy_setup import PolicySetup
 from .runtime.arrays import Floats, Integers, floats, indices
-from .runtime.errors import OptionError
+from .runtime.compiled import Block
+from .runtime.errors import OptionError, UnsupportedError, listing, notify
+from .runtime.likelihoods.var_draws import no_noise, var_noise
 from .runtime.native.pointers import Packed
-from .runtime.parallel import Workers, blocks
+from .runtime.parallel import Stream, Workers, blocks, generator
+from .runtime.policy.acknowledge import acknowledge_variances
+from .runtime.policy.backward import backward_variances
 from .runtime.policy.forward import ForwardProblem, forward_variances
+from .runtime.policy.invariant import invariant_variances
 from .runtime.policy.problem import Rules
+from .runtime.policy.structural import policy_impact
+from .runtime.policy.var_problem import VarPolicy
+from .runtime.solving.native_model import NativeModel
 
 if TYPE_CHECKING:
     from .fit import Fit
 
-ANALYSES = ("forward",)
+ANALYSES: dict[str, Callable[..., None]] = {
+    "forward": forward_variances,
+    "backward": backward_variances,
+    "acknowledge": acknowledge_variances,
+    "invariant": invariant_variances,
+}
 
 
 class Analyst:
-    """Holds the draws that every rule is judged on."""
+    """Holds the draws and the random numbers that every rule is judged on."""
 
     def __init__(self, fit: "Fit", setup: PolicySetup) -> None:
-        self._setup = setup
-        self._posterior = fit.posterior
-        theta = fit._theta.reshape(-1, len(fit.posterior.names))
-        count = min(setup.draws, len(theta))
-        self.rows = np.arange(count) * len(theta) // count
-        self._values = fit.posterior._values_at(theta[self.rows])
+        self.setup = setup
+        self._fit, self._posterior = fit, fit.posterior
+        self.rows, self._fitted = fit._thinned(setup.draws)
+        self._old = fit.posterior._native
+        self._new = NativeModel(compile_model(setup.spec)) if setup.rule else self._old
 
-    def evaluate_baseline(self, analysis: str, workers: Workers) -> tuple[Floats, Integers]:
-        return self.evaluate(analysis, [{}], workers)
+    def choose(self) -> list[str]:
+        """The analyses that were asked for, or else all that the fit supports."""
+        asked: Any = self.setup.analyses
+        if asked is None:
+            refusals = {name: self._refusal(name) for name in ANALYSES}
+            for name, refusal in refusals.items():
+                if refusal and self._posterior.method == "policy-var":
+                    notify(f"the {name} analysis is left out: {refusal}")
+            return [name for name, refusal in refusals.items() if not refusal]
+        names = [one_of("analysis", name, ANALYSES) for name in ([asked] if isinstance(asked, str) else asked)]
+        if not names:
+            raise OptionError("no analysis is named", f"Choose from {', '.join(ANALYSES)}.")
+        for name in names:
+            if refusal := self._refusal(name):
+                raise UnsupportedError(
+                    f"this fit cannot support the {name} analysis: {refusal}",
+                    "The forward analysis works for every fit.",
+                )
+        return list(dict.fromkeys(names))
+
+    def _refusal(self, analysis: str) -> str:
+        posterior, new = self._posterior, self._new.model
+        if analysis == "forward":
+            return ""
+        if posterior.method != "policy-var":
+            return f"it needs a VAR in which the rule holds exactly (the method policy-var), not {posterior.method}"
+        if hidden := [name for name in self.setup.weights if name not in new.observables]:
+            return f"the loss puts weight on {listing(hidden)}, which the VAR does not hold"
+        if new.rule_refusal or new.rule_lags > posterior.lags:
+            reason = new.rule_refusal or f"it has {new.rule_lags} lags, and the VAR has {posterior.lags}"
+            return f"the new rule cannot be written in observables: {reason}"
+        in_rule = {i for entry in new.entries if entry.block == Block.RULE for i in entry.inputs}
+        if analysis == "backward" and (
+            unseen := [name for name in self.setup.grid if new.inputs.index(name) not in in_rule]
+        ):
+            return f"{listing(unseen)} is not among the rule's coefficients, which are all that it changes"
+        return square_refusal(posterior) or rule_shock_refusal(posterior) if analysis == "invariant" else ""
 
     def evaluate(
-        self, analysis: str, rules: Sequence[Mapping[str, float]], workers: Workers
+        self, analysis: str, rules: Sequence[Mapping[str, float]] | None, workers: Workers, label: str = ""
     ) -> tuple[Floats, Integers]:
-        """Variances shaped (draw, rule, variable), NaN where there are none, and the cause for each draw and rule."""
-        setup, native, spec = self._setup, self._posterior._native, self._posterior.model._spec
-        silence = [stderr_name(name) for name in setup.silenced]
-        silence += [pair_names(pair)[0] for pair in spec.pairs if set(pair) & set(setup.silenced)]
-        settings = [setup.baseline | dict(rule) | dict.fromkeys(silence, 0.0) for rule in rules]
-        names = list(dict.fromkeys(name for setting in settings for name in setting))
-        table = floats([[setting.get(name, math.nan) for name in names] for setting in settings])
-        chosen = Rules(native.arrays, indices(list(map(native.model.inputs.index, names))), table)
-        problem = Packed(ForwardProblem(chosen, indices(list(map(native.model.variables.index, setup.weights)))))
+        """Variances shaped (draw, rule, variable), NaN where there are none, and the cause for each draw and rule.
 
-        variances = np.full((len(self.rows), len(rules), len(setup.weights)), np.nan)
+        `rules` are changes to the baseline. None stands for the baseline itself, in the estimated form.
+        """
+        setup, model = self.setup, self._old if rules is None else self._new
+        inputs, old_inputs = model.model.inputs, self._old.model.inputs
+        silence = self._silence() if analysis == "forward" else {}
+        settings = [setup.baseline | dict(rule) | silence for rule in rules or [{}]]
+        names = [name for name in inputs if any(name in setting for setting in settings)]
+        table = floats([[setting.get(name, math.nan) for name in names] for setting in settings])
+        chosen = Rules(model.arrays, indices(list(map(inputs.index, names))), table)
+        # A new parameter's column is a placeholder: every rule sets it.
+        per_draw = [floats(self._fitted[:, [old_inputs.index(name) if name in old_inputs else 0 for name in inputs]])]
+        if analysis == "forward":
+            problem = Packed(ForwardProblem(chosen, indices(list(map(model.model.variables.index, setup.weights)))))
+        else:
+            problem = Packed(self._var_policy(chosen))
+            per_draw += [self._fitted, self._prior_noise if analysis == "acknowledge" else self._posterior_vars]
+
+        variances = np.full((len(self.rows), len(settings), len(setup.weights)), np.nan)
         outcomes = np.zeros(variances.shape[:2], dtype=np.int64)
         workers.map(
-            lambda rows: forward_variances(problem.address, self._values[rows], variances[rows], outcomes[rows]),
-            blocks(len(self.rows), max(1, min(100, 1000 // len(rules)))),
-            f"{analysis} analysis",
+            lambda rows: ANALYSES[analysis](
+                problem.address, *(array[rows] for array in (*per_draw, variances, outcomes))
+            ),
+            blocks(len(self.rows), max(1, min(100, 1000 // len(settings)))),
+            label,
         )
         return variances, outcomes
 
+    def _silence(self) -> dict[str, float]:
+        shocks = set(self.setup.silenced)
+        covariances = [pair_names(pair)[0] for pair in self.setup.spec.pairs if shocks.intersection(pair)]
+        return dict.fromkeys((*map(stderr_name, shocks), *covariances), 0.0)
 
-def choose_analyses(analyst: Analyst, asked: Any) -> list[str]:
-    names = ANALYSES if asked is None else [asked] if isinstance(asked, str) else asked
-    if not names:
-        raise OptionError("no analysis is named", f"Choose from {', '.join(ANALYSES)}.")
-    return list(dict.fromkeys(one_of("analysis", name, ANALYSES) for name in names))
+    def _var_policy(self, rules: Rules) -> VarPolicy:
+        posterior, compiled = self._posterior, self._old.model
+        private = [name for name in active_shocks(posterior) if name not in rule_shocks(posterior)]
+        return VarPolicy(
+            rules=rules,
+            fitted=self._old.arrays,
+            instrument=compiled.observables.index(compiled.instrument),
+            lags=posterior.lags,
+            periods=posterior.observations,
+            first_shock=0 if self.setup.policy_shock else 1,
+            targets=indices(list(map(compiled.observables.index, self.setup.weights))),
+            no_noise=no_noise(len(compiled.observables), posterior.lags),
+            private_shocks=indices(list(map(compiled.shocks.index, private))),
+        )
+
+    @cached_property
+    def _posterior_vars(self) -> Floats:
+        """For each draw: a row for the constant, which no variance needs, the slopes, and the impact matrix."""
+        compiled, (slopes, covariance) = self._old.model, self._fit._var_draws(self.rows)
+        b2 = compiled.matrix(Block.RULE, np.array([compiled.coefficients(row) for row in self._fitted]))[:, 0]
+        impact = policy_impact(covariance, b2, compiled.observables.index(compiled.instrument))
+        return floats(np.concatenate([np.zeros_like(slopes[:, :1]), slopes, impact], axis=1))
+
+    @cached_property
+    def _prior_noise(self) -> Floats:
+        n, lags = len(self._old.model.observables), self._posterior.lags
+        dof = self._fitted[:, -1] * self._posterior.observations - (n * lags + 1)
+        return var_noise(generator(self._fit.seed, Stream.POLICY), dof, n, lags)

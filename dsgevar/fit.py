@@ -1,30 +1,28 @@
-"""An estimate: its draws and evidence, in memory or from a stored run."""
+"""An estimate: its draws and evidence, and what can be computed from them."""
 
 import math
 import os
-import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from . import __version__
+from .arguments import whole_number
 from .draws import stored_name
-from .estimation_setup import Request, resolve_setup
-from .model import Model
-from .modelspec.source import Source, split_lines
+from .policy_setup import PolicyRequest
 from .posterior import Posterior
 from .priors import describe_prior
-from .runtime.arrays import Floats
-from .runtime.errors import Notice
-from .runtime.plain_json import json_float
-from .runtime.runs import store
+from .runtime.arrays import Floats, Indices, Matrix
+from .runtime.errors import OptionError, listing
 from .runtime.samplers.convergence import effective_sizes, r_hats
+
+if TYPE_CHECKING:
+    from .report import Report
 
 
 @dataclass(frozen=True)
@@ -38,6 +36,7 @@ class Outcome:
     details: dict[str, float]
     evaluations: dict[str, int]
     doubts: list[str]
+    evidence_curve: list[dict[str, Any]] = field(default_factory=list)  # weight, log_evidence and se
 
 
 class Fit:
@@ -63,34 +62,79 @@ class Fit:
         self.evaluations = outcome.evaluations
         self.doubts = outcome.doubts
         self._outcome = outcome
+        self._neighbours: dict[float, Fit] = {}
 
     def __repr__(self) -> str:
-        return (
-            f"<Fit of {self.posterior.model.name}: {self.posterior._description}, log evidence {self.log_evidence:.2f}>"
-        )
+        posterior = self.posterior
+        return f"<Fit of {posterior.model.name}: {posterior._description}, log evidence {self.log_evidence:.2f}>"
 
     def summary(self) -> pd.DataFrame:
-        """For each parameter: mean, sd, median, the 90% interval, ess, r_hat, and the prior with its own interval."""
-        theta, posterior = self._theta, self.posterior
-        lower, median, upper = np.quantile(theta, [0.05, 0.5, 0.95], axis=(0, 1))
-        marginals = posterior._prior.marginals
-        limits = np.array(
-            [[math.nan] * 2 if m.shape == "flat" else m.quantile(np.array([0.05, 0.95])) for m in marginals]
-        )
+        """For each parameter: mean, sd, median, the 90% interval, ess, r_hat, and the prior with its own interval.
+
+        The coefficients of widened shocks follow the estimated parameters that they are derived from.
+        """
+        posterior = self.posterior
+        names = [*posterior.names, *posterior.model._compiled.derived]
+        draws = self._stack(names)
+        lower, median, upper = np.quantile(draws, [0.05, 0.5, 0.95], axis=(0, 1))
+        priors = [
+            (describe_prior(row, m), *([math.nan] * 2 if m.shape == "flat" else m.quantile(np.array([0.05, 0.95]))))
+            for row, m in zip(posterior._setup.settings.estimated, posterior._prior.marginals, strict=True)
+        ]
+        priors += [("derived", math.nan, math.nan)] * (len(names) - len(priors))
         columns = {
-            **({"mode": [self.mode[name] for name in posterior.names]} if self.mode else {}),
-            "mean": theta.mean(axis=(0, 1)),
-            "sd": theta.std(axis=(0, 1), ddof=1),
+            **({"mode": [self.mode.get(name, math.nan) for name in names]} if self.mode else {}),
+            "mean": draws.mean(axis=(0, 1)),
+            "sd": draws.std(axis=(0, 1), ddof=1),
             "median": median,
             "q05": lower,
             "q95": upper,
-            "ess": effective_sizes(theta),
-            "r_hat": r_hats(theta),
-            "prior": list(map(describe_prior, posterior._setup.settings.estimated, marginals)),
-            "prior_q05": limits[:, 0],
-            "prior_q95": limits[:, 1],
+            "ess": effective_sizes(draws),
+            "r_hat": r_hats(draws),
+            **dict(zip(("prior", "prior_q05", "prior_q95"), zip(*priors, strict=True), strict=True)),
         }
-        return pd.DataFrame(columns, pd.Index(posterior.names, name="parameter"))
+        return pd.DataFrame(columns, pd.Index(names, name="parameter"))
+
+    @property
+    def evidence_curve(self) -> pd.DataFrame | None:
+        """After a grid of weights: the log evidence at each, its standard error, and the posterior odds."""
+        from .comparison import with_odds
+
+        rows = self._outcome.evidence_curve
+        return with_odds(pd.DataFrame(rows).set_index("weight")) if rows else None
+
+    def at_weight(self, weight: float) -> "Fit":
+        """The fit at another weight of the same grid."""
+        from .storage import open_neighbour
+
+        if weight == self.posterior.weight:
+            return self
+        if weight not in self._weights:
+            raise OptionError(
+                f"there is no fit at weight {weight}", f"The grid has {listing(self._weights) or 'none'}."
+            )
+        if weight not in self._neighbours:
+            self._neighbours[weight] = open_neighbour(self.path or Path(), weight)
+        return self._neighbours[weight]
+
+    def irf(self, horizon: int = 20, values: Mapping[str, float] | None = None, draws: int = 1000) -> xr.Dataset:
+        """The observables' responses to shocks of one standard deviation, over (draw, horizon, variable, shock).
+
+        `dsge` holds the model's own. A DSGE-VAR with as many shocks as observables adds `approximation`, from the
+        model's VAR (an infinite weight); `var`, from the estimated VAR; and `discrepancy`, the difference.
+
+        `values` sets another rule. The discrepancy is then taken to be invariant to policy, which needs policy-var.
+        Draws that have no stationary solution under that rule are left out.
+        """
+        from .responses import impulse_responses
+
+        return impulse_responses(self, whole_number("horizon", horizon, 1, 2000), values, draws)
+
+    def invertibility(self, draws: int = 1000) -> xr.DataArray:
+        """For each draw, a spectral radius that is below 1 if current and past observables reveal the shocks."""
+        from .responses import invertibility_radii
+
+        return invertibility_radii(self, draws)
 
     def policy(
         self,
@@ -102,6 +146,8 @@ class Fit:
         *,
         bound: float | None = None,
         policy_shock: bool | None = None,
+        rule: str | None = None,
+        search: bool | None = None,
         workers: int | None = None,
         progress: bool = True,
     ) -> xr.Dataset:
@@ -111,89 +157,58 @@ class Fit:
         baseline: the rule to compare with. Its values hold wherever the grid gives none; a parameter that
             neither names keeps the draw's own value.
         weights: the loss is the weighted sum of these variables' variances, but at most `bound` (100).
+        analyses: of "forward", "backward", "acknowledge" and "invariant"; by default all that the fit supports.
         policy_shock: keep the rule's own shock, which is otherwise switched off.
+        rule: an equation that replaces the tagged rule on the grid, and may bring in new parameters. The
+            baseline keeps the estimated form.
+        search: also look between the grid's points for each analysis's best rule and for the least worst regret.
 
-        The result holds `loss` and `baseline_loss`, the `variance` of each variable, and the `outcome` that
-        says why a draw is at the bound. `policy_table` sums it up.
+        The result holds `loss` and `baseline_loss`, the `variance` of each variable, and the `outcome` that says
+        why a draw is at the bound; `policy_table` sums it up. A search adds `best_rule` and `best_loss`.
         """
         from .policy import analyse
-        from .policy_setup import PolicyRequest
 
-        request = PolicyRequest(grid, baseline, weights, analyses, draws, bound, policy_shock)
+        request = PolicyRequest(grid, baseline, weights, analyses, draws, bound, policy_shock, rule, search)
         return analyse(self, request, workers, progress)
+
+    def report(self, losses: xr.Dataset | None = None) -> "Report":
+        """Findings, doubts, figures and tables.
+
+        The policy section shows `losses`, or else the last ranking that the command line stored with the run, or
+        else the one that the model file asks for.
+        """
+        from .report.of_fit import report_on
+
+        return report_on(self, losses)
 
     def save(self, out: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Store the run in a folder that needs nothing outside itself."""
-        posterior, setup, folder = self.posterior, self.posterior._setup, Path(out).expanduser()
-        record = {
-            "dsgevar_version": __version__,
-            "model": posterior.model.name,
-            "parameters": posterior.names,
-            "posterior": {
-                "estimation": setup.estimation,
-                "method": setup.method,
-                "weight": setup.weight,
-                "lags": setup.lags,
-                "unscored_rows": setup.window.unscored,
-                "sample": posterior.sample,
-                "observations": posterior.observations,
-                "values": setup.changes,
-            },
-            **asdict(self._outcome),
-        }
-        run = store.StoredRun(record, posterior.model._spec.source.text, setup.window.data.to_csv(), self.draws)
-        store.write_run(folder, run, overwrite)
-        self.path = folder
-        return folder
+        from .storage import save_run
+
+        save_run(self, Path(out).expanduser(), overwrite)
+        return Path(out).expanduser()
+
+    @property
+    def _weights(self) -> list[float]:
+        return [row["weight"] for row in self._outcome.evidence_curve]
 
     @cached_property
     def _theta(self) -> Floats:
+        return self._stack(self.posterior.names)
+
+    def _stack(self, names: Sequence[str]) -> Floats:
         """Shaped (chain, draw, parameter)."""
-        return np.stack(
-            [np.asarray(self.draws["posterior"][stored_name(name)]) for name in self.posterior.names], axis=2
-        )
+        return np.stack([np.asarray(self.draws["posterior"][stored_name(name)]) for name in names], axis=2)
 
+    def _thinned(self, count: int) -> tuple[Indices, Matrix]:
+        """At most `count` evenly spaced draws: their numbers across all chains, and their inputs."""
+        theta = self._theta.reshape(-1, len(self.posterior.names))
+        count = min(whole_number("draws", count, 1), len(theta))
+        rows = np.arange(count) * len(theta) // count
+        return rows, self.posterior._values_at(theta[rows])
 
-def open_run(path: str | os.PathLike[str]) -> Fit:
-    """Open a folder that `estimate(out=...)` or `Fit.save` wrote."""
-    folder = Path(path).expanduser()
-    run = store.read_run(folder)
-    record = run.record
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Notice)  # they were given when the run was made
-            posterior = _stored_posterior(folder, run)
-        outcome = Outcome(
-            options=dict(record["options"]),
-            log_evidence=json_float(record["log_evidence"]),
-            log_evidence_se=json_float(record["log_evidence_se"]),
-            mode=record["mode"] and {name: float(record["mode"][name]) for name in posterior.names},
-            details={name: json_float(value) for name, value in record["details"].items()},
-            evaluations={name: int(count) for name, count in record["evaluations"].items()},
-            doubts=list(map(str, record["doubts"])),
-        )
-        fit = Fit(posterior, run.draws, outcome)
-        if record["parameters"] != posterior.names or fit._theta.ndim != 3:
-            raise store.damaged(folder, "its draws do not belong to its model")
-    except (KeyError, IndexError, TypeError, ValueError, AttributeError) as problem:
-        raise store.damaged(folder, f"run.json does not describe it ({problem!r})") from None
-    fit.path = folder
-    return fit
-
-
-def _stored_posterior(folder: Path, run: store.StoredRun) -> Posterior:
-    file, options = str(folder / store.MODEL), run.record["posterior"]
-    model = Model(Source(split_lines(run.model_text, file), file), str(run.record["model"]), folder)
-    request = Request(
-        data=folder / store.DATA,
-        method=options["method"],
-        weight=options["weight"],
-        lags=options["lags"] or None,
-        sample=":",
-        presample=options["unscored_rows"],
-        changes={name: float(value) for name, value in options["values"].items()},
-        estimation=options["estimation"],
-    )
-    posterior = Posterior(model, resolve_setup(model._spec, folder, request))
-    posterior.sample = str(options["sample"])  # undated rows keep the numbers that they had in the user's file
-    return posterior
+    def _var_draws(self, rows: Indices) -> tuple[Floats, Floats]:
+        """The VAR's slopes, without its constant, and its covariance."""
+        slopes, covariance = (np.asarray(self.draws["var_posterior"][name]) for name in ("coefficients", "covariance"))
+        where = np.unravel_index(rows, slopes.shape[:2])
+        return slopes[where][:, :-1], covariance[where]

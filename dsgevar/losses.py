@@ -11,11 +11,12 @@ def policy_table(losses: xr.Dataset, conditional: bool = False) -> pd.DataFrame:
     """One row for each analysis and rule.
 
     mean, median, q05, q95: of the rule's loss less the baseline's, draw by draw.
+    se: the simulation error of that mean, if the draws are independent.
     p_better: the share of draws in which the rule has the lower loss.
     loss: the mean loss itself, and var_NAME the mean variances behind it, over draws below the bound.
     at_bound: the share of draws at the bound, of which `indeterminate` and `explosive` are parts.
 
-    With `conditional`, the first six use only the draws in which neither rule is at the bound.
+    With `conditional`, the first seven use only the draws in which neither rule is at the bound.
     """
     loss, outcome, bound = losses["loss"], losses["outcome"], losses.attrs["bound"]
     below = loss < bound
@@ -24,8 +25,10 @@ def policy_table(losses: xr.Dataset, conditional: bool = False) -> pd.DataFrame:
     # Where no draw is kept, zeros stand in for the quantiles so that NumPy has nothing to warn about.
     filled = difference.where(kept.any("draw"), 0.0)
     quantiles = filled.quantile([0.5, 0.05, 0.95], "draw", skipna=conditional).where(kept.any("draw"))
+    mean, counts = _mean(difference, kept), kept.sum("draw")
     columns = {
-        "mean": _mean(difference, kept),
+        "mean": mean,
+        "se": (_mean((difference - mean) ** 2, kept) / (counts - 1).where(counts > 1)) ** 0.5,
         **{name: quantiles.isel(quantile=i, drop=True) for i, name in enumerate(("median", "q05", "q95"))},
         "p_better": _mean(difference < 0, kept),
         "loss": _mean(loss, kept),

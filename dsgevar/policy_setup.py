@@ -8,6 +8,7 @@ import numpy as np
 
 from .arguments import named, real_number, whole_number
 from .modelspec.options import Options
+from .modelspec.other_rule import with_rule
 from .modelspec.policy_shocks import equations_using, policy_shocks
 from .modelspec.spec import ModelSpec, PolicyPlan
 from .runtime.arrays import Floats
@@ -27,16 +28,23 @@ class PolicyRequest:
     draws: int | None = None
     bound: float | None = None
     policy_shock: bool | None = None
+    rule: str | None = None
+    search: bool | None = None
     block: int = 0  # which of the file's policy_analysis blocks
 
 
 @dataclass(frozen=True)
 class PolicySetup:
+    spec: ModelSpec  # with the form of rule that is on the grid
+    rule: str  # that form, or "" for the estimated one
     grid: dict[str, list[float]]
     baseline: dict[str, float]
     weights: dict[str, float]
     draws: int
     bound: float
+    analyses: Any  # None for all that the fit supports
+    search: bool
+    policy_shock: bool
     silenced: list[str]  # the shocks that are switched off
 
     def loss(self, variances: Floats) -> Floats:
@@ -50,14 +58,20 @@ def resolve_policy(spec: ModelSpec, request: PolicyRequest) -> PolicySetup:
     plan = (block and block.plan) or PolicyPlan({}, {}, {})
     options = Options(block.statement if block else None, spec.source)
 
+    stated = {
+        name: named(name, getattr(plan, name) if getattr(request, name) is None else getattr(request, name))
+        for name in ("grid", "baseline", "weights")
+    }
+    rule, estimated = str((options.text("rule") if request.rule is None else request.rule) or ""), spec
+    if rule:
+        spec = with_rule(spec, rule, [*stated["grid"], *stated["baseline"]])
+
     def given(name: str, known: Any, kind: str) -> dict[str, Any]:
-        argument = getattr(request, name)
-        values = named(name, getattr(plan, name) if argument is None else argument)
-        for key in values:
+        for key in stated[name]:
             if key not in known:
                 cure = suggest(key, known, f"The model has {listing(known, 30)}.")
                 raise OptionError(f"'{key}' in the {name} is not a {kind} of the model", cure)
-        return values
+        return stated[name]
 
     grid = {name: _axis(name, values) for name, values in given("grid", spec.parameters, "parameter").items()}
     baseline = {name: real_number(name, x) for name, x in given("baseline", spec.parameters, "parameter").items()}
@@ -74,13 +88,22 @@ def resolve_policy(spec: ModelSpec, request: PolicyRequest) -> PolicySetup:
     if not real_number("bound", bound) > 0:
         raise OptionError(f"the bound on the loss cannot be {bound}", "Give a positive number.")
     keep_shock = "policy_shock" in options if request.policy_shock is None else request.policy_shock
+    only_new = [name for name in baseline if rule and not equations_using(estimated, {name})]
+    silenced = _check_rule(spec, [*grid, *(only_new if rule else baseline)], keep_shock)
+    if rule:
+        silenced += _check_rule(estimated, [name for name in baseline if name not in only_new], keep_shock)
     return PolicySetup(
+        spec=spec,
+        rule=rule,
         grid=grid,
         baseline=baseline,
         weights=weights,
         draws=whole_number("draws", options.count("draws", 1000, 1) if request.draws is None else request.draws, 1),
         bound=float(bound),
-        silenced=_check_rule(spec, [*grid, *baseline], keep_shock),
+        analyses=options.names("analyses") or None if request.analyses is None else request.analyses,
+        search="search" in options if request.search is None else bool(request.search),
+        policy_shock=bool(keep_shock),
+        silenced=list(dict.fromkeys(silenced)),
     )
 
 

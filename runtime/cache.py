@@ -5,6 +5,7 @@ import hashlib
 import os
 import shutil
 import tempfile
+import uuid
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -40,13 +41,12 @@ def _temporary_root(unusable: Path) -> Path:
 
 def write_atomically(path: Path, text: str) -> None:
     """Readers see the old content or the new, never a part."""
-    descriptor, temporary = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
+    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}")
     try:
-        with os.fdopen(descriptor, "wb") as file:
-            file.write(text.encode())
-        os.replace(temporary, path)
+        temporary.write_bytes(text.encode())
+        temporary.replace(path)
     finally:
-        Path(temporary).unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def digest(*texts: str) -> str:

@@ -9,21 +9,19 @@ import pytest
 import dsgevar
 from dsgevar.runtime import causes
 from dsgevar.runtime.native.jit import kernel
-from dsgevar.runtime.native.pointers import Packed, unpacker
 from dsgevar.runtime.native.scratch import close_scratch, open_scratch
 from dsgevar.runtime.native.views import view
 from dsgevar.runtime.solving.doubling import IN_DOUBT
 from dsgevar.runtime.solving.gensys import canonical_form, solve_qz
-from dsgevar.runtime.solving.native_model import ModelArrays, NativeModel
+from dsgevar.runtime.solving.model_arrays import unpack_model
+from dsgevar.runtime.solving.native_model import NativeModel
 from dsgevar.runtime.solving.rules import decision_rules, fill_coefficients, rules_by_doubling
 from support.texts import NK, linear
-
-_unpack = unpacker(ModelArrays)
 
 
 @kernel
 def _solve_natively(address, values, out):
-    model, work = _unpack(address), open_scratch()
+    model, work = unpack_model(address), open_scratch()
     coefficients = fill_coefficients(work, model, view(values))
     unaided, _ = rules_by_doubling(work, model, coefficients)
     cause, rules = decision_rules(work, model, coefficients)
@@ -38,10 +36,10 @@ def _solve_natively(address, values, out):
 def compare_solvers(model, rows):
     """Check each row of inputs, and count the verdicts that doubling reached without QZ."""
     compiled, native = model._compiled, NativeModel(model._compiled)
-    packed, n, verdicts = Packed(native.arrays), len(compiled.variables), Counter()
+    n, verdicts = len(compiled.variables), Counter()
     for values in rows:
         rules = np.zeros((n, len(compiled.states) + len(compiled.shocks)))
-        unaided, cause = _solve_natively(packed.address, values, rules)
+        unaided, cause = _solve_natively(native.packed.address, values, rules)
         reference = solve_qz(canonical_form(compiled, compiled.coefficients(values)))
         assert cause == reference.cause, values
         if cause == causes.OK:

@@ -15,18 +15,7 @@ from .dates import Calendar, Reading, read_dates
 from .numbers import decimal_mark, read_number
 from .table import Table, frame_table, read_table
 
-_DATE_HEADINGS = (
-    "date",
-    "dates",
-    "observation_date",
-    "time",
-    "time_period",
-    "period",
-    "quarter",
-    "month",
-    "year",
-    "",
-)
+_DATE_HEADINGS = ("date", "dates", "observation_date", "time", "time_period", "period", "quarter", "month", "year", "")
 
 
 @dataclass(frozen=True)
@@ -119,8 +108,7 @@ def _in_date_order(table: Table, columns: list[int]) -> tuple[Table, Calendar | 
     if None in reading.periods:
         row = reading.periods.index(None)
         raise DataError(
-            f"{filled.where(row)}: '{cells[row]}' is not a date like the others",
-            "Correct the date, or remove the row.",
+            f"{filled.where(row)}: '{cells[row]}' is not a date like the others", "Correct the date, or remove the row."
         )
     periods = [period for period in reading.periods if period is not None]
     order = range(len(periods))[:: 1 if periods[0] < periods[-1] else -1]

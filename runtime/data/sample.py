@@ -76,8 +76,7 @@ def choose_window(data: Dataset, sample: str, presample: int, lags: int) -> Wind
         )
     if scored >= stop:
         raise DataError(
-            f"no rows of {data.origin} are left to score",
-            "Lengthen the sample, or use fewer lags or less presample.",
+            f"no rows of {data.origin} are left to score", "Lengthen the sample, or use fewer lags or less presample."
         )
     first = scored - lags if lags else start or 0
     window = Window(data.rows(first, stop), scored - first)
@@ -92,7 +91,6 @@ def choose_window(data: Dataset, sample: str, presample: int, lags: int) -> Wind
     if (empty := missing[window.unscored :].all(axis=0)).any():
         name = data.names[int(empty.argmax())]
         raise DataError(
-            f"{data.origin}: {name} has no value in the sample",
-            "Choose another sample, or drop it from varobs.",
+            f"{data.origin}: {name} has no value in the sample", "Choose another sample, or drop it from varobs."
         )
     return window

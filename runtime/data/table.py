@@ -44,11 +44,7 @@ def read_table(path: Path, wanted: Sequence[str]) -> Table:
         rows = _split(text, delimiter)
         for position, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
             below = rows[position + 1][1] if position + 1 < len(rows) else []
-            score = (
-                len(names & {cell.lower() for cell in cells}),
-                delimiter != " ",
-                len(cells) == len(below),
-            )
+            score = (len(names & {cell.lower() for cell in cells}), delimiter != " ", len(cells) == len(below))
             candidates.append(((*score, len(cells) > 1), delimiter, rows, position))
     if not candidates:
         raise DataError(f"{path} is empty", f"It needs a header row with {listing(wanted)}, and a row for each period.")

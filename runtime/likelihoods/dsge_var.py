@@ -15,16 +15,10 @@ from ..native.linalg import add_row, back_substitute, cholesky_into, product
 from ..native.pointers import Packed, unpacker
 from ..native.scratch import Scratch, padded
 from ..samplers.target import Likelihood, likelihood_function
-from ..solving.native_model import ModelArrays, NativeModel
+from ..solving.model_arrays import ModelArrays
+from ..solving.native_model import NativeModel
 from .problem import Parameters, Solved, solve_observables, values_at
-from .var_moments import (
-    DataMoments,
-    cross_products,
-    data_moments,
-    model_moments,
-    rule_coefficients,
-    swap_in_residual,
-)
+from .var_moments import DataMoments, cross_products, data_moments, model_moments, rule_coefficients, swap_in_residual
 
 NO_INSTRUMENT = -1
 _COLLINEAR = 1e-13

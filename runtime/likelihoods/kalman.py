@@ -11,7 +11,8 @@ from ..native.pointers import Packed, unpacker
 from ..native.scratch import Scratch, blank, padded, vector
 from ..native.views import rows_of
 from ..samplers.target import Likelihood, likelihood_function
-from ..solving.native_model import ModelArrays, NativeModel
+from ..solving.model_arrays import ModelArrays
+from ..solving.native_model import NativeModel
 from .problem import Parameters, Solved, solve_observables, values_at
 
 # A series is redundant if the others and the past leave less than this share of its forecast variance.

@@ -6,7 +6,7 @@ from .. import causes
 from ..arrays import Indices, Matrix, Vector
 from ..native.jit import inlined, routine
 from ..native.scratch import Scratch, copied, vector
-from ..solving.native_model import ModelArrays
+from ..solving.model_arrays import ModelArrays
 from ..solving.rules import fill_coefficients, steady_state
 from ..solving.state_space import StateSpace, measurement_covariance, state_space
 

@@ -14,7 +14,7 @@ from ..compiled import Block
 from ..native.jit import routine
 from ..native.linalg import add_row, clone, copy_into, multiply_into, product, transposed
 from ..native.scratch import Scratch, padded
-from ..solving.native_model import ModelArrays
+from ..solving.model_arrays import ModelArrays
 from .problem import Solved
 
 _RULE = int(Block.RULE)

@@ -10,14 +10,7 @@ import operator
 from typing import Any
 
 from numba import types
-from numba.extending import (
-    intrinsic,
-    lower_builtin,
-    make_attribute_wrapper,
-    models,
-    register_model,
-    type_callable,
-)
+from numba.extending import intrinsic, lower_builtin, make_attribute_wrapper, models, register_model, type_callable
 
 
 class ViewType(types.Type):

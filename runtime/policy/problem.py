@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..arrays import Indices, Matrix, Vector
 from ..native.jit import routine
 from ..native.scratch import Scratch, copied
-from ..solving.native_model import ModelArrays
+from ..solving.model_arrays import ModelArrays
 
 
 class Rules(NamedTuple):

@@ -116,10 +116,7 @@ def marginal(shape: str, mean: float, sd: float, third: float = math.nan, fourth
     if shape == "uniform":
         return Marginal(shape, shift=mean - sd * math.sqrt(3), scale=sd * math.sqrt(12))
     if shape == "normal":
-        lower, upper = (
-            (-math.inf if math.isnan(third) else third),
-            (math.inf if math.isnan(fourth) else fourth),
-        )
+        lower, upper = ((-math.inf if math.isnan(third) else third), (math.inf if math.isnan(fourth) else fourth))
         return Marginal(shape, shift=mean, scale=sd, lower=lower, upper=upper)
     shift = 0.0 if math.isnan(third) else third
     if shape == "beta":

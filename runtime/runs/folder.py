@@ -30,6 +30,11 @@ def check_destination(folder: Path, overwrite: bool) -> None:
         raise _cannot_write(folder, problem) from None
 
 
+def check_replaceable(file: Path, overwrite: bool) -> None:
+    if os.path.lexists(file) and not overwrite:
+        raise RunError(f"{file} exists", "Choose another name, or replace it with --overwrite.")
+
+
 def free_name(folder: Path) -> Path:
     """`folder`, or the first of `folder-2`, `folder-3`, ... that does not exist."""
     candidate, number = folder, 1
@@ -46,7 +51,7 @@ def write_folder(folder: Path, write: Callable[[Path], None], overwrite: bool, o
     try:
         partial.mkdir(parents=True)
         write(partial)
-        for path in partial.iterdir():
+        for path in filter(Path.is_file, partial.rglob("*")):
             with path.open("rb+") as file:
                 os.fsync(file.fileno())
         _put_in_place(partial, folder, overwrite, own_names)

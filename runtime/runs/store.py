@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,8 @@ from .folder import MANIFEST, write_folder
 FORMAT_VERSION = 1
 
 MODEL, DATA, DRAWS = "model.mod", "data.csv", "draws.nc"
-_OWN_NAMES = frozenset({MANIFEST, MODEL, DATA, DRAWS})
+WEIGHTS, POLICY, REPORT = "weights", "policy.json", "report.html"
+_OWN_NAMES = frozenset({MANIFEST, MODEL, DATA, DRAWS, WEIGHTS, POLICY, REPORT})
 
 
 @dataclass(frozen=True)
@@ -26,23 +28,35 @@ class StoredRun:
     draws: xr.DataTree
 
 
-def write_run(folder: Path, run: StoredRun, overwrite: bool) -> None:
+def weight_folder(folder: Path, weight: float) -> Path:
+    return folder / WEIGHTS / f"{weight:.12g}"
+
+
+def write_run(folder: Path, run: StoredRun, others: Mapping[float, StoredRun], overwrite: bool) -> None:
+    """`others` are the runs at the other weights of a grid."""
+
     def write(partial: Path) -> None:
-        (partial / MODEL).write_bytes(run.model_text.encode())
-        (partial / DATA).write_bytes(run.data_text.encode())
-        run.draws.to_netcdf(partial / DRAWS, engine="h5netcdf")
-        manifest = {"format_version": FORMAT_VERSION, **plain_json(run.record)}
-        manifest["sha256"] = {name: _checksum(partial / name) for name in (MODEL, DATA, DRAWS)}
-        (partial / MANIFEST).write_bytes(json.dumps(manifest, indent=2, allow_nan=False).encode() + b"\n")
+        _write_files(partial, run)
+        for weight, other in others.items():
+            weight_folder(partial, weight).mkdir(parents=True)
+            _write_files(weight_folder(partial, weight), other)
 
     write_folder(folder, write, overwrite, _OWN_NAMES)
+
+
+def _write_files(folder: Path, run: StoredRun) -> None:
+    (folder / MODEL).write_bytes(run.model_text.encode())
+    (folder / DATA).write_bytes(run.data_text.encode())
+    run.draws.to_netcdf(folder / DRAWS, engine="h5netcdf")
+    manifest = {"format_version": FORMAT_VERSION, **plain_json(run.record)}
+    manifest["sha256"] = {name: _checksum(folder / name) for name in (MODEL, DATA, DRAWS)}
+    (folder / MANIFEST).write_bytes(json.dumps(manifest, indent=2, allow_nan=False).encode() + b"\n")
 
 
 def read_run(folder: Path) -> StoredRun:
     if not (folder / MANIFEST).is_file():
         raise RunError(
-            f"{folder} is not a stored run: it has no {MANIFEST}",
-            "Name a folder that `estimate --out` wrote.",
+            f"{folder} is not a stored run: it has no {MANIFEST}", "Name a folder that `estimate --out` wrote."
         )
     try:
         record = json.loads((folder / MANIFEST).read_bytes())

@@ -56,12 +56,7 @@ def sample_metropolis(
     details = {"chains": chains, "thin": thin, "acceptance": accepted / each}
     doubts = ("Searches from different starts found different modes, and a random walk explores only one.",)
     return Sample(
-        *as_chains(target, kept, chains),
-        log_evidence,
-        se,
-        state.tally,
-        details,
-        doubts if peak.rivals else (),
+        *as_chains(target, kept, chains), log_evidence, se, state.tally, details, doubts if peak.rivals else ()
     )
 
 
@@ -106,13 +101,7 @@ def _burn_in(state: Chains, target: Target, seed: int, workers: Workers) -> Chai
 
 @kernel
 def _walk(
-    address: int,
-    path: Matrix,
-    priors: Vector,
-    likelihoods: Vector,
-    steps: Floats,
-    uniforms: Matrix,
-    tally: Indices,
+    address: int, path: Matrix, priors: Vector, likelihoods: Vector, steps: Floats, uniforms: Matrix, tally: Indices
 ) -> int:
     """Start from the first row, and overwrite each row with a draw. Return the number of accepted steps."""
     z, proposal = path[0].copy(), path[0].copy()

@@ -83,13 +83,7 @@ def sample_mode(target: Target, start: Vector, draws: int, seed: int, workers: W
     points = draw_around(target, peak, -(-draws // CHAINS) * CHAINS, seed, workers)
     details = {"log_density_at_mode": peak.height}
     return Sample(
-        *as_chains(target, points, CHAINS),
-        log_evidence,
-        math.nan,
-        peak.tally,
-        details,
-        tuple(doubts),
-        theta[0],
+        *as_chains(target, points, CHAINS), log_evidence, math.nan, peak.tally, details, tuple(doubts), theta[0]
     )
 
 

@@ -102,13 +102,7 @@ def _sweep(state: Particles, proposals: list[Mixture], target: Target, seed: int
         side, rows = task
         rng = generator(seed, Stream.MOVES, state.sweeps, side, rows.start)
         return move(
-            target,
-            sides[side].take(rows),
-            proposals[side],
-            state.temperature,
-            state.step,
-            _MOVES_IN_SWEEP,
-            rng,
+            target, sides[side].take(rows), proposals[side], state.temperature, state.step, _MOVES_IN_SWEEP, rng
         )
 
     parts = workers.map(run, [(side, rows) for side in (0, 1) for rows in blocks(len(sides[0].z), _TASK_SIZE)])

@@ -1,6 +1,7 @@
 """Adaptive tempered sequential Monte Carlo, from the prior to the posterior."""
 
 import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -29,10 +30,35 @@ def default_particles(draws: int, dimension: int) -> int:
 
 
 def sample_smc(target: Target, draws: int, particles: int, seed: int, workers: Workers) -> Sample:
+    return next(sample_path(lambda _: target, [0.0], draws, particles, seed, workers))
+
+
+def sample_path(
+    target_at: Callable[[float], Target],
+    stops: Sequence[float],
+    draws: int,
+    particles: int,
+    seed: int,
+    workers: Workers,
+) -> Iterator[Sample]:
+    """One sample for each stop on a path of targets that share a prior.
+
+    Only the first is tempered from the prior. From there the particles are carried along the path.
+    """
+    target, place = target_at(stops[0]), stops[0]
     state = start(target, -(-particles // GROUPS) * GROUPS, seed, workers)
     admissible = float(state.tally[causes.OK] / state.tally.sum())
     while state.temperature < 1:
         state = advance(state, target, seed, workers)
+    for stop in stops:
+        while place != stop:
+            state, target, place = _carry(state, target_at, (place, stop), seed, workers)
+        state, sample = _finish(state, target, draws, seed, workers)
+        yield replace(sample, details=sample.details | {"prior_admissible": admissible})
+        state = replace(state, tally=np.zeros_like(state.tally))
+
+
+def _finish(state: Particles, target: Target, draws: int, seed: int, workers: Workers) -> tuple[Particles, Sample]:
     state, settled = _settle(state, target, seed, workers)
 
     proposals = fit_proposals(state, 1.0, workers)
@@ -43,16 +69,15 @@ def sample_smc(target: Target, draws: int, particles: int, seed: int, workers: W
         rounds.append(state.points)
 
     tempered, tempered_se = pool_log_estimates(state.log_evidence)
-    log_evidence, se = _bridge(state.points, proposals, target, seed, workers)
+    log_evidence, se = _bridge(state, proposals, target, seed, workers)
     details = {
         "stages": state.stage,
-        "prior_admissible": admissible,
         "tempering_log_evidence": tempered,
         "tempering_log_evidence_se": tempered_se,
     }
     doubts = _doubts(state, settled, log_evidence - tempered, math.hypot(se, tempered_se))
     kept = _interleave(rounds, -(-draws // CHAINS) * CHAINS)
-    return Sample(*as_chains(target, kept, CHAINS), log_evidence, se, state.tally, details, doubts)
+    return state, Sample(*as_chains(target, kept, CHAINS), log_evidence, se, state.tally, details, doubts)
 
 
 def start(target: Target, particles: int, seed: int, workers: Workers) -> Particles:
@@ -63,31 +88,44 @@ def start(target: Target, particles: int, seed: int, workers: Workers) -> Partic
 
 def advance(state: Particles, target: Target, seed: int, workers: Workers) -> Particles:
     """One stage: raise the temperature, resample within groups, and move."""
-    if state.stage >= _MOST_STAGES:
-        raise SolutionError(
-            f"the sampler reached only temperature {state.temperature:.2g} in {state.stage} stages",
-            "The data lie very far from anything that the prior allows. Check their units and means.",
-        )
     log_likelihood = state.points.log_likelihood.reshape(GROUPS, -1)
     temperature = _next_temperature(log_likelihood, state.temperature)
-    log_weights = (temperature - state.temperature) * log_likelihood
-    increments = log_mean_exp(log_weights, axis=1)
     proposals = fit_proposals(state, temperature, workers)
-
-    rng = generator(seed, Stream.RESAMPLING, state.stage)
-    weights = np.exp(log_weights - increments[:, None])
-    parents = np.concatenate([group * len(w) + resample(w, rng) for group, w in enumerate(weights)])
-    state = replace(
-        state,
-        points=state.points.take(parents),
-        log_evidence=state.log_evidence + increments,
-        temperature=temperature,
-        earlier=(),
-        stage=state.stage + 1,
-    )
+    state = replace(_resample(state, (temperature - state.temperature) * log_likelihood, seed), temperature=temperature)
     # Temperatures rise about geometrically, so a root of the temperature is a fair gauge of progress.
     workers.progress(f"tempering, stage {state.stage}", 0.75 * temperature**0.3)
     return forget(state, proposals, target, seed, workers)
+
+
+def _carry(
+    state: Particles, target_at: Callable[[float], Target], span: tuple[float, float], seed: int, workers: Workers
+) -> tuple[Particles, Target, float]:
+    """One stage along the path, as far towards the span's end as the weights allow."""
+    origin, place = span
+    while True:
+        target = target_at(place)
+        points, tally = target.evaluate(state.points.z, workers)
+        state = replace(state, tally=state.tally + tally)
+        gains = (points.log_likelihood - state.points.log_likelihood).reshape(GROUPS, -1)
+        if (share := _next_temperature(gains, 0.0)) > 0.8:
+            break
+        place = origin + max(share, 0.01) * (place - origin)
+    state = _resample(replace(state, points=points), gains, seed)
+    return forget(state, fit_proposals(state, 1.0, workers), target, seed, workers), target, place
+
+
+def _resample(state: Particles, log_weights: Floats, seed: int) -> Particles:
+    """Within each group, which is a row of `log_weights`."""
+    if state.stage >= _MOST_STAGES:
+        raise SolutionError(
+            f"the sampler had not reached the posterior after {state.stage} stages",
+            "The data lie very far from anything that the prior allows. Check their units and means.",
+        )
+    increments, rng = log_mean_exp(log_weights, axis=1), generator(seed, Stream.RESAMPLING, state.stage)
+    weights = np.exp(log_weights - increments[:, None])
+    parents = np.concatenate([group * len(w) + resample(w, rng) for group, w in enumerate(weights)])
+    points, log_evidence = state.points.take(parents), state.log_evidence + increments
+    return replace(state, points=points, log_evidence=log_evidence, earlier=(), stage=state.stage + 1)
 
 
 def _next_temperature(log_likelihood: Floats, current: float) -> float:
@@ -129,13 +167,15 @@ def _interleave(rounds: list[Points], count: int) -> Points:
 
 
 def _bridge(
-    points: Points, proposals: list[Mixture], target: Target, seed: int, workers: Workers
+    state: Particles, proposals: list[Mixture], target: Target, seed: int, workers: Workers
 ) -> tuple[float, float]:
     """Several times more exact than the product of the tempering weights, at the cost of one more move."""
-    at_posterior, at_proposal = [], []
+    points, at_posterior, at_proposal = state.points, [], []
     for side, (rows, proposal) in enumerate(zip(halves(points), proposals, strict=True)):
         own = points.take(rows)
-        fresh, _ = target.evaluate(proposal.draw(generator(seed, Stream.BRIDGE, side), len(own.z)), workers)
+        fresh, _ = target.evaluate(
+            proposal.draw(generator(seed, Stream.BRIDGE, state.stage, side), len(own.z)), workers
+        )
         at_posterior.append(own.log_density - proposal.log_density(own.z))
         at_proposal.append(fresh.log_density - proposal.log_density(fresh.z))
     return bridge_evidence(np.reshape(at_posterior, (GROUPS, -1)), np.reshape(at_proposal, (GROUPS, -1)))

@@ -12,16 +12,7 @@ nothing about uniqueness, so the verdict comes from the spectral radii of the tw
 from .. import causes
 from ..arrays import Matrix
 from ..native.jit import inlined, routine
-from ..native.linalg import (
-    add_row,
-    clone,
-    copy_into,
-    frobenius,
-    multiply_into,
-    product,
-    scale_row,
-    solve_shifted,
-)
+from ..native.linalg import add_row, clone, copy_into, frobenius, multiply_into, product, scale_row, solve_shifted
 from ..native.scratch import Scratch, padded
 from .gensys import STABLE_BELOW
 

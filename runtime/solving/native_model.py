@@ -1,36 +1,25 @@
-"""A compiled model as kernels see it."""
+"""Making a compiled model ready for kernels."""
 
 import ctypes
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .. import causes
-from ..arrays import Indices, indices
+from ..arrays import indices
 from ..compiled import Block, CompiledModel
 from ..native.jit import native_fill
+from ..native.pointers import Packed
 from .gensys import canonical_form, solve_qz
+from .model_arrays import ModelArrays
+from .rules import solver
 
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 _FALLBACK = ctypes.CFUNCTYPE(None, _DOUBLES, _DOUBLES, ctypes.c_int64, _DOUBLES)
 
 
-class ModelArrays(NamedTuple):
-    fill: int  # address of fill(values, coefficients)
-    fallback: int  # address of fallback(coefficients, rules, width of rules, cause)
-    n_variables: int
-    n_shocks: int
-    everyone: Indices
-    states: Indices
-    forwards: Indices
-    observed: Indices
-    starts: Indices  # the coefficients of block b are those from starts[b] to starts[b + 1]
-    rows: Indices
-    columns: Indices  # for leads and lags, positions among the forwards and the states
-
-
 class NativeModel:
-    """Owns the functions whose addresses `arrays` holds."""
+    """Owns everything whose address `arrays` holds."""
 
     def __init__(self, model: CompiledModel) -> None:
         self.model = model
@@ -39,9 +28,11 @@ class NativeModel:
         for block, among in ((Block.LEAD, model.forwards), (Block.LAG, model.states)):
             positions = model.select(block)[0]
             columns[positions] = np.searchsorted(among, columns[positions])
-        self.arrays = ModelArrays(
+        arrays = ModelArrays(
             fill=native_fill(model.source).address,
             fallback=ctypes.cast(self._fallback, ctypes.c_void_p).value or 0,
+            solver=solver.address,
+            packed=0,
             n_variables=len(model.variables),
             n_shocks=len(model.shocks),
             everyone=indices(range(len(model.variables))),
@@ -52,6 +43,9 @@ class NativeModel:
             rows=rows,
             columns=columns,
         )
+        for_solver = Packed(arrays)
+        self.arrays = arrays._replace(packed=for_solver.address)
+        self.packed = Packed(self.arrays, for_solver)
 
     def _solve_by_qz(self, coefficients: Any, rules: Any, width: int, cause: Any) -> None:
         """Called from inside a kernel when doubling is in doubt."""

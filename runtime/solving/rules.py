@@ -7,25 +7,17 @@ from numba import types
 from .. import causes
 from ..arrays import Matrix, Vector
 from ..compiled import Block
-from ..native.jit import inlined, routine
-from ..native.linalg import (
-    add_row,
-    frobenius,
-    multiply_into,
-    product,
-    solve_into,
-    solve_shifted,
-    take,
-)
+from ..native.jit import Callback, inlined, routine
+from ..native.linalg import add_row, copy_into, frobenius, multiply_into, product, solve_into, solve_shifted, take
 from ..native.pointers import caller
 from ..native.scratch import Scratch, padded, vector
-from ..native.views import rows_of
+from ..native.views import rows_of, view_at
 from .doubling import IN_DOUBT, solve_by_doubling
-from .native_model import ModelArrays
+from .model_arrays import ModelArrays, unpack_model
 
 LEAD, CURRENT, LAG, SHOCK, CONSTANT = (int(block) for block in Block if block <= Block.CONSTANT)
 
-_call = caller(types.void)
+_call, _call_solver = caller(types.void), caller(types.int64)
 
 
 @routine
@@ -35,20 +27,32 @@ def fill_coefficients(work: Scratch, model: ModelArrays, values: Vector) -> Vect
     return coefficients
 
 
-@inlined
+@routine
 def decision_rules(work: Scratch, model: ModelArrays, coefficients: Vector) -> tuple[int, Matrix]:
     """The cause, and the padded matrix that gives every variable's deviation from (lagged states, shocks)."""
+    rules = padded(work, model.n_variables, len(model.states) + model.n_shocks)
+    return _call_solver(model.solver, (work, model.packed, coefficients, rules, rules.shape[1])), rules
+
+
+def _solve(work: Scratch, address: int, coefficients_at: int, rules_at: int, width: int) -> int:
+    model = unpack_model(address)
+    coefficients, rules = view_at(coefficients_at, len(model.rows), 1), view_at(rules_at, model.n_variables, width)
     for k in range(len(coefficients)):
         if not math.isfinite(coefficients[k]):
-            return causes.NOT_FINITE, padded(work, 0, 0)
-    cause, rules = rules_by_doubling(work, model, coefficients)
-    if cause == IN_DOUBT:
-        rules = padded(work, model.n_variables, len(model.states) + model.n_shocks)
+            return causes.NOT_FINITE
+    cause, found = rules_by_doubling(work, model, coefficients)
+    if cause == causes.OK:
+        copy_into(rules, found)
+    elif cause == IN_DOUBT:
         verdict = vector(work, 1)
         verdict[0] = causes.NOT_FINITE  # stands if the fallback itself fails
-        _call(model.fallback, (coefficients, rules, rules.shape[1], verdict))
+        _call(model.fallback, (coefficients, rules, width, verdict))
         cause = int(verdict[0])
-    return cause, rules
+    return cause
+
+
+# The solver is most of the machine code. Behind a pointer it is compiled once, not once for each kernel.
+solver = Callback(_solve, types.int64(*[types.int64] * 5))
 
 
 @inlined

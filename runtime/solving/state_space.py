@@ -8,7 +8,7 @@ from ..compiled import Block
 from ..native.jit import inlined, routine
 from ..native.linalg import cholesky_into, clone, lyapunov_into, product, take, transposed
 from ..native.scratch import Scratch, padded
-from .native_model import ModelArrays
+from .model_arrays import ModelArrays
 from .rules import decision_rules, scatter
 
 _SHOCK_COVARIANCE, _ERROR_COVARIANCE = int(Block.SHOCK_COVARIANCE), int(Block.ERROR_COVARIANCE)

@@ -1,0 +1,141 @@
+"""Policy-invariant misspecification: the gap between the estimated responses and the model's survives a new rule.
+
+The private sector's responses are those of the model's VAR approximation under the new rule, plus those of the
+estimated VAR, less those of the approximation under the old rule. The instrument follows from the new rule.
+"""
+
+import math
+from typing import NamedTuple
+
+from .. import causes
+from ..arrays import Floats, Integers, Matrix, Vector
+from ..likelihoods.problem import solve_observables
+from ..likelihoods.var_draws import Var
+from ..likelihoods.var_moments import rule_coefficients
+from ..native.jit import kernel, routine
+from ..native.linalg import cholesky_into, clone, multiply_into, product, solve_into, transposed
+from ..native.scratch import Scratch, close_scratch, open_scratch, padded, vector
+from ..native.views import rows_of, view
+from ..solving.model_arrays import ModelArrays
+from .problem import values_under
+from .var_problem import VarPolicy, as_var, companion, on_impact, prior_var, unpack_var_policy, var_variances
+
+_BLOCK = 24  # periods between tests of convergence
+_MOST_BLOCKS = 2000
+
+
+class _Path(NamedTuple):
+    """Responses in companion form, one row for each shock."""
+
+    transition: Matrix
+    start: Matrix
+    policy_sd: float
+
+
+@kernel
+def invariant_variances(
+    address: int, draws: Matrix, fitted: Matrix, posterior: Floats, variances: Floats, outcomes: Integers
+) -> None:
+    problem = unpack_var_policy(address)
+    for d in range(len(draws)):
+        outer = open_scratch()
+        var = as_var(outer, view(posterior[d]))
+        cause, approximation, rotation, rule = _approximate(outer, problem, problem.fitted, view(fitted[d]))
+        if cause == causes.OK:
+            cause = var_variances(outer, problem, var, vector(outer, 0))
+        if cause != causes.OK:
+            outcomes[d] = cause
+        else:
+            old, estimated = (
+                _path(outer, problem, approximation, rotation, rule),
+                _path(outer, problem, var, rotation, rule),
+            )
+            for r in range(len(problem.rules.settings)):
+                work = open_scratch()
+                values = values_under(work, problem.rules, r, view(draws[d]))
+                cause, approximation, rotation, rule = _approximate(work, problem, problem.rules.model, values)
+                if cause == causes.OK:
+                    new = _path(work, problem, approximation, rotation, rule)
+                    cause = _sum_squares(work, problem, rule, (new, estimated, old), view(variances[d, r]))
+                outcomes[d, r] = cause
+                close_scratch(work)
+        close_scratch(outer)
+
+
+@routine
+def _approximate(
+    work: Scratch, problem: VarPolicy, model: ModelArrays, values: Vector
+) -> tuple[int, Var, Matrix, Matrix]:
+    """The cause, the model's VAR approximation, the rotation that identifies its private shocks, and the rule."""
+    cause, solved = solve_observables(work, model, values)
+    q = len(solved.mean) - 1
+    rotation = padded(work, q, q)
+    if cause != causes.OK:
+        return cause, Var(rotation, rotation), rotation, rotation
+    exists, var = prior_var(work, problem, model, solved, 1.0, problem.no_noise)
+
+    # The LQ factorisation of the private shocks' impact on the private observables.
+    for i in range(q):
+        for j in range(q):
+            rotation[i, j] = solved.space.D[i if i < problem.instrument else i + 1, problem.private_shocks[j]]
+    upper = product(work, rotation, transposed(work, rotation, q))
+    exists = exists and cholesky_into(upper, 1e-14) == q and solve_into(transposed(work, upper, q), rotation)
+    rule = rule_coefficients(work, model, solved.coefficients, problem.lags)
+    return (causes.OK if exists else causes.SINGULAR), var, rotation, rule
+
+
+@routine
+def _path(work: Scratch, problem: VarPolicy, var: Var, rotation: Matrix, rule: Matrix) -> _Path:
+    n, impact = len(var.impact), clone(work, var.impact)
+    multiply_into(rows_of(impact, 1, n), transposed(work, rotation, n - 1), rows_of(var.impact, 1, n), 0.0)
+    policy_sd = impact[0, problem.instrument]
+    for j in range(n):
+        policy_sd -= rule[0, len(var.coefficients) + j] * impact[0, j]
+    return _Path(companion(work, var), on_impact(work, problem, impact), policy_sd)
+
+
+@routine
+def _sum_squares(
+    work: Scratch, problem: VarPolicy, rule: Matrix, paths: tuple[_Path, _Path, _Path], out: Vector
+) -> int:
+    """Add up squared responses. Once they decay geometrically, the rest of the sum is known."""
+    n, count = len(problem.fitted.observed), len(out)
+    new, estimated, old = clone(work, paths[0].start), clone(work, paths[1].start), clone(work, paths[2].start)
+    shocks, size = len(new), n * problem.lags
+    spare, history = padded(work, shocks, size), padded(work, shocks, size)
+    residual = vector(work, shocks)
+    if problem.first_shock == 0:
+        residual[0] = paths[0].policy_sd + paths[1].policy_sd - paths[2].policy_sd
+    total, latest, earlier, limit = vector(work, count), vector(work, count), vector(work, count), vector(work, count)
+
+    for _ in range(_MOST_BLOCKS):
+        for _ in range(_BLOCK):
+            for s in range(shocks):
+                instrument, residual[s] = residual[s], 0.0
+                for i in range(size - 1, -1, -1):
+                    instrument += rule[0, 1 + i] * history[s, i]
+                    history[s, i] = history[s, i - n] if i >= n else new[s, i] + estimated[s, i] - old[s, i]
+                for j in range(n):
+                    instrument += rule[0, 1 + size + j] * history[s, j]
+                history[s, problem.instrument] = instrument
+                for i in range(count):
+                    latest[i] += history[s, problem.targets[i]] ** 2
+            multiply_into(spare, new, paths[0].transition, 0.0)
+            multiply_into(new, estimated, paths[1].transition, 0.0)
+            multiply_into(estimated, old, paths[2].transition, 0.0)
+            new, estimated, old, spare = spare, new, estimated, old
+
+        settled = True
+        for i in range(count):
+            total[i] += latest[i]
+            if not total[i] < 1e30:
+                return causes.EXPLOSIVE
+            decays = latest[i] < earlier[i] or latest[i] == 0.0
+            estimate = total[i] + latest[i] ** 2 / max(earlier[i] - latest[i], 1e-300) if decays else math.inf
+            settled = settled and abs(estimate - limit[i]) <= 1e-9 * total[i]
+            limit[i], earlier[i], latest[i] = estimate, latest[i], 0.0
+        if settled:
+            for i in range(count):
+                out[i] = limit[i]
+            return causes.OK
+    return causes.NOT_STATIONARY

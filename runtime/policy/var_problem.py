@@ -1,0 +1,93 @@
+"""What the three analyses of a misspecified model share: VARs that obey a policy rule, and their variances."""
+
+from typing import NamedTuple
+
+from .. import causes
+from ..arrays import Indices, Matrix, Vector
+from ..likelihoods.problem import Solved
+from ..likelihoods.var_draws import Var, draw_var
+from ..likelihoods.var_moments import model_moments, rule_coefficients, swap_in_residual
+from ..native.jit import routine
+from ..native.linalg import lyapunov_into, product, scale_row, transposed
+from ..native.pointers import unpacker
+from ..native.scratch import Scratch, padded
+from ..native.views import rows_of
+from ..solving.model_arrays import ModelArrays
+from .problem import Rules
+
+
+class VarPolicy(NamedTuple):
+    rules: Rules
+    fitted: ModelArrays  # with the form of rule that was estimated
+    instrument: int  # its position among the observables
+    lags: int
+    periods: int
+    first_shock: int  # 0 keeps the policy shock and 1 switches it off
+    targets: Indices  # positions among the observables
+    private_shocks: Indices  # the model's other shocks
+    no_noise: Matrix
+
+
+unpack_var_policy = unpacker(VarPolicy)
+
+
+@routine
+def as_var(work: Scratch, stacked: Matrix) -> Var:
+    """From the coefficients with the impact matrix under them."""
+    size, n = stacked.shape
+    both = padded(work, size, n)
+    for i in range(size):
+        for j in range(n):
+            both[i, j] = stacked[i, j]
+    return Var(rows_of(both, 0, size - n), rows_of(both, size - n, size))
+
+
+@routine
+def prior_var(
+    work: Scratch, problem: VarPolicy, model: ModelArrays, solved: Solved, dummies: float, noise: Matrix
+) -> tuple[bool, Var]:
+    """A draw from the prior around the model's VAR approximation. False if there is none."""
+    G, rule = (
+        model_moments(work, solved, model.n_shocks, problem.lags),
+        rule_coefficients(work, model, solved.coefficients, problem.lags),
+    )
+    swap_in_residual(G, rule, len(solved.mean), problem.instrument)
+    for i in range(len(G)):
+        scale_row(G, i, dummies)
+    return draw_var(work, G, rule, problem.instrument, noise)
+
+
+@routine
+def companion(work: Scratch, var: Var) -> Matrix:
+    """A, where the row (y_t, ..., y_{t-p+1}) is last period's row times A."""
+    n, size = len(var.impact), len(var.coefficients) - 1
+    A = padded(work, size, size)
+    for i in range(size):
+        for j in range(n):
+            A[i, j] = var.coefficients[1 + i, j]
+        if i + n < size:
+            A[i, i + n] = 1.0
+    return A
+
+
+@routine
+def on_impact(work: Scratch, problem: VarPolicy, impact: Matrix) -> Matrix:
+    """The companion form's row just after each shock that is switched on."""
+    n = len(impact)
+    rows = padded(work, n - problem.first_shock, n * problem.lags)
+    for shock in range(len(rows)):
+        for j in range(n):
+            rows[shock, j] = impact[problem.first_shock + shock, j]
+    return rows
+
+
+@routine
+def var_variances(work: Scratch, problem: VarPolicy, var: Var, out: Vector) -> int:
+    """Fill the targets' unconditional variances, unless the VAR is explosive."""
+    A, rows = companion(work, var), on_impact(work, problem, var.impact)
+    P = product(work, transposed(work, rows, len(A)), rows)
+    if not lyapunov_into(work, P, transposed(work, A, len(A))):
+        return causes.EXPLOSIVE
+    for i in range(len(out)):
+        out[i] = P[problem.targets[i], problem.targets[i]]
+    return causes.OK
