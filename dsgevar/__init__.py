@@ -6,24 +6,18 @@ The names in `__all__` are the public interface. Everything in a submodule may c
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .runtime.errors import (
-    DataError,
-    Error,
-    ModelError,
-    Notice,
-    OptionError,
-    RunError,
-    SolutionError,
-    UnsupportedError,
-)
+from .runtime.errors import DataError, Error, ModelError, Notice, OptionError, RunError, SolutionError, UnsupportedError
 
 if TYPE_CHECKING:
-    from .fit import Fit, open_run
+    from .comparison import compare
+    from .fit import Fit
     from .losses import policy_table
     from .model import Model, load
     from .posterior import Posterior
+    from .report import Report
     from .runtime.solving.gensys import Gensys
     from .solution import Solution
+    from .storage import open_run
 
 __version__ = "0.1.0"
 
@@ -37,10 +31,12 @@ __all__ = [
     "Notice",
     "OptionError",
     "Posterior",
+    "Report",
     "RunError",
     "Solution",
     "SolutionError",
     "UnsupportedError",
+    "compare",
     "load",
     "open_run",
     "policy_table",
@@ -54,7 +50,9 @@ _HOMES = {
     "Posterior": "posterior",
     "Solution": "solution",
     "load": "model",
-    "open_run": "fit",
+    "compare": "comparison",
+    "Report": "report",
+    "open_run": "storage",
     "policy_table": "losses",
 }
 

@@ -31,8 +31,7 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     text = str(value).replace("_", "-").lower()
     if text not in choices:
         raise OptionError(
-            f"there is no {name} '{value}'",
-            f"{suggest(text, choices)} Choose from {', '.join(choices)}.".strip(),
+            f"there is no {name} '{value}'", f"{suggest(text, choices)} Choose from {', '.join(choices)}.".strip()
         )
     return text
 

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -101,6 +102,7 @@ class Posterior:
         seed: int | None = None,
         out: str | os.PathLike[str] | None = None,
         *,
+        weights: Sequence[float] | None = None,
         sampler: str | None = None,
         particles: int | None = None,
         chains: int | None = None,
@@ -114,6 +116,8 @@ class Posterior:
         draws: how many to keep, rounded up to fill the chains equally.
         seed: fixes the draws, whatever the number of workers. Without one, a new seed is made and recorded.
         out: a folder to store the run in. A run that is already there is replaced only with `overwrite`.
+        weights: a grid of weights for a DSGE-VAR. The result is the fit with the highest evidence, and holds the
+            others: see `Fit.evidence_curve` and `Fit.at_weight`.
         sampler: "smc" (the default; takes `particles`), "rwm" (random-walk Metropolis; takes `chains` and
             `thin`) or "mode" (the mode and the normal approximation around it).
         workers: threads to use; by default one for each core.
@@ -121,7 +125,7 @@ class Posterior:
         from .estimation import SamplerOptions, estimate
 
         options = SamplerOptions(sampler, draws, seed, particles, chains, thin)
-        return estimate(self, options, out, overwrite, workers, progress)
+        return estimate(self, options, weights, out, overwrite, workers, progress)
 
     @property
     def _form(self) -> str:
@@ -154,6 +158,11 @@ class Posterior:
             )
             likelihood = dsge_var_likelihood(self._native, self._parameters, self._data, self.lags, instrument)
         return Target(self._prior, likelihood)
+
+    def _with_weight(self, weight: float) -> "Posterior":
+        settings = self._setup.settings
+        settings = replace(settings, estimated=tuple(row for row in settings.estimated if row.name != WEIGHT))
+        return Posterior(self.model, replace(self._setup, weight=weight, settings=settings))
 
     def _values_at(self, theta: Matrix) -> Matrix:
         """The inputs, then the weight, for one theta or for each row."""
@@ -216,10 +225,7 @@ class Posterior:
                 "Put [policy_rule='NAME'] before the rule, where NAME is the observable that it sets.",
             )
         _, lags, columns = compiled.select(Block.RULE)
-        refusal, cure = (
-            compiled.rule_refusal,
-            "Rewrite the rule in terms of observed series, or use --method var.",
-        )
+        refusal, cure = (compiled.rule_refusal, "Rewrite the rule in terms of observed series, or use --method var.")
         if compiled.rule_lags > self.lags:
             term = f"{compiled.observables[columns[lags.argmax()]]}(-{compiled.rule_lags})"
             refusal, cure = f"it holds {term}, but the VAR has {self.lags} lags", "Raise --lags."

@@ -19,12 +19,7 @@ def working(workers: int | None, show: bool) -> Iterator[Workers]:
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     console = Console(file=sys.stderr)
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TaskProgressColumn(),
-        TimeElapsedColumn(),
-    )
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
     bar = Progress(*columns, console=console, transient=True, refresh_per_second=4, redirect_stdout=False)
     task, due = bar.add_task("", total=1.0), time.monotonic() + _QUIET_SECONDS
 

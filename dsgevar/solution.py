@@ -65,11 +65,7 @@ class Solution:
         import xarray as xr
 
         paths = self._linear.responses(whole_number("horizon", horizon, 1, 100_000))[:, : len(self._variables)]
-        coords = {
-            "horizon": np.arange(len(paths)),
-            "variable": self._variables,
-            "shock": list(self._compiled.shocks),
-        }
+        coords = {"horizon": np.arange(len(paths)), "variable": self._variables, "shock": list(self._compiled.shocks)}
         return xr.DataArray(paths, coords, name="response")
 
     def moments(self) -> "pd.DataFrame":

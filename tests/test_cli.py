@@ -71,7 +71,9 @@ def test_loglik(cli):
 
 
 def test_estimate_then_policy(cli):
-    fit = as_json(cli("estimate", "nk3", "--weight", "1", "--draws", "400", "--seed", "2", "--out", "a", "--json"))
+    fit = as_json(
+        cli("estimate", "nk3", "--weight", "1", "--draws", "400", "--seed", "2", "--out", "a", "--no-report", "--json")
+    )
     assert fit["log_evidence"] == dsgevar.open_run("a").log_evidence
     assert cli("estimate", "nk3", "--out", "a")[0] == 1
     flags = ["--grid", "psi1=1.5:0.5:2.5", "--grid", "psi2=0,1", "--baseline", "psi1=2,psi2=1", "--weights", "infl=1"]

@@ -33,8 +33,10 @@ def _overview(
     """Solve and estimate DSGE models written for Dynare, and rank policy rules. Try: dsgevar run nk3"""
 
 
-def _weight(text: str | None) -> float | None:
-    return None if text is None else real_number("--weight", text, infinite=True)
+def _weights(text: str | None) -> tuple[float | None, list[float] | None]:
+    """The first weight, and the grid if there are several."""
+    grid = [] if text is None else flags.read_list("--weight", text)
+    return (grid[0] if grid else None), (grid if len(grid) > 1 else None)
 
 
 @app.command()
@@ -62,8 +64,16 @@ def run(
 
     loaded = dsgevar.load(model)
     values = read_changes(loaded._spec, flags.read_numbers("--set", changes))
-    request = Request(data, method, _weight(weight), lags, sample, presample, values)
-    sampling = {"draws": draws, "seed": seed, "sampler": sampler, "workers": workers, "overwrite": overwrite}
+    first, grid = _weights(weight)
+    request = Request(data, method, first, lags, sample, presample, values)
+    sampling = {
+        "draws": draws,
+        "seed": seed,
+        "sampler": sampler,
+        "workers": workers,
+        "overwrite": overwrite,
+        "weights": grid,
+    }
     Runner(loaded, RunOptions(request, sampling, out), as_json).run()
 
 
@@ -135,14 +145,9 @@ def loglik(
     from .show_fit import show_likelihood
 
     values, out = flags.read_numbers("--set", changes), Output(as_json)
+    number = None if weight is None else real_number("--weight", weight, infinite=True)
     posterior = dsgevar.load(model).posterior(
-        data,
-        method=method,
-        weight=_weight(weight),
-        lags=lags,
-        sample=sample,
-        presample=presample,
-        values=values,
+        data, method=method, weight=number, lags=lags, sample=sample, presample=presample, values=values
     )
     show_likelihood(out, posterior)
     out.finish()
@@ -166,27 +171,26 @@ def estimate(
     particles: flags.Particles = None,
     chains: flags.Chains = None,
     thin: flags.Thin = None,
+    report: Annotated[bool, Option(help="Write the run's report.")] = True,
     workers: flags.Workers = None,
     as_json: flags.AsJson = False,
 ) -> None:
-    """Estimate a model and store the run."""
+    """Estimate a model, store the run and write its report."""
     from ..runtime.runs.folder import free_name
-    from .show_fit import show_fit
+    from ..runtime.runs.store import REPORT
+    from .show_fit import show_fit, show_report
 
     loaded, values, output = dsgevar.load(model), flags.read_numbers("--set", changes), Output(as_json)
+    first, grid = _weights(weight)
     posterior = loaded.posterior(
-        data,
-        method=method,
-        weight=_weight(weight),
-        lags=lags,
-        sample=sample,
-        presample=presample,
-        values=values,
+        data, method=method, weight=first, lags=lags, sample=sample, presample=presample, values=values
     )
+    out = out or free_name(Path("runs", loaded.name))
     fit = posterior.estimate(
         draws,
         seed,
-        out or free_name(Path("runs", loaded.name)),
+        out,
+        weights=grid,
         sampler=sampler,
         particles=particles,
         chains=chains,
@@ -195,6 +199,8 @@ def estimate(
         overwrite=overwrite,
     )
     show_fit(output, fit)
+    if report:
+        show_report(output, fit.report(), out / REPORT)
     output.finish()
 
 
@@ -208,12 +214,15 @@ def policy(
     draws: Annotated[int | None, Option(help="Posterior draws to use. By default, 1000.")] = None,
     bound: Annotated[float | None, Option(help="The largest loss. By default, 100.")] = None,
     policy_shock: Annotated[bool | None, Option(help="Keep the rule's own shock on.")] = None,
+    rule: Annotated[str | None, Option(help="An equation that replaces the tagged rule on the grid.")] = None,
+    search: Annotated[bool | None, Option(help="Look for the best rules between the grid's points.")] = None,
     conditional: Annotated[bool, Option("--conditional", help="Leave out draws that are at the bound.")] = False,
     workers: flags.Workers = None,
     as_json: flags.AsJson = False,
 ) -> None:
     """Rank policy rules on a stored run. Flags default to the model file's policy_analysis block."""
-    from .show_fit import show_losses
+    from ..ranking import rank, store_ranking
+    from .show_fit import show_ranking
 
     axes, out = flags.read_pairs("--grid", grid), Output(as_json)
     losses = dsgevar.open_run(run).policy(
@@ -224,10 +233,79 @@ def policy(
         draws,
         bound=bound,
         policy_shock=policy_shock,
+        rule=rule,
+        search=search,
         workers=workers,
     )
-    show_losses(out, losses, conditional)
+    ranking = rank(losses)
+    store_ranking(ranking, run.expanduser())
+    show_ranking(out, ranking, conditional)
     out.finish()
+
+
+@app.command()
+def compare(
+    runs: Annotated[list[Path], Argument(metavar="RUN...", help="Folders of stored runs.")],
+    as_json: flags.AsJson = False,
+) -> None:
+    """Rank stored runs by their evidence."""
+    out, table = Output(as_json), dsgevar.compare(runs)
+    out.table("runs", "Runs by evidence, with equal prior odds", table, 3)
+    out.value("runs", table.reset_index().to_dict("records"))
+    out.finish()
+
+
+@app.command()
+def report(
+    run: flags.RunPath,
+    out: Annotated[Path | None, Option(help="The HTML file. By default, report.html in the run.")] = None,
+    export: Annotated[Path | None, Option(help="A folder for the figures and tables as files.")] = None,
+    formats: Annotated[
+        str, Option(help="Of pdf, png and svg for figures, csv and tex for tables.")
+    ] = "pdf,png,csv,tex",
+    overwrite: flags.Overwrite = False,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Write a stored run's report: one HTML file that works offline."""
+    from ..runtime.runs.folder import check_replaceable
+    from ..runtime.runs.store import REPORT
+    from .show_fit import show_report
+
+    if out:
+        check_replaceable(out, overwrite)
+    output, made = Output(as_json), dsgevar.open_run(run).report()
+    output.values |= {"findings": made.findings, "cautions": made.cautions}
+    if export:
+        files = made.export(export, formats.replace(",", " ").split())
+        output.value("files", list(map(str, files)), f"Wrote {len(files)} files in {export}")
+    show_report(output, made, out or run / REPORT)
+    output.finish()
+
+
+@app.command()
+def study(
+    out: Annotated[
+        Path | None, Option(help="The folder for its runs and exhibits. By default, a new one in runs.")
+    ] = None,
+    overwrite: flags.Overwrite = False,
+    draws: flags.Draws = 2400,
+    seed: Annotated[int, Option(help="Fixes the draws.")] = 1,
+    workers: flags.Workers = None,
+) -> None:
+    """Reproduce Del Negro and Schorfheide (2008): Tables 1 and 2, and Figures 1 to 9."""
+    from ..runtime.runs.folder import check_replaceable, free_name
+    from ..runtime.runs.store import REPORT
+    from ..study import reproduce
+    from .show_fit import show_report
+
+    folder, output = out or free_name(Path("runs", "study")), Output(as_json=False)
+    check_replaceable(folder / REPORT, overwrite)
+    made = reproduce(folder, draws, seed, workers, overwrite)
+    output.table("table_1", "Table 1. Posterior means and standard deviations", made.tables["table_1"], 3)
+    output.table("table_2", "Table 2. Log evidence and posterior odds", made.tables["table_2"], 2)
+    made.export(folder / "exhibits", ("pdf", "csv", "tex"))
+    output.text(f"\nFigures and tables: {folder / 'exhibits'}")
+    show_report(output, made, folder / REPORT)
 
 
 @app.command()

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model import Model
 from ..runtime.errors import OptionError, RunError
+from ..runtime.runs.folder import check_replaceable
 
 FORMATS = {".txt": "symbolic", ".tex": "latex", ".py": "source", ".npz": "npz", ".mat": "mat"}
 
@@ -24,6 +25,7 @@ def write_product(model: Model, path: Path, changes: dict[str, float] | None, ov
     form = FORMATS.get(path.suffix.lower())
     if form is None:
         raise OptionError(f"cannot tell what to write to {path}", f"End the name with one of {', '.join(FORMATS)}.")
+    check_replaceable(path, overwrite)
     content = io.BytesIO()
     if form == "npz":
         np.savez(content, allow_pickle=False, **asdict(model.gensys(changes)))
@@ -40,9 +42,6 @@ def write_product(model: Model, path: Path, changes: dict[str, float] | None, ov
         content.write(as_text(model, form).encode())
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("wb" if overwrite else "xb") as file:
-            file.write(content.getvalue())
-    except FileExistsError:
-        raise RunError(f"{path} exists", "Choose another name, or replace it with --overwrite.") from None
+        path.write_bytes(content.getvalue())
     except OSError as problem:
         raise RunError(f"cannot write {path}: {problem.strerror}", "Check the path and its permissions.") from None

@@ -20,7 +20,10 @@ Workers = Annotated[int | None, Option(help="Threads to use. By default, one for
 
 Data = Annotated[Path | None, Option(help="A CSV file with a column for each observable.", rich_help_panel=_DATA)]
 Method = Annotated[str | None, Option(help="dsge, var or policy-var.", rich_help_panel=_DATA)]
-Weight = Annotated[str | None, Option(help="The weight of the DSGE prior in a VAR, or inf.", rich_help_panel=_DATA)]
+Weight = Annotated[
+    str | None,
+    Option(help="The weight of the DSGE prior in a VAR, or inf. A list, 0.5,1,2, tries each.", rich_help_panel=_DATA),
+]
 Lags = Annotated[int | None, Option(help="The VAR's lags.", rich_help_panel=_DATA)]
 Sample = Annotated[str | None, Option(help="Dates (1982Q4:2005Q4) or rows (71:230).", rich_help_panel=_DATA)]
 Presample = Annotated[int | None, Option(help="First rows that are not scored.", rich_help_panel=_DATA)]

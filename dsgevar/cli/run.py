@@ -12,11 +12,13 @@ from ..modelspec.spec import Command
 from ..policy import analyse
 from ..policy_setup import PolicyRequest
 from ..posterior import Posterior
+from ..ranking import Ranking, rank, store_ranking
 from ..runtime.errors import listing, notify
-from ..runtime.runs.folder import free_name
+from ..runtime.runs.folder import check_replaceable, free_name
+from ..runtime.runs.store import REPORT
 from ..solution import Solution
 from .output import Output
-from .show_fit import show_fit, show_likelihood, show_losses
+from .show_fit import show_fit, show_likelihood, show_ranking, show_report
 from .show_solution import Contents, show_roots, show_solution, show_steady_state
 
 
@@ -34,6 +36,8 @@ class Runner:
         self._options = options
         self._as_json = as_json
         self._fit: Fit | None = None
+        self._ranking: Ranking | None = None
+        self._solved: tuple[Solution, Contents] | None = None
         self._estimates: dict[str, float] = {}
         self._seen: list[str] = []
 
@@ -58,6 +62,7 @@ class Runner:
             results.append(out.values)
         whole = Output(self._as_json)
         whole.value("commands", results)
+        self._report(whole)
         whole.finish()
         if spec.refusal:
             raise spec.refusal
@@ -83,21 +88,28 @@ class Runner:
             case _:
                 notify(f"not carried out: {command.name} ({place})")
 
+    def _report(self, out: Output) -> None:
+        """On the last estimate, or else on the last solution."""
+        if self._fit and self._fit.path:
+            from ..report.of_fit import report_on
+
+            show_report(out, report_on(self._fit, self._ranking), self._fit.path / REPORT)
+        elif self._solved:
+            from ..report.of_solution import report_on_solution
+
+            path, (solution, contents) = self._destination(0) / REPORT, self._solved
+            check_replaceable(path, self._options.sampling["overwrite"])
+            show_report(out, report_on_solution(self._model, solution, contents.variables, contents.horizon), path)
+
     def _solve(self, command: Command) -> Solution:
         estimates = {name: x for name, x in self._estimates.items() if name in command.settings.from_estimate}
         changes = self._options.request.changes | estimates
         return Solution(
-            self._spec,
-            self._model._compiled,
-            command.settings,
-            self._model._inputs(command.settings, changes),
+            self._spec, self._model._compiled, command.settings, self._model._inputs(command.settings, changes)
         )
 
     def _simulate(self, command: Command, options: Options, out: Output) -> None:
         solution = self._solve(command)
-        if "noprint" in options and not self._as_json:
-            out.text("stoch_simul: the model has a unique stable solution; noprint leaves out the tables.")
-            return
         contents = Contents(
             variables=[name.name for name in command.statement.names],
             shocks=options.names("irf_shocks"),
@@ -108,16 +120,17 @@ class Runner:
             autocorrelations=options.count("ar", 5),
             horizon=options.count("irf", 40),
         )
-        show_solution(out, solution, contents)
+        self._solved = solution, contents
+        if "noprint" in options and not self._as_json:
+            out.text("stoch_simul: the model has a unique stable solution; noprint leaves out the tables.")
+        else:
+            show_solution(out, solution, contents)
 
     def _estimate(self, options: Options, out: Output) -> None:
         count, sampling = self._seen.count("estimation"), dict(self._options.sampling)
         request = replace(self._options.request, estimation=count)
         posterior = Posterior(self._model, resolve_setup(self._spec, self._model._folder, request))
-        if unused := [
-            *options.replaced,
-            *(name for name in ("mode_file", "bayesian_irf") if name in options),
-        ]:
+        if unused := [*options.replaced, *(["mode_file"] if "mode_file" in options else [])]:
             notify(f"dsgevar's sampler tunes itself and starts from the prior, so it does not use {listing(unused)}")
         if options.count("mh_replic", 1) == 0 and sampling["sampler"] is None:
             if "mode_compute" in options and options.names("mode_compute") == ["0.0"]:
@@ -127,7 +140,9 @@ class Runner:
                 self._estimates = dict(zip(posterior.names, posterior.start, strict=True))
                 return
             sampling["sampler"] = "mode"
-        self._fit = posterior.estimate(out=self._destination(count), **sampling)
+        if self._fit:
+            self._report(out)
+        self._fit, self._ranking = posterior.estimate(out=self._destination(count), **sampling), None
         self._estimates = self._fit.mode or self._fit.summary()["mean"].to_dict()
         show_fit(out, self._fit)
 
@@ -142,7 +157,9 @@ class Runner:
             cause = "policy_analysis needs posterior draws"
             raise self._spec.source.error(command.statement.at, cause, "Put it after an estimation command.")
         request = PolicyRequest(block=self._seen.count(command.name))
-        show_losses(out, analyse(self._fit, request, self._options.sampling["workers"], progress=True))
+        self._ranking = rank(analyse(self._fit, request, self._options.sampling["workers"], progress=True))
+        store_ranking(self._ranking, self._fit.path or Path())
+        show_ranking(out, self._ranking)
 
 
 def _implied(keyword: str, end: Command) -> Command:

@@ -1,15 +1,18 @@
 """Printing estimates and policy rankings."""
 
-import json
 import math
-
-import xarray as xr
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..fit import Fit
-from ..losses import policy_table
 from ..posterior import Posterior
+from ..ranking import Ranking, describe_rule
 from ..runtime.errors import listing
-from .output import Output, format_table
+from ..tables import as_text
+from .output import Output
+
+if TYPE_CHECKING:
+    from ..report import Report
 
 _EVIDENCE = {"smc": "bridge sampling", "rwm": "modified harmonic mean", "mode": "Laplace approximation"}
 
@@ -62,33 +65,36 @@ def show_fit(out: Output, fit: Fit) -> None:
         f"Evaluations: {sum(fit.evaluations.values()):,}" + (f", with {rejected}" if rejected else ""),
     )
     out.value("doubts", fit.doubts)
+    if (curve := fit.evidence_curve) is not None:
+        out.table("evidence_curve", "Evidence by weight", curve, 3)
+        out.value("evidence_curve", curve.reset_index().to_dict("records"), "")
     if fit.path:
         out.value("run", str(fit.path), f"Stored in {fit.path}")
 
 
-def show_losses(out: Output, losses: xr.Dataset, conditional: bool = False) -> None:
-    table, about = policy_table(losses, conditional), losses.attrs
-    baseline, weights = json.loads(about["baseline"]), json.loads(about["weights"])
-    formula = " + ".join(f"{weight:g} Var({name})" for name, weight in weights.items())
-    out.value(
-        "weights",
-        weights,
-        f"\nLoss: {formula}, at most {about['bound']:g}; over {losses.sizes['draw']:,} draws",
-    )
-    out.value("baseline", baseline, f"Baseline: {_rule(baseline) or 'the estimated rule'}")
-    out.value("shocks_off", about["shocks_off"], f"Shocks switched off: {about['shocks_off'] or 'none'}")
-    out.value("losses", table.reset_index().to_dict("records"))
-    baseline_losses = losses["baseline_loss"].mean("draw").to_series()
-    out.value("baseline_loss", baseline_losses.to_dict())
-    for analysis, level in baseline_losses.items():
+def show_ranking(out: Output, ranking: Ranking, conditional: bool = False) -> None:
+    about, table = ranking.about, ranking.conditional if conditional else ranking.table
+    out.values |= about | {
+        "losses": table.reset_index().to_dict("records"),
+        "baseline_loss": ranking.baselines.to_dict("index"),
+    }
+    out.text(f"\nLoss: {ranking.describe_loss()}; over {about['draws']:,} draws")
+    out.text(f"Baseline: {ranking.describe_baseline()}\nShocks switched off: {about['shocks_off'] or 'none'}")
+    if about["rule"]:
+        out.text(f"Rules on the grid: {about['rule']}")
+    for analysis, level in ranking.baselines.iterrows():
         rows = table.loc[analysis].drop(columns="loss")
         among = ", in draws where neither is at the bound" if conditional else ""
-        out.text(f"\n{analysis.capitalize()} analysis: loss less the baseline's (whose mean is {level:.3f}){among}")
-        out.text(format_table(rows.round(10), 3))
+        out.text(f"\n{analysis.capitalize()} analysis: loss less the baseline's{among}")
+        levels = f"mean {level['mean']:.3f} and median {level['median']:.3f}"
+        out.text(f"The baseline's loss has {levels}; {level['at_bound']:.1%} of its draws are at the bound.")
+        out.text(as_text(rows.round(3), 3))
         if rows["mean"].notna().any():
             best = rows.reset_index().iloc[rows["mean"].argmin(), : rows.index.nlevels]
-            out.text(f"Lowest expected loss: {_rule(best.to_dict())}")
+            out.text(f"Lowest expected loss: {describe_rule(best.to_dict())}")
+    if ranking.best is not None:
+        out.table("best_rules", "The best rules within the grid's range", ranking.best.round(3), 3)
 
 
-def _rule(values: dict[str, float]) -> str:
-    return ", ".join(f"{name} = {value:g}" for name, value in values.items())
+def show_report(out: Output, report: "Report", path: Path) -> None:
+    out.value("report", str(path), f"\nReport: {report.write(path)}")

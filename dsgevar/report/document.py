@@ -1,0 +1,113 @@
+"""A report's parts, and writing them out."""
+
+import base64
+import html
+import io
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import jinja2
+import pandas as pd
+from matplotlib.figure import Figure
+
+from .. import __version__
+from ..arguments import one_of
+from ..runtime.cache import write_atomically
+from ..runtime.errors import RunError
+from ..tables import as_csv, as_latex, cells
+from .style import house_style
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str  # also the stem of its files
+    caption: str
+    content: Figure | pd.DataFrame
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str = ""
+    exhibits: list[Exhibit] = field(default_factory=list)
+
+
+class Report:
+    """Made by `Fit.report`. A notebook shows it, and each of its figures and tables, inline.
+
+    findings, cautions: sentences on what was found and on what to distrust.
+    figures: matplotlib figures by name.
+    tables: DataFrames by name.
+    """
+
+    def __init__(
+        self, title: str, subtitle: str, findings: list[str], cautions: list[str], sections: list[Section]
+    ) -> None:
+        self.title = title
+        self.findings = findings
+        self.cautions = cautions
+        self._subtitle = subtitle
+        self._sections = sections
+        contents = {exhibit.name: exhibit.content for section in sections for exhibit in section.exhibits}
+        self.figures: dict[str, Figure] = {name: x for name, x in contents.items() if isinstance(x, Figure)}
+        self.tables: dict[str, pd.DataFrame] = {name: x for name, x in contents.items() if name not in self.figures}
+
+    def html(self) -> str:
+        """One page that loads nothing and runs no script."""
+        environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+        template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
+        return template.render(
+            report=self,
+            subtitle=self._subtitle,
+            sections=self._sections,
+            images={name: base64.b64encode(_rendered(figure, "svg")).decode() for name, figure in self.figures.items()},
+            grids={name: cells(table, 3) for name, table in self.tables.items()},
+            version=__version__,
+        )
+
+    def write(self, path: str | os.PathLike[str]) -> Path:
+        """Write the page to a file."""
+        file, page = Path(path).expanduser(), self.html()
+        with _writing(file.parent):
+            write_atomically(file, page)
+        return file
+
+    def export(
+        self, folder: str | os.PathLike[str], formats: Sequence[str] = ("pdf", "png", "csv", "tex")
+    ) -> list[Path]:
+        """Write each figure as pdf, png or svg, and each table as csv or tex."""
+        place, files = Path(folder).expanduser(), {}
+        for asked in [formats] if isinstance(formats, str) else formats:
+            form = one_of("format", asked, ("pdf", "png", "svg", "csv", "tex"))
+            if form in ("csv", "tex"):
+                convert = as_csv if form == "csv" else as_latex
+                files |= {place / f"{name}.{form}": convert(table).encode() for name, table in self.tables.items()}
+            else:
+                files |= {place / f"{name}.{form}": _rendered(figure, form) for name, figure in self.figures.items()}
+        with _writing(place):
+            for path, content in files.items():
+                path.write_bytes(content)
+        return list(files)
+
+    def _repr_html_(self) -> str:
+        return f'<iframe sandbox srcdoc="{html.escape(self.html())}" style="width:100%;height:48em;border:0"></iframe>'
+
+
+def _rendered(figure: Figure, form: str) -> bytes:
+    content = io.BytesIO()
+    with house_style():
+        figure.savefig(content, format=form)
+    return content.getvalue()
+
+
+@contextmanager
+def _writing(folder: Path) -> Iterator[None]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        yield
+    except OSError as problem:
+        raise RunError(f"cannot write in {folder}: {problem.strerror}", "Choose another place with --out.") from None

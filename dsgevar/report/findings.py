@@ -1,0 +1,118 @@
+"""The sentences that a report opens with: what was found, and what to distrust."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..fit import Fit
+from ..policy import LEAST_REGRET
+from ..ranking import Ranking, describe_rule
+from ..runtime.errors import listing
+
+INVERTIBLE_BELOW = 1 - 1e-6
+
+
+class Remarks(NamedTuple):
+    findings: list[str]
+    cautions: list[str]
+
+
+def on_evidence(fit: Fit) -> Remarks:
+    remarks, curve = Remarks([], list(fit.doubts)), fit.evidence_curve
+    if math.isfinite(fit.log_evidence):
+        error = f", with a standard error of {fit.log_evidence_se:.2g}" if math.isfinite(fit.log_evidence_se) else ""
+        remarks.findings.append(f"The log evidence is {fit.log_evidence:.2f}{error}.")
+    if curve is not None and curve["log_evidence"].notna().any():
+        best = curve["log_evidence"].idxmax()
+        remarks.findings.append(
+            f"The evidence peaks at weight {best:g}, which has posterior probability {curve['probability'][best]:.2f} "
+            "on this grid. The lower that weight, the further the data pull the VAR from the model."
+        )
+        if best in curve.index[[0, -1]] and math.isfinite(best):
+            remarks.cautions.append(f"The best weight, {best:g}, is at an end of the grid. Try weights beyond it.")
+    if (missing := int(np.isnan(fit.posterior._data).sum())) > 0:
+        remarks.cautions.append(f"{missing} of the {fit.posterior._data.size} values in the data are missing.")
+    return remarks
+
+
+def on_parameters(summary: pd.DataFrame) -> Remarks:
+    remarks, rows = Remarks([], []), summary.dropna(subset="prior_q05")
+    prior_width = rows["prior_q95"] - rows["prior_q05"]
+    narrowing = (rows["q95"] - rows["q05"]) / prior_width
+    shift = (rows["q05"] + rows["q95"] - rows["prior_q05"] - rows["prior_q95"]).abs() / (2 * prior_width)
+    if learnt := [
+        f"{name} ({rows['mean'][name]:.3g}; 90% from {rows['q05'][name]:.3g} to {rows['q95'][name]:.3g})"
+        for name in narrowing[narrowing < 0.8].nsmallest(3).index
+    ]:
+        remarks.findings.append(f"The data narrow the prior most for {listing(learnt)}.")
+    if unmoved := list(rows.index[(narrowing > 0.9) & (narrowing < 1.1) & (shift < 0.1)]):
+        remarks.cautions.append(f"The data say little about {listing(unmoved)}: the posterior is close to the prior.")
+    if strained := list(rows.index[(rows["q05"] > rows["prior_q95"]) | (rows["q95"] < rows["prior_q05"])]):
+        remarks.cautions.append(f"Prior and data disagree on {listing(strained)}: their 90% intervals do not overlap.")
+    return remarks
+
+
+def on_responses(responses: xr.Dataset, radii: xr.DataArray | None) -> Remarks:
+    remarks = Remarks([], [])
+    if radii is not None and (share := float((radii >= INVERTIBLE_BELOW).mean())) > 0.01:
+        remarks.cautions.append(
+            f"In {share:.0%} of the draws the model is not invertible: no VAR in these observables can recover its "
+            "shocks, so a VAR's responses differ from the model's even if the model is true."
+        )
+    if "discrepancy" in responses:
+        centre = responses.median("draw")
+        size = (centre["dsge"] ** 2).sum(["horizon", "shock"])
+        gaps = ((centre["discrepancy"] ** 2).sum("horizon") / size).stack(pair=("variable", "shock")).to_series()
+        variable, shock = gaps.fillna(0).idxmax()
+        remarks.findings.append(
+            f"The estimated VAR departs most from the model in the response of {variable} to {shock}."
+        )
+        error = np.sqrt(((centre["approximation"] - centre["dsge"]) ** 2).sum(["horizon", "shock"]) / size).to_series()
+        if error.max() > 0.2:
+            remarks.cautions.append(
+                f"The model's own VAR misses the model's responses of {error.idxmax()} by {error.max():.0%} of their "
+                "size. More lags may help."
+            )
+    return remarks
+
+
+def on_policy(ranking: Ranking) -> Remarks:
+    remarks, best_rules = Remarks([], []), {analysis: ranking.best_on_grid(analysis) for analysis in ranking.analyses}
+    for analysis, rule in best_rules.items():
+        row = ranking.table.loc[(analysis, *rule.values())]
+        remarks.findings.append(
+            f"In the {analysis} analysis the best rule on the grid is {describe_rule(rule)}. Its loss less the "
+            f"baseline's has mean {row['mean']:.2g} and median {row['median']:.2g}, and it beats the baseline with "
+            f"probability {row['p_better']:.2f}."
+        )
+        if row["mean"] and abs(row["mean"]) < 3 * row["se"]:
+            remarks.cautions.append(
+                f"In the {analysis} analysis the best rule's gain is within simulation error ({row['se']:.2g}), so "
+                "another seed may pick another rule. Use more draws."
+            )
+    if ranking.best is not None and LEAST_REGRET in ranking.best.index:
+        row = ranking.best.loc[LEAST_REGRET]
+        remarks.findings.append(
+            f"The safest rule is {describe_rule(dict(row.iloc[: len(ranking.parameters)]))}: under no analysis is its "
+            f"expected loss more than {row['worst regret']:.2g} above that analysis's best."
+        )
+    at_bound = ranking.baselines["at_bound"]
+    if shares := [f"{share:.0%} in the {analysis} analysis" for analysis, share in at_bound[at_bound > 0.01].items()]:
+        remarks.cautions.append(
+            f"Some draws reach the bound even under the baseline rule: {listing(shares)}. The means then depend on the "
+            f"bound of {ranking.about['bound']:g} and on a few draws, so read the medians and the conditional table."
+        )
+    if len({tuple(rule.values()) for rule in best_rules.values()}) > 1:
+        remarks.cautions.append(
+            "The analyses disagree on the best rule, so the choice rests on how the model is wrong."
+        )
+    grid = {name: ranking.table.index.unique(name) for name in ranking.parameters}
+    edges = {
+        name for rule in best_rules.values() for name, x in rule.items() if x in (grid[name].min(), grid[name].max())
+    }
+    if edges := {name for name in edges if len(grid[name]) > 1}:
+        remarks.cautions.append(f"A best rule lies at an end of the grid of {listing(sorted(edges))}.")
+    return remarks

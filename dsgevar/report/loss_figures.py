@@ -1,0 +1,79 @@
+"""Loss differentials over a grid of rules, with their uncertainty. Each table is one analysis of `policy_table`."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.colors import Normalize, SymLogNorm
+from matplotlib.figure import Figure
+
+from .style import BLUE, GREY, ORANGE, add_legend, panels
+
+
+def through(table: pd.DataFrame, rule: Mapping[str, float], free: list[str]) -> pd.DataFrame:
+    """The rows in which every parameter but the `free` ones is as near to `rule` as the grid allows."""
+    for name in table.index.names:
+        if name not in free:
+            values = table.index.unique(name)
+            table = table.xs(values[abs(values - rule[name]).argmin()], level=name)
+    return table.sort_index()
+
+
+def surfaces(tables: Mapping[str, pd.DataFrame]) -> Figure:
+    """For grids of two parameters: the mean differential beside the probability of beating the baseline."""
+    first, second = next(iter(tables.values())).index.names
+    figure, grid = panels(len(tables), 2, 1.6)
+    for (means, odds), (title, table) in zip(grid, tables.items(), strict=True):
+        largest = max(table["mean"].abs().max(), 1e-9)
+        scale = SymLogNorm(max(table["mean"].abs().median() / 2, largest / 100), vmin=-largest, vmax=largest)
+        _heat_map(means, table["mean"].unstack(first), "RdBu_r", scale)
+        _heat_map(odds, table["p_better"].unstack(first), "Blues", Normalize(0, 1))
+        means.set(title=f"{title}: mean loss less the baseline's", ylabel=second)
+        odds.set(title="probability of beating the baseline")
+    for axes in grid[-1]:
+        axes.set_xlabel(first)
+    return figure
+
+
+def _heat_map(axes: Any, values: pd.DataFrame, colours: str, scale: Normalize) -> None:
+    rows, columns = values.shape
+    mesh = axes.pcolormesh(np.arange(columns), np.arange(rows), values, cmap=colours, norm=scale)
+    for axis, labels in ((axes.xaxis, values.columns), (axes.yaxis, values.index)):
+        step = math.ceil(len(labels) / 9)
+        axis.set_ticks(range(0, len(labels), step), [f"{x:.4g}" for x in labels[::step]])
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    if rows > 10 or columns > 11:
+        limits = [scale.vmin or 0.0, scale.vmax or 0.0]
+        axes.figure.colorbar(mesh, ax=axes, ticks=[limits[0], sum(limits) / 2, limits[1]], format="%.2g")
+        return
+    for (i, j), value in np.ndenumerate(values.to_numpy()):
+        is_dark = np.dot(mesh.to_rgba(value)[:3], (0.3, 0.6, 0.1)) < 0.5
+        text = f"{round(value, 2) + 0.0:.{2 if abs(value) < 10 else 1}f}".replace("-", "\u2212")
+        axes.text(j, i, text, ha="center", va="center", fontsize=6, color="white" if is_dark else "black")
+
+
+def slices(tables: Mapping[str, pd.DataFrame], rule: Mapping[str, float]) -> Figure:
+    """Along each parameter in turn, with the others held near `rule`."""
+    index = next(iter(tables.values())).index
+    names = [name for name in index.names if len(index.unique(name)) > 1] or index.names[:1]
+    figure, grid = panels(len(names), len(tables), 1.7)
+    for row, name in zip(grid, names, strict=True):
+        for axes, (title, table) in zip(row, tables.items(), strict=True):
+            part = through(table, rule, [name])
+            x = part.index.get_level_values(0)
+            axes.axhline(0, color=GREY, linewidth=0.5)
+            axes.fill_between(x, part["q05"], part["q95"], color=BLUE, alpha=0.2, linewidth=0, label="90% interval")
+            axes.plot(x, part["mean"], color=ORANGE, linestyle="--", marker=".", markersize=3, label="mean")
+            axes.plot(x, part["median"], color=BLUE, marker=".", markersize=3, label="median")
+            axes.set(xlabel=name, title=title if name == names[0] else "")
+            axes.locator_params(nbins=5)
+            # Draws at the bound would flatten all else on a linear scale.
+            if part[["q05", "q95"]].abs().max().max() > 20 * (linear := part["median"].abs().max()) > 0:
+                axes.set_yscale("symlog", linthresh=10 ** math.ceil(math.log10(linear) - 0.5))
+                axes.yaxis.set_major_formatter(lambda y, _: f"{y:g}".replace("-", "\u2212"))
+        row[0].set_ylabel("loss less the baseline's")
+    add_legend(figure)
+    return figure

@@ -1,0 +1,109 @@
+"""A Fit to and from the files of a stored run."""
+
+import os
+import warnings
+from dataclasses import asdict
+from pathlib import Path
+
+from . import __version__
+from .estimation_setup import Request, resolve_setup
+from .fit import Fit, Outcome
+from .model import Model
+from .modelspec.source import Source, split_lines
+from .posterior import Posterior
+from .runtime.errors import Notice
+from .runtime.plain_json import json_float
+from .runtime.runs import store
+
+
+def save_run(fit: Fit, folder: Path, overwrite: bool) -> None:
+    others = {w: fit.at_weight(w) for w in fit._weights if w != fit.posterior.weight}
+    store.write_run(folder, _as_stored(fit), {w: _as_stored(other) for w, other in others.items()}, overwrite)
+    fit.path = folder
+    for weight, other in others.items():
+        other.path = store.weight_folder(folder, weight)
+
+
+def _as_stored(fit: Fit) -> store.StoredRun:
+    posterior, setup = fit.posterior, fit.posterior._setup
+    record = {
+        "dsgevar_version": __version__,
+        "model": posterior.model.name,
+        "parameters": posterior.names,
+        "posterior": {
+            "estimation": setup.estimation,
+            "method": setup.method,
+            "weight": setup.weight,
+            "lags": setup.lags,
+            "unscored_rows": setup.window.unscored,
+            "sample": posterior.sample,
+            "observations": posterior.observations,
+            "values": setup.changes,
+        },
+        **asdict(fit._outcome),
+    }
+    return store.StoredRun(record, posterior.model._spec.source.text, setup.window.data.to_csv(), fit.draws)
+
+
+def open_neighbour(folder: Path, weight: float) -> Fit:
+    """The run at another weight of the grid that the run in `folder` belongs to."""
+    folder = folder.resolve()
+    root = (
+        folder.parent.parent
+        if folder.parent.name == store.WEIGHTS and not (folder / store.WEIGHTS).exists()
+        else folder
+    )
+    place = store.weight_folder(root, weight)
+    fit = open_run(place if place.exists() else root)
+    if fit.posterior.weight != weight:
+        raise store.damaged(root, f"the run at weight {weight:g} is missing")
+    return fit
+
+
+def open_run(path: str | os.PathLike[str]) -> Fit:
+    """Open a folder that `estimate(out=...)` or `Fit.save` wrote."""
+    folder = Path(path).expanduser()
+    run = store.read_run(folder)
+    record = run.record
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Notice)  # they were given when the run was made
+            posterior = _stored_posterior(folder, run)
+        outcome = Outcome(
+            options=dict(record["options"]),
+            log_evidence=json_float(record["log_evidence"]),
+            log_evidence_se=json_float(record["log_evidence_se"]),
+            mode=record["mode"] and {name: float(record["mode"][name]) for name in posterior.names},
+            details={name: json_float(value) for name, value in record["details"].items()},
+            evaluations={name: int(count) for name, count in record["evaluations"].items()},
+            doubts=list(map(str, record["doubts"])),
+            evidence_curve=[
+                {key: json_float(row[key]) for key in ("weight", "log_evidence", "se")}
+                for row in record["evidence_curve"]
+            ],
+        )
+        fit = Fit(posterior, run.draws, outcome)
+        if record["parameters"] != posterior.names or fit._theta.ndim != 3:
+            raise store.damaged(folder, "its draws do not belong to its model")
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError) as problem:
+        raise store.damaged(folder, f"run.json does not describe it ({problem!r})") from None
+    fit.path = folder
+    return fit
+
+
+def _stored_posterior(folder: Path, run: store.StoredRun) -> Posterior:
+    file, options = str(folder / store.MODEL), run.record["posterior"]
+    model = Model(Source(split_lines(run.model_text, file), file), str(run.record["model"]), folder)
+    request = Request(
+        data=folder / store.DATA,
+        method=options["method"],
+        weight=options["weight"],
+        lags=options["lags"] or None,
+        sample=":",
+        presample=options["unscored_rows"],
+        changes={name: float(value) for name, value in options["values"].items()},
+        estimation=options["estimation"],
+    )
+    posterior = Posterior(model, resolve_setup(model._spec, folder, request))
+    posterior.sample = str(options["sample"])  # undated rows keep the numbers that they had in the user's file
+    return posterior
