@@ -80,7 +80,8 @@ class Report:
         self, folder: str | os.PathLike[str], formats: Sequence[str] = ("pdf", "png", "csv", "tex")
     ) -> list[Path]:
         """Write each figure as pdf, png or svg, and each table as csv or tex."""
-        place, files = Path(folder).expanduser(), {}
+        place = Path(folder).expanduser()
+        files: dict[Path, bytes] = {}
         for asked in [formats] if isinstance(formats, str) else formats:
             form = one_of("format", asked, ("pdf", "png", "svg", "csv", "tex"))
             if form in ("csv", "tex"):

@@ -70,7 +70,7 @@ def on_responses(responses: xr.Dataset, radii: xr.DataArray | None) -> Remarks:
         remarks.findings.append(
             f"The estimated VAR departs most from the model in the response of {variable} to {shock}."
         )
-        error = np.sqrt(((centre["approximation"] - centre["dsge"]) ** 2).sum(["horizon", "shock"]) / size).to_series()
+        error = (((centre["approximation"] - centre["dsge"]) ** 2).sum(["horizon", "shock"]) / size).to_series() ** 0.5
         if error.max() > 0.2:
             remarks.cautions.append(
                 f"The model's own VAR misses the model's responses of {error.idxmax()} by {error.max():.0%} of their "
