@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .. import causes
 from ..arrays import Matrix, Vector
 from ..native.jit import inlined, routine
-from ..native.linalg import add_row, back_substitute, cholesky_into, product
+from ..native.linalg import add_into, back_substitute, cholesky_into, clone, product
 from ..native.pointers import Packed, unpacker
 from ..native.scratch import Scratch, padded
 from ..samplers.target import Likelihood, likelihood_function
@@ -94,10 +94,8 @@ def _integrated(work: Scratch, G: Matrix, W: Matrix, n: int, periods: int, weigh
     size, dummies = len(G), weight * periods
     k = size - n
     # Both matrices are per artificial observation, so a huge weight subtracts no huge numbers.
-    posterior = padded(work, size, size)
-    for i in range(size):
-        add_row(posterior, i, 1.0, G, i)
-        add_row(posterior, i, 1.0 / dummies, W, i)
+    posterior = clone(work, G)
+    add_into(posterior, 1.0 / dummies, W)
     e_prior, e_posterior = G[k, k], posterior[k, k]
     if not (factorise(G) and factorise(posterior)):
         return math.nan

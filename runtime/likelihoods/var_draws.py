@@ -8,7 +8,7 @@ import numpy as np
 from .. import causes
 from ..arrays import Floats, Matrix, Vector, floats
 from ..native.jit import inlined, kernel, routine
-from ..native.linalg import add_row, back_substitute, multiply_into, product, scale_row, transposed
+from ..native.linalg import add_into, back_substitute, multiply_into, product, scale_row, transposed
 from ..native.scratch import Scratch, close_scratch, open_scratch, padded
 from ..native.views import rows_of, view
 from .dsge_var import NO_INSTRUMENT, factorise, moments, unpack_var_problem
@@ -108,8 +108,7 @@ def _posterior_var(
     if math.isinf(weight):
         M = G
     else:
-        for i in range(len(M)):
-            add_row(M, i, weight * problem.data.periods, G, i)
+        add_into(M, weight * problem.data.periods, G)
     drawn, var = draw_var(work, M, rule, problem.instrument, noise)
     if not drawn:
         return

@@ -37,6 +37,31 @@ def take(work: Scratch, A: Matrix, rows: Indices, first: int, columns: int) -> M
 
 
 @routine
+def block(work: Scratch, A: Matrix, top: int, left: int, rows: int, columns: int) -> Matrix:
+    """A[top : top + rows, left : left + columns], padded."""
+    out = padded(work, rows, columns)
+    for i in range(rows):
+        for j in range(columns):
+            out[i, j] = A[top + i, left + j]
+    return out
+
+
+@routine
+def identity(work: Scratch, n: int) -> Matrix:
+    out = padded(work, n, n)
+    for i in range(n):
+        out[i, i] = 1.0
+    return out
+
+
+@routine
+def add_into(out: Matrix, factor: float, A: Matrix) -> None:
+    """out += factor * A"""
+    for i in range(len(out)):
+        add_row(out, i, factor, A, i)
+
+
+@routine
 def transpose_into(out: Matrix, A: Matrix) -> None:
     for i in range(out.shape[0]):
         for j in range(A.shape[0]):
@@ -73,6 +98,22 @@ def multiply_into(out: Matrix, A: Matrix, B: Matrix, keep: float) -> None:
             store(out, i1, j, c1)
             store(out, i2, j, c2)
             store(out, i3, j, c3)
+
+
+@routine
+def row_times(out: Matrix, target: int, A: Matrix, source: int, B: Matrix, keep: float) -> None:
+    """out[target] = A[source] B + keep * out[target]. Three partial sums hide the latency of each addition."""
+    n = len(B)
+    for j in range(0, out.shape[1], LANES):
+        c0 = load(out, target, j) if keep else spread(0.0)
+        c1 = c2 = spread(0.0)
+        for k in range(0, n - 2, 3):
+            c0 = fma(spread_from(A, source, k), load(B, k, j), c0)
+            c1 = fma(spread_from(A, source, k + 1), load(B, k + 1, j), c1)
+            c2 = fma(spread_from(A, source, k + 2), load(B, k + 2, j), c2)
+        for k in range(n - n % 3, n):
+            c1 = fma(spread_from(A, source, k), load(B, k, j), c1)
+        store(out, target, j, fma(spread(1.0), fma(spread(1.0), c0, c2), c1))
 
 
 @routine
@@ -138,7 +179,7 @@ def back_substitute(U: Matrix, B: Matrix) -> None:
 
 @routine
 def solve_into(A: Matrix, B: Matrix) -> bool:
-    """Overwrite B with A^-1 B, and spoil A. False if a pivot vanishes. Zeros in A cost little."""
+    """Overwrite B with A^-1 B, and A with its factor U. False if a pivot vanishes. Zeros in A cost little."""
     n = A.shape[0]
     for k in range(n):
         pivot, largest = k, abs(A[k, k])
@@ -162,7 +203,7 @@ def solve_into(A: Matrix, B: Matrix) -> bool:
 
 @routine
 def solve_shifted(M: Matrix, B: Matrix) -> bool:
-    """Overwrite B with (I - M)^-1 B, and spoil M."""
+    """Overwrite B with (I - M)^-1 B, and M with the factor U of I - M."""
     for i in range(M.shape[0]):
         scale_row(M, i, -1.0)
         M[i, i] += 1.0

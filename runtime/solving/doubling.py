@@ -12,38 +12,46 @@ nothing about uniqueness, so the verdict comes from the spectral radii of the tw
 from .. import causes
 from ..arrays import Matrix
 from ..native.jit import inlined, routine
-from ..native.linalg import add_row, clone, copy_into, frobenius, multiply_into, product, scale_row, solve_shifted
-from ..native.scratch import Scratch, padded
+from ..native.linalg import (
+    add_into,
+    clone,
+    copy_into,
+    frobenius,
+    identity,
+    multiply_into,
+    product,
+    scale_row,
+    solve_shifted,
+)
+from ..native.scratch import Scratch
 from .gensys import STABLE_BELOW
 
 IN_DOUBT = -1
 
 _BELOW, _ABOVE, _TOO_CLOSE = 0, 1, 2
-# Convergence is quadratic, so a step of this relative size leaves an error near its square.
-_CONVERGED = 1e-10
+_NEGLIGIBLE = 1e-14
 
 
 @inlined
 def solve_by_doubling(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> tuple[int, Matrix]:
     """The verdict, which may be IN_DOUBT, and X."""
-    X, Y, converged = _double(work, clone(work, E), clone(work, G), clone(work, H), clone(work, F))
+    X, Y = clone(work, H), clone(work, G)
+    converged = double(work, clone(work, E), Y, X, clone(work, F), False)
     verdict = _count_roots(work, E, G, H, F, Y)
     return (IN_DOUBT if verdict == causes.OK and not converged else verdict), X
 
 
 @routine
-def _double(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> tuple[Matrix, Matrix, bool]:
-    n_s, n_f = E.shape[0], F.shape[0]
+def double(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, only_H: bool) -> bool:
+    """Take G and H to their limits in place, spoiling E and F. False unless both converge, or H if `only_H`."""
     GH, inverse, EW, E_next = clone(work, E), clone(work, E), clone(work, E), clone(work, E)
     GF, G_step = clone(work, G), clone(work, G)
     HW, FHW, H_step, F_next = clone(work, H), clone(work, H), clone(work, H), clone(work, F)
-    identity = padded(work, n_s, n_s)
-    for i in range(n_s):
-        identity[i, i] = 1.0
+    unit = identity(work, len(E))
 
     for _ in range(30):
         multiply_into(GH, G, H, 0.0)
-        copy_into(inverse, identity)
+        copy_into(inverse, unit)
         if not solve_shifted(GH, inverse):
             break
         multiply_into(EW, E, inverse, 0.0)
@@ -56,18 +64,17 @@ def _double(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> tuple[
         multiply_into(F_next, F, F, 0.0)
         multiply_into(F_next, FHW, GF, 1.0)
         E, E_next, F, F_next = E_next, E, F_next, F
-        for i in range(n_s):
-            add_row(G, i, 1.0, G_step, i)
-        for i in range(n_f):
-            add_row(H, i, 1.0, H_step, i)
+        add_into(G, 1.0, G_step)
+        add_into(H, 1.0, H_step)
 
-        if frobenius(G_step) <= _CONVERGED * frobenius(G):
-            if frobenius(H_step) <= _CONVERGED * frobenius(H):
-                return H, G, True
-            # A persistent shock in an indeterminate model drives X off, but Y still tells the verdict.
-            if not frobenius(E) + frobenius(F) < 1e12:
-                break
-    return H, G, False
+        # The next steps are G and H themselves, scaled down by both of these.
+        backward, forward = frobenius(E), frobenius(F)
+        if backward * forward < _NEGLIGIBLE or (only_H and frobenius(H_step) <= _NEGLIGIBLE * frobenius(H)):
+            return True
+        # A persistent shock in an indeterminate model drives X off, but Y still tells the verdict.
+        if not backward + forward < 1e12 and frobenius(G_step) <= _NEGLIGIBLE * frobenius(G):
+            break
+    return False
 
 
 @routine
@@ -78,8 +85,7 @@ def _count_roots(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, Y: M
         return IN_DOUBT
     residual = clone(work, G)
     multiply_into(residual, product(work, E, Y), forward, 1.0)
-    for i in range(Y.shape[0]):
-        add_row(residual, i, -1.0, Y, i)
+    add_into(residual, -1.0, Y)
     if not frobenius(residual) <= 1e-10 * (frobenius(Y) + frobenius(G)):
         return IN_DOUBT
 
