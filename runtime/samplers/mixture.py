@@ -10,7 +10,7 @@ from .weights import log_sum_exp
 
 _MOST_COMPONENTS = 5
 _POINTS_PER_DIMENSION = 15  # that each component needs
-_TAIL_EMPHASIS = 0.4
+_TAIL_EMPHASIS = 0.45
 
 
 class Mixture(NamedTuple):
@@ -26,8 +26,11 @@ class Mixture(NamedTuple):
 
     def distances(self, z: Matrix) -> Matrix:
         """Squared Mahalanobis distances, shaped (component, point)."""
-        whitened = (z - self.means[:, None]) @ np.linalg.inv(self.factors).transpose(0, 2, 1)
-        return np.einsum("cpi,cpi->cp", whitened, whitened)
+        found = np.empty((len(self.means), len(z)))
+        for c, inverse in enumerate(np.linalg.inv(self.factors)):
+            whitened = (z - self.means[c]) @ inverse.T
+            found[c] = np.einsum("pi,pi->p", whitened, whitened)
+        return found
 
     def log_heights(self) -> Vector:
         """The log of each component's weight times its density at its mean."""
@@ -54,44 +57,56 @@ def fit_mixture(z: Matrix, weights: Vector, log_target: Vector, size: float) -> 
     A sampler sticks wherever the target is high and its proposal is low, and a fit by likelihood neglects
     such places. So the last steps give more weight to the points that lie there.
     """
-    weights = weights / weights.sum()
-    mixture, shares = _improve(z, weights[None], size, 2)
-    for _ in range(min(_MOST_COMPONENTS, int(size / (_POINTS_PER_DIMENSION * z.shape[1]))) - 1):
-        mixture, shares = _improve(z, _split(z, shares), size, 4)
+    d, weights = z.shape[1], weights / weights.sum()
+    # The layout of the components is found on a part of the points.
+    part = slice(None, None, max(1, len(z) // (_POINTS_PER_DIMENSION * _MOST_COMPONENTS * d)))
+    few, few_weights = floats(z[part]), weights[part] / weights[part].sum()
+    mixture = _maximise(few, few_weights[None], few_weights[None], size)
+    for _ in range(min(_MOST_COMPONENTS, int(size / (_POINTS_PER_DIMENSION * d))) - 1):
+        shares = _split(few, _expect(mixture, few, few_weights)[0])
+        mixture = _improve(_maximise(few, shares, shares, size), few, few_weights, size, 3)
+    mixture = _improve(mixture, z, weights, size, 1)
     excess = log_target - mixture.log_density(z)
-    emphasis = np.exp(_TAIL_EMPHASIS * np.minimum(excess - np.quantile(excess, 0.99), 0))
-    tilted = shares * emphasis / (weights @ emphasis)
-    return _improve(z, (2 * tilted + shares) / 3, size, 2)[0]
+    tilted = weights * np.exp(_TAIL_EMPHASIS * np.minimum(excess - np.quantile(excess, 0.995), 0))
+    return _improve(mixture, z, (2 * tilted / tilted.sum() + weights) / 3, size, 2)
 
 
-def _improve(z: Matrix, shares: Matrix, size: float, steps: int) -> tuple[Mixture, Matrix]:
-    """EM steps, from and to a state in which component c holds shares[c, i] of point i."""
-    d, weights = z.shape[1], shares.sum(axis=0)
-    dof, pull = max(5.0, d), shares
+def _improve(mixture: Mixture, z: Matrix, weights: Vector, size: float, steps: int) -> Mixture:
     for _ in range(steps):
-        alive = shares.sum(axis=1) * size > 2
-        shares, pull = shares[alive], pull[alive]
-        masses, means = shares.sum(axis=1), pull @ z / pull.sum(axis=1)[:, None]
-        centred = (z - means[:, None]) * np.sqrt(pull)[:, :, None]
-        scatters = centred.transpose(0, 2, 1) @ centred
-        # Shrinking towards the pooled matrix lets small components borrow the shape that all share.
-        pooled, prior = scatters.sum(axis=0), 3 * d / size
-        ridge = pooled.diagonal() * (1e-10 + (d / size) ** 3) + 1e-24 * (1 + means[0] ** 2)
-        covariances = (scatters + prior * pooled) / (masses + prior)[:, None, None] + np.diag(ridge)
-        mixture = Mixture(np.log(masses / masses.sum()), floats(means), np.linalg.cholesky(covariances), dof)
+        mixture = _maximise(z, *_expect(mixture, z, weights), size)
+    return mixture
 
-        distances = mixture.distances(z)
-        terms = mixture.log_terms(distances)
-        shares = weights * np.exp(terms - log_sum_exp(terms))
-        pull = shares * (dof + d) / (dof + distances)
-    return mixture, shares
+
+def _expect(mixture: Mixture, z: Matrix, weights: Vector) -> tuple[Matrix, Matrix]:
+    """Each component's share of each point, and the same with far points discounted, as a t distribution does."""
+    distances = mixture.distances(z)
+    terms = mixture.log_terms(distances)
+    shares = np.exp(terms - terms.max(axis=0))
+    shares *= weights / shares.sum(axis=0)
+    return shares, shares * (mixture.dof + z.shape[1]) / (mixture.dof + distances)
+
+
+def _maximise(z: Matrix, shares: Matrix, pull: Matrix, size: float) -> Mixture:
+    d, alive = z.shape[1], shares.sum(axis=1) * size > 2
+    masses, pull = shares[alive].sum(axis=1), pull[alive]
+    means = pull @ z / pull.sum(axis=1)[:, None]
+    scatters = np.empty((len(means), d, d))
+    for c, mean in enumerate(means):
+        centred = z - mean
+        centred *= np.sqrt(pull[c])[:, None]
+        scatters[c] = centred.T @ centred
+    # Shrinking towards the pooled matrix lets small components borrow the shape that all share.
+    pooled, prior = scatters.sum(axis=0), 3 * d / size
+    ridge = pooled.diagonal() * (1e-10 + (d / size) ** 3) + 1e-24 * (1 + means[0] ** 2)
+    covariances = (scatters + prior * pooled) / (masses + prior)[:, None, None] + np.diag(ridge)
+    return Mixture(np.log(masses / masses.sum()), floats(means), floats(np.linalg.cholesky(covariances)), max(5.0, d))
 
 
 def _split(z: Matrix, shares: Matrix) -> Matrix:
     """Halve the component that looks most bimodal along a coordinate or a principal axis."""
     candidates = []
     for share in shares:
-        weights = share / share.sum()
+        weights = share / max(share.sum(), 1e-300)
         standard = _standardised(z, weights)
         axes = np.linalg.eigh((standard.T * weights) @ standard)[1]
         views = np.hstack([standard, _standardised(standard @ axes[:, -3:], weights)])

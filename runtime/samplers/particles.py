@@ -6,6 +6,7 @@ to the very points that it moves would bias the evidence.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -61,38 +62,50 @@ def fit_proposals(state: Particles, temperature: float, workers: Workers) -> lis
 
 def forget(state: Particles, proposals: list[Mixture], target: Target, seed: int, workers: Workers) -> Particles:
     """Move until the particles have forgotten where they were, fitting new proposals if that takes long."""
-    origin = state.points
+    gauge = _Gauge(state.points)
     for _ in range(_MOST_FITS):
         for _ in range(_MOST_SWEEPS):
             state = _sweep(state, proposals, target, seed, workers)
-            if memory(origin, state.points) < _MEMORY:
+            if gauge.memory(state.points) < _MEMORY:
                 return state
         proposals = fit_proposals(state, state.temperature, workers)
     return replace(state, stuck=state.stuck + 1)
 
 
-def memory(before: Points, after: Points) -> float:
-    """The largest correlation between a particle's two positions, over coordinates and their sizes."""
-    a, b = (features - features.mean(axis=0) for features in _features(before, after))
-    limit = 2.5 * a.std(axis=0)  # or one particle far out in a tail would hold up all the others
-    a, b = np.clip(a, -limit, limit), np.clip(b, -limit, limit)
-    norms = np.sqrt((a * a).sum(axis=0) * (b * b).sum(axis=0))
-    return float(((a * b).sum(axis=0) / np.maximum(norms, 1e-300)).max())
+def drift(rounds: Sequence[Points]) -> float:
+    """The largest change in a feature's mean from the first third of the rounds to the last, in standard errors."""
+    gauge, third = _Gauge(rounds[-1]), len(rounds) // 3
+    pairs = zip(rounds[:third], rounds[-third:], strict=True)
+    change = np.sum([gauge.features(late) - gauge.features(early) for early, late in pairs], axis=0)
+    return float((abs(change.sum(axis=0)) / np.maximum(np.linalg.norm(change, axis=0), 1e-300)).max())
 
 
-def drift(before: Points, after: Points) -> float:
-    """The largest change in the population's mean of the same features, in standard errors."""
-    a, b = _features(before, after)
-    return float((abs((b - a).sum(axis=0)) / np.maximum(np.linalg.norm(b - a, axis=0), 1e-300)).max())
+class _Gauge:
+    """Measures particles by their coordinates, the sizes of those, and their likelihood, against one population."""
 
+    def __init__(self, origin: Points) -> None:
+        self._centre = origin.z.mean(axis=0)
+        # The likelihood enters by its rank, because its early values have a very long tail.
+        self._levels = np.sort(origin.log_likelihood)
+        features = self.features(origin)
+        self._mean, self._limit = features.mean(axis=0), 2.5 * features.std(axis=0)
+        self._origin = self._clipped(features)
+        self._origin /= np.maximum(np.linalg.norm(self._origin, axis=0), 1e-300)
 
-def _features(before: Points, after: Points) -> tuple[Floats, Floats]:
-    z = np.vstack([before.z, after.z])
-    # The likelihood enters by its rank, because its early values have a very long tail.
-    levels = np.concatenate([before.log_likelihood, after.log_likelihood])
-    ranks = np.searchsorted(np.sort(levels), levels)
-    features = np.column_stack([z, abs(z - z.mean(axis=0)), ranks])
-    return features[: len(before.z)], features[len(before.z) :]
+    def features(self, points: Points) -> Floats:
+        centred = points.z - self._centre
+        return np.column_stack([centred, abs(centred), np.searchsorted(self._levels, points.log_likelihood)])
+
+    def memory(self, points: Points) -> float:
+        """The largest correlation between a particle's features now and at the origin."""
+        now = self._clipped(self.features(points))
+        norms = np.sqrt(np.einsum("pi,pi->i", now, now))
+        return float((np.einsum("pi,pi->i", now, self._origin) / np.maximum(norms, 1e-300)).max())
+
+    def _clipped(self, features: Floats) -> Floats:
+        """Or one particle far out in a tail would hold up all the others."""
+        features -= self._mean
+        return np.clip(features, -self._limit, self._limit, out=features)
 
 
 def _sweep(state: Particles, proposals: list[Mixture], target: Target, seed: int, workers: Workers) -> Particles:

@@ -20,13 +20,13 @@ from .weights import effective_size, log_mean_exp, pool_log_estimates, resample
 
 _KEPT_SHARE = 0.5  # of the effective sample size, at each rise in temperature
 _MOST_STAGES = 500
-_SETTLING_ROUNDS = range(2, 25)
+_SETTLING_ROUNDS = range(5, 40)
 _SETTLED = 3.0  # standard errors
 
 
 def default_particles(draws: int, dimension: int) -> int:
     """Enough to fit a mixture to a quarter of them. Draws beyond that come from further moves."""
-    return max(min(draws, 10_000), 1000, 100 * dimension)
+    return max(min(draws // 2, 5000), 1000, 100 * dimension)
 
 
 def sample_smc(target: Target, draws: int, particles: int, seed: int, workers: Workers) -> Sample:
@@ -59,10 +59,10 @@ def sample_path(
 
 
 def _finish(state: Particles, target: Target, draws: int, seed: int, workers: Workers) -> tuple[Particles, Sample]:
-    state, settled = _settle(state, target, seed, workers)
-
+    state, history, settled = _settle(state, target, seed, workers)
+    # Positions two rounds apart are all but independent.
+    rounds = history[: len(history) // 2 - 1 : -2][: -(-draws // len(state.points.z))][::-1]
     proposals = fit_proposals(state, 1.0, workers)
-    rounds = [state.points]
     while len(rounds) * len(state.points.z) < draws:
         workers.progress("drawing from the posterior", len(rounds) * len(state.points.z) / draws)
         state = forget(state, proposals, target, seed, workers)
@@ -143,7 +143,7 @@ def _next_temperature(log_likelihood: Floats, current: float) -> float:
     return current + math.exp(low)
 
 
-def _settle(state: Particles, target: Target, seed: int, workers: Workers) -> tuple[Particles, bool]:
+def _settle(state: Particles, target: Target, seed: int, workers: Workers) -> tuple[Particles, list[Points], bool]:
     """Move at the posterior until the population stops drifting.
 
     All groups can lag together behind a ridge or a tail that tempering has only just opened, and no comparison
@@ -151,12 +151,12 @@ def _settle(state: Particles, target: Target, seed: int, workers: Workers) -> tu
     """
     history = [state.points]
     for done in range(1, _SETTLING_ROUNDS.stop):
-        workers.progress("settling at the posterior", 1 - 0.25 / done)
+        workers.progress("settling at the posterior", 1 - 0.25 * 0.7**done)
         state = forget(state, fit_proposals(state, 1.0, workers), target, seed, workers)
         history.append(state.points)
-        if done in _SETTLING_ROUNDS and drift(history[(done - 1) // 2], state.points) < _SETTLED:
-            return state, True
-    return state, False
+        if done in _SETTLING_ROUNDS and drift(history[len(history) // 4 - 1 :]) < _SETTLED:
+            return state, history, True
+    return state, history, False
 
 
 def _interleave(rounds: list[Points], count: int) -> Points:
