@@ -4,12 +4,15 @@ import math
 
 import numpy as np
 import pytest
-from scipy import linalg, stats
+from scipy import stats
 
 import dsgevar
+from dsgevar.analyses import ANALYSES, Analyst
+from dsgevar.policy_setup import PolicyRequest, resolve_policy
 from dsgevar.runtime.policy.search import search_rules
 from support import paper, plain
 from support.fits import fit_at
+from support.plain_policy import PlainPolicy, var_covariance
 
 GRID = {"psi1": [1.25, 2, 2.75], "psi2": [0.0625, 0.25]}
 OLD_RULE = {"psi1": 2.75, "psi2": 0.13, "rho_R": 0.85}
@@ -24,14 +27,6 @@ def rule_vectors(psi1, psi2, rho_R):
 
 def at_paper_rules(losses, analysis):
     return [losses["loss"].sel(analysis=analysis, psi1=a, psi2=b).mean().item() for a, b in paper.RULES]
-
-
-def var_covariance(slopes, covariance):
-    n, size = len(covariance), len(slopes)
-    companion = np.vstack([slopes.T, np.eye(size - n, size)])
-    if abs(np.linalg.eigvals(companion)).max() >= 1:
-        return np.full((n, n), np.nan)
-    return linalg.solve_discrete_lyapunov(companion, linalg.block_diag(covariance, np.zeros((size - n,) * 2)))[:n, :n]
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +77,7 @@ def test_acknowledge_matches_draws_from_the_papers_own_prior(ds2008):
     for Sigma in stats.invwishart(dummies - 21, dummies * Sigma_star).rvs(1500, rng):
         right = np.linalg.cholesky(np.linalg.inv(B2 @ np.linalg.inv(Sigma) @ B2.T))
         Psi = slopes[:, 1:] + left @ rng.standard_normal((20, 4)) @ right.T
-        variances = var_covariance(Psi @ B2 + np.outer(b1[:20], np.eye(5)[0]), Sigma).diagonal()
+        variances = var_covariance(Psi @ B2 + np.outer(b1[:20], np.eye(5)[0]), np.linalg.cholesky(Sigma)).diagonal()
         expected.append(np.fmin(variances[:3] @ [0.25, 1, 0.25], 100))
     losses = fit_at(posterior, copies=3000).policy({"psi1": [2]}, rule, None, ["acknowledge"], 3000, policy_shock=True)
     assert stats.ks_2samp(expected, losses["loss"].values.ravel()).pvalue > 0.01
@@ -91,24 +86,24 @@ def test_acknowledge_matches_draws_from_the_papers_own_prior(ds2008):
 def test_at_the_estimated_rule_the_var_keeps_its_own_variance(policy_var_fit):
     losses = policy_var_fit.policy({"psi1": [2]}, {}, None, ["backward", "invariant"], 150, policy_shock=True)
     slopes, covariances = policy_var_fit._var_draws(losses["draw"].values)
-    expected = np.array([var_covariance(*var).diagonal()[:3] for var in zip(slopes, covariances, strict=True)])
+    expected = np.array(
+        [var_covariance(*var).diagonal()[:3] for var in zip(slopes, np.linalg.cholesky(covariances), strict=True)]
+    )
     assert 0 < np.isnan(expected[:, 0]).sum() < 30
     for analysis in ("backward", "invariant"):
         np.testing.assert_allclose(losses["baseline_variance"].sel(analysis=analysis), expected, rtol=1e-6)
 
 
-def test_backward_solves_the_papers_simultaneous_system(mean_fit):
-    (slopes,), (Sigma,) = mean_fit._var_draws(np.array([0]))
-    (b1, b2), (c1, c2) = rule_vectors(**OLD_RULE), rule_vectors(1.5, 0.2, 0.7)
-    to_e = np.append(1, -b2)
-    s2 = to_e @ Sigma @ to_e
-    A1 = (to_e @ Sigma)[1:] / s2
-    inverse = np.linalg.inv(np.block([[np.ones((1, 1)), -A1[None]], [-c2[:, None], np.eye(4) + np.outer(b2, A1)]]))
-    right = np.column_stack([c1[:20], slopes[:, 1:] - np.outer(b1[:20], A1)])
-    shocks = linalg.block_diag(s2, Sigma[1:, 1:] - s2 * np.outer(A1, A1))
-    expected = var_covariance(right @ inverse, inverse.T @ shocks @ inverse).diagonal()[:3]
-    losses = mean_fit.policy({"psi1": [1.5]}, {"psi2": 0.2, "rho_R": 0.7}, None, ["backward"], policy_shock=True)
-    np.testing.assert_allclose(losses["variance"].values.ravel(), expected, rtol=1e-9)
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_every_analysis_agrees_with_its_plain_version(policy_var_fit, analysis):
+    """Among these draws are explosive VARs, and stable ones with roots next to 1."""
+    rules = {"psi1": [1.001, 2.0], "rho_R": [0.5, 0.95]}
+    losses = policy_var_fit.policy(rules, analyses=[analysis], draws=40).squeeze()
+    analyst = Analyst(policy_var_fit, resolve_policy(policy_var_fit.posterior.model._spec, PolicyRequest(draws=40)))
+    for draw in range(40):
+        evaluate = getattr(PlainPolicy(analyst, draw), analysis)
+        expected = [[evaluate({"psi1": a, "rho_R": b}) for b in rules["rho_R"]] for a in rules["psi1"]]
+        np.testing.assert_allclose(losses["variance"][draw], expected, rtol=1e-8)
 
 
 @pytest.mark.parametrize("policy_shock", [False, True])

@@ -43,13 +43,15 @@ def compare_solvers(model, rows):
         reference = solve_qz(canonical_form(compiled, compiled.coefficients(values)))
         assert cause == reference.cause, values
         if cause == causes.OK:
-            expected = np.hstack([reference.transition[:n, compiled.states], reference.impact[:n]])
+            expected = np.hstack([reference.transition[:n, native.states], reference.impact[:n]])
             assert abs(rules - expected).max() <= 1e-8 * max(1, abs(expected).max()), values
         verdicts[unaided] += 1
     return verdicts
 
 
-@pytest.mark.parametrize(("name", "count"), [("ds2008", 4000), ("nk3", 2000), ("features", 1000)])
+@pytest.mark.parametrize(
+    ("name", "count"), [("ds2008", 4000), ("nk3", 2000), ("sw2007", 1000), ("ds2008_ar2", 300), ("features", 1000)]
+)
 def test_fast_solver_agrees_with_qz_on_prior_draws(name, count):
     model = dsgevar.load(Path(__file__).parent / "dynare" / "features.mod" if name == "features" else name)
     posterior = model.posterior()

@@ -142,7 +142,7 @@ def loglik(
     as_json: flags.AsJson = False,
 ) -> None:
     """Print the log prior and log likelihood at the starting values."""
-    from .show_fit import show_likelihood
+    from .show_likelihood import show_likelihood
 
     values, out = flags.read_numbers("--set", changes), Output(as_json)
     number = None if weight is None else real_number("--weight", weight, infinite=True)
@@ -288,7 +288,7 @@ def study(
         Path | None, Option(help="The folder for its runs and exhibits. By default, a new one in runs.")
     ] = None,
     overwrite: flags.Overwrite = False,
-    draws: flags.Draws = 2400,
+    draws: flags.Draws = 2000,
     seed: Annotated[int, Option(help="Fixes the draws.")] = 1,
     workers: flags.Workers = None,
 ) -> None:

@@ -18,7 +18,8 @@ from ..runtime.runs.folder import check_replaceable, free_name
 from ..runtime.runs.store import REPORT
 from ..solution import Solution
 from .output import Output
-from .show_fit import show_fit, show_likelihood, show_ranking, show_report
+from .show_fit import show_fit, show_ranking, show_report
+from .show_likelihood import show_likelihood
 from .show_solution import Contents, show_roots, show_solution, show_steady_state
 
 

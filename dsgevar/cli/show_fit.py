@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..fit import Fit
-from ..posterior import Posterior
 from ..ranking import Ranking, describe_rule
 from ..runtime.errors import listing
 from ..tables import as_text
@@ -15,17 +14,6 @@ if TYPE_CHECKING:
     from ..report import Report
 
 _EVIDENCE = {"smc": "bridge sampling", "rwm": "modified harmonic mean", "mode": "Laplace approximation"}
-
-
-def show_likelihood(out: Output, posterior: Posterior) -> None:
-    if reason := posterior.explain():
-        raise reason
-    for key in ("log_prior", "log_likelihood", "log_density"):
-        value = getattr(posterior, key)()
-        out.value(key, value, f"{key:15}{value:.8f}")
-    out.value("observations", posterior.observations, f"{'observations':15}{posterior.observations}")
-    out.value("sample", posterior.sample, f"{'sample':15}{posterior.sample}")
-    out.value("method", posterior.method, f"{'method':15}{posterior._form}")
 
 
 def show_fit(out: Output, fit: Fit) -> None:

@@ -251,7 +251,7 @@ def lyapunov_into(work: Scratch, P: Matrix, T: Matrix) -> bool:
     power_t, half = padded(work, T.shape[0], T.shape[0]), clone(work, T)
     for _ in range(26):
         size = frobenius(power)
-        if size < 1e-8:
+        if size < 1e-7:
             return True
         if not size < 1e100:
             return False

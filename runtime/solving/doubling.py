@@ -14,6 +14,7 @@ from ..arrays import Matrix
 from ..native.jit import inlined, routine
 from ..native.linalg import (
     add_into,
+    block,
     clone,
     copy_into,
     frobenius,
@@ -22,8 +23,10 @@ from ..native.linalg import (
     product,
     scale_row,
     solve_shifted,
+    transposed,
 )
-from ..native.scratch import Scratch
+from ..native.scratch import Scratch, padded
+from ..native.views import rows_of
 from .gensys import STABLE_BELOW
 
 IN_DOUBT = -1
@@ -33,12 +36,42 @@ _NEGLIGIBLE = 1e-14
 
 
 @inlined
-def solve_by_doubling(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> tuple[int, Matrix]:
-    """The verdict, which may be IN_DOUBT, and X."""
-    X, Y = clone(work, H), clone(work, G)
-    converged = double(work, clone(work, E), Y, X, clone(work, F), False)
-    verdict = _count_roots(work, E, G, H, F, Y)
-    return (IN_DOUBT if verdict == causes.OK and not converged else verdict), X
+def solve_by_doubling(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, n_k: int) -> tuple[int, Matrix]:
+    """The verdict, which may be IN_DOUBT, and X. The states after the first `n_k` are exogenous."""
+    n_x, n_f = len(E) - n_k, len(F)
+    E_k, G_k, H_k = block(work, E, 0, 0, n_k, n_k), rows_of(G, 0, n_k), block(work, H, 0, 0, n_f, n_k)
+    X_k, Y, X = clone(work, H_k), clone(work, G_k), padded(work, n_f, len(E))
+    converged = double(work, clone(work, E_k), Y, X_k, clone(work, F), False)
+    persistence = block(work, E, n_k, n_k, n_x, n_x)
+    verdict = _count_roots(work, E_k, G_k, H_k, F, Y, _compare_radius(work, clone(work, persistence), STABLE_BELOW))
+    if verdict != causes.OK:
+        return verdict, X
+
+    # The response to exogenous states is a discounted sum of their expected future effects.
+    discount, X_x = transposed(work, F, n_f), block(work, H, 0, n_k, n_f, n_x)
+    converged = converged and solve_shifted(transposed(work, product(work, X_k, G_k), n_f), discount)
+    discount = transposed(work, discount, n_f)
+    multiply_into(X_x, discount, product(work, X_k, block(work, E, 0, n_k, n_k, n_x)), 1.0)
+    converged = converged and _discounted_sum(work, X_x, discount, persistence)
+    for i in range(n_f):
+        for j in range(len(E)):
+            X[i, j] = X_k[i, j] if j < n_k else X_x[i, j - n_k]
+    return (causes.OK if converged else IN_DOUBT), X
+
+
+@routine
+def _discounted_sum(work: Scratch, X: Matrix, left: Matrix, right: Matrix) -> bool:
+    """Overwrite X with the sum of left^j X right^j over all j, spoiling the other two."""
+    half, next_left, next_right = clone(work, X), clone(work, left), clone(work, right)
+    for _ in range(30):
+        if frobenius(left) * frobenius(right) < _NEGLIGIBLE:
+            return True
+        multiply_into(half, left, X, 0.0)
+        multiply_into(X, half, right, 1.0)
+        multiply_into(next_left, left, left, 0.0)
+        multiply_into(next_right, right, right, 0.0)
+        left, next_left, right, next_right = next_left, left, next_right, right
+    return False
 
 
 @routine
@@ -71,25 +104,29 @@ def double(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, only_H: bo
         backward, forward = frobenius(E), frobenius(F)
         if backward * forward < _NEGLIGIBLE or (only_H and frobenius(H_step) <= _NEGLIGIBLE * frobenius(H)):
             return True
-        # A persistent shock in an indeterminate model drives X off, but Y still tells the verdict.
+        # In an indeterminate model a persistent block can drive X off, but Y still tells the verdict.
         if not backward + forward < 1e12 and frobenius(G_step) <= _NEGLIGIBLE * frobenius(G):
             break
     return False
 
 
 @routine
-def _count_roots(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, Y: Matrix) -> int:
-    """If Y is a solution, the roots are those of `backward` and the reciprocals of those of `forward`."""
+def _count_roots(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, Y: Matrix, exogenous: int) -> int:
+    """If Y is a solution, the roots are those of `backward` and the reciprocals of those of `forward`.
+
+    The exogenous states add their own, whose radius has been compared already.
+    """
     forward, backward = clone(work, F), clone(work, E)
     if not (solve_shifted(product(work, H, Y), forward) and solve_shifted(product(work, Y, H), backward)):
         return IN_DOUBT
     residual = clone(work, G)
     multiply_into(residual, product(work, E, Y), forward, 1.0)
     add_into(residual, -1.0, Y)
-    if not frobenius(residual) <= 1e-10 * (frobenius(Y) + frobenius(G)):
+    if not frobenius(residual) <= 1e-8 * (frobenius(Y) + frobenius(G)):
         return IN_DOUBT
 
     states, jumps = _compare_radius(work, backward, STABLE_BELOW), _compare_radius(work, forward, 1.0 / STABLE_BELOW)
+    states = max(states, exogenous)
     if states == _BELOW and jumps == _BELOW:
         return causes.OK
     if states == _BELOW and jumps == _ABOVE:

@@ -13,8 +13,9 @@ class ModelArrays(NamedTuple):
     packed: int  # address of the copy of this record that the solver reads
     n_variables: int
     n_shocks: int
+    n_endogenous: int
     everyone: Indices
-    states: Indices
+    states: Indices  # the first n_endogenous of them react to expectations, and the rest are exogenous
     forwards: Indices
     observed: Indices
     starts: Indices  # the coefficients of block b are those from starts[b] to starts[b + 1]

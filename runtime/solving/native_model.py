@@ -24,10 +24,12 @@ class NativeModel:
     def __init__(self, model: CompiledModel) -> None:
         self.model = model
         self._fallback = _FALLBACK(self._solve_by_qz)
+        is_exogenous = np.isin(model.states, list(_exogenous(model)))
+        self.states = model.states[np.argsort(is_exogenous, kind="stable")]
         _, rows, columns = model.select(*Block)
-        for block, among in ((Block.LEAD, model.forwards), (Block.LAG, model.states)):
-            positions = model.select(block)[0]
-            columns[positions] = np.searchsorted(among, columns[positions])
+        for block, among in ((Block.LEAD, model.forwards), (Block.LAG, self.states)):
+            positions, place = model.select(block)[0], {variable: i for i, variable in enumerate(among)}
+            columns[positions] = [place[variable] for variable in columns[positions]]
         arrays = ModelArrays(
             fill=native_fill(model.source).address,
             fallback=ctypes.cast(self._fallback, ctypes.c_void_p).value or 0,
@@ -36,7 +38,8 @@ class NativeModel:
             n_variables=len(model.variables),
             n_shocks=len(model.shocks),
             everyone=indices(range(len(model.variables))),
-            states=model.states,
+            n_endogenous=int((~is_exogenous).sum()),
+            states=self.states,
             forwards=model.forwards,
             observed=model.observed,
             starts=indices(np.searchsorted([entry.block for entry in model.entries], range(len(Block) + 1))),
@@ -52,6 +55,21 @@ class NativeModel:
         model, n = self.model, len(self.model.variables)
         solution = solve_qz(canonical_form(model, np.ctypeslib.as_array(coefficients, (len(model.entries),))))
         if solution.cause == causes.OK:
-            found = np.hstack([solution.transition[:n, model.states], solution.impact[:n]])
+            found = np.hstack([solution.transition[:n, self.states], solution.impact[:n]])
             np.ctypeslib.as_array(rules, (n, width))[:, : found.shape[1]] = found
         cause[0] = solution.cause
+
+
+def _exogenous(model: CompiledModel) -> set[int]:
+    """Variables that follow from shocks and their own past, whatever is expected: shock processes, mostly."""
+    members: dict[int, list[set[int]]] = {row: [set(), set(), set()] for row in range(len(model.variables))}
+    for block, row, column, _ in model.entries:
+        if block <= Block.LAG:
+            members[row][block].add(column)
+    backward = [(current, lagged) for led, current, lagged in members.values() if not led]
+    needs: dict[int, set[int]] = {}
+    while found := [(current, lagged) for current, lagged in backward if len(current - needs.keys()) == 1]:
+        needs |= {min(current - needs.keys()): current | lagged for current, lagged in found}
+    while leaking := [variable for variable, others in needs.items() if not others <= needs.keys()]:
+        needs = {variable: others for variable, others in needs.items() if variable not in leaking}
+    return set(needs)

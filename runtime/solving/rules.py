@@ -75,6 +75,7 @@ def rules_by_doubling(work: Scratch, model: ModelArrays, coefficients: Vector) -
         G,
         take(work, solved, model.forwards, 0, n_s),
         take(work, solved, model.forwards, n_given, n_f),
+        model.n_endogenous,
     )
     if cause != causes.OK:
         return cause, solved

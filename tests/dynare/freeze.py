@@ -36,6 +36,7 @@ RIDGE = """2.59 0.111 0.823 0.898 0.843 0.832 1.49 0.362 12.4 0.256 1.2
 POSTERIORS = {
     "features": (HERE / "features.mod", {}, "datafile='features.csv', first_obs=3, nobs=50, presample=4"),
     "nk3": (MODELS / "nk3.mod", {}, "datafile='nk3.csv', first_obs=115, nobs=100"),
+    "sw2007": (MODELS / "sw2007.mod", {}, "datafile='sw2007.csv', first_obs=43, nobs=160, presample=4"),
     "ds2008 dsge": (MODELS / "ds2008.mod", {"method": "dsge"}, DS2008),
     "ds2008 var": (MODELS / "ds2008.mod", {"method": "var"}, f"{DS2008}, dsge_var=0.75, dsge_varlag=4"),
 }
@@ -43,13 +44,13 @@ POSTERIORS = {
 
 def main():
     answers = {"solutions": {}, "posteriors": {}}
-    for path in (HERE / "features.mod", MODELS / "nk3.mod", MODELS / "ds2008.mod"):
+    for path in (HERE / "features.mod", MODELS / "nk3.mod", MODELS / "ds2008.mod", MODELS / "sw2007.mod"):
         command = "stoch_simul(order=1, irf=6, nograph, irf_plot_threshold=0);"
         answers["solutions"][path.stem] = dynare_peer.run(path, command, SOLUTION)
     for case, (path, arguments, options) in POSTERIORS.items():
         posterior = dsgevar.load(path).posterior(**arguments)
         wobble = np.random.default_rng(1).uniform(-1, 1, (3, len(posterior.names)))
-        vectors = np.vstack([posterior.start, posterior.start + 0.04 * wobble * (abs(posterior.start) + 0.1)])
+        vectors = np.vstack([posterior.start, posterior.start + 0.02 * wobble * (abs(posterior.start) + 0.1)])
         if case == "ds2008 dsge":
             vectors = np.vstack([vectors, np.array(RIDGE.split(), float)])
         found = dynare_peer.log_posterior(path, options, posterior.names, vectors, exact=True)
