@@ -14,8 +14,8 @@ lint: .venv/lint.done
 	$(BIN)/ruff format --check .
 	.ci/typecheck $(BIN)/python
 
-benchmark: .venv/demo.done
-	$(BIN)/python benchmarks/speed.py
+benchmark: .venv/benchmark.done
+	$(BIN)/python benchmarks/run.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

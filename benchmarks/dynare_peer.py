@@ -77,6 +77,30 @@ def log_posterior(
     command = f"estimation({options}, mode_compute=0, mh_replic=0, plot_priors=0, nograph, order=1, prior_trunc=0);"
     files = {
         "names.txt": "\n".join(name.removeprefix("stderr ") for name in names),
-        "vectors.txt": "\n".join(" ".join(map(repr, row)) for row in vectors.tolist()),
+        "vectors.txt": _rows(vectors),
     }
     return run(path, command, "options_.riccati_tol = 0;" * exact + _POSTERIOR, files)
+
+
+def random_walk(
+    path: Path, options: str, start: np.ndarray, covariance: np.ndarray, draws: int
+) -> tuple[np.ndarray, float]:
+    """Dynare's own Metropolis chain with this proposal at the textbook scale, and the CPU seconds that it took.
+
+    The model must estimate only parameters, because Dynare puts shock sizes first.
+    """
+    scale = 2.38 / len(start) ** 0.5
+    command = f"""xparam1 = dlmread('start.txt')'; hh = inv(dlmread('covariance.txt')); hh = (hh + hh')/2;
+        save('-v6', 'given.mat', 'xparam1', 'hh'); began = cputime;
+        estimation({options}, mode_compute=0, mode_file=given, mh_replic={draws}, mh_nblocks=1, mh_jscale={scale},
+                   mh_init_scale=0.01, mh_drop=0, nodiagnostic, nograph, plot_priors=0, order=1);"""
+    script = """answer.seconds = cputime - began; answer.draws = [];
+        for file = 1:numel(dir('peer/metropolis/peer_mh*_blck1.mat'))
+          answer.draws = [answer.draws; load(sprintf('peer/metropolis/peer_mh%d_blck1.mat', file)).x2];
+        end"""
+    answer = run(path, command, script, {"start.txt": _rows(start[None]), "covariance.txt": _rows(covariance)})
+    return np.reshape(answer["draws"], (-1, len(start))), answer["seconds"][0]
+
+
+def _rows(matrix: np.ndarray) -> str:
+    return "\n".join(" ".join(map(repr, row)) for row in matrix.tolist())
