@@ -36,8 +36,8 @@ from ..native.views import rows_of
 from ..solving.doubling import double
 from .filtering import Belief, Joint
 
-# Terms up to this size cancel with an error below 1e-9.
-_LARGEST_TERM = 1e6
+# How many times larger than the result its terms may be. Far from the data, the result is itself large.
+_MOST_CANCELLATION = 1e4
 
 
 class _Gain(NamedTuple):
@@ -90,12 +90,12 @@ def steady_log_likelihood(work: Scratch, joint: Joint, belief: Belief, data: Mat
     size = squares
     for j in range(n_s):
         size += abs(system[j, j])
-    if not (size < _LARGEST_TERM and solve_shifted(system, shift)):
+    if not solve_shifted(system, shift):
         return math.nan
     total = periods * (n * math.log(2 * math.pi) + gain.log_determinant) + squares
     for j in range(n_s):
         total += math.log(abs(system[j, j])) + sums[0, j] * shift[j, 0]
-    return -0.5 * total
+    return -0.5 * total if size < _MOST_CANCELLATION * min(max(abs(total), 100.0), 1e6) else math.nan
 
 
 @routine

@@ -67,7 +67,9 @@ def fit_mixture(z: Matrix, weights: Vector, log_target: Vector, size: float) -> 
         mixture = _improve(_maximise(few, shares, shares, size), few, few_weights, size, 3)
     mixture = _improve(mixture, z, weights, size, 1)
     excess = log_target - mixture.log_density(z)
-    tilted = weights * np.exp(_TAIL_EMPHASIS * np.minimum(excess - np.quantile(excess, 0.995), 0))
+    # Where the fit is poor all over, the full emphasis would rest on a handful of points.
+    emphasis = _TAIL_EMPHASIS / max(1.0, (np.quantile(excess, 0.975) - np.median(excess)) / 3)
+    tilted = weights * np.exp(emphasis * np.minimum(excess - np.quantile(excess, 0.995), 0))
     return _improve(mixture, z, (2 * tilted / tilted.sum() + weights) / 3, size, 2)
 
 

@@ -1,4 +1,4 @@
-"""The Metropolis move of the particle sampler: a Crank-Nicolson step within a mixture of t distributions.
+"""The Metropolis move of the particle sampler: a Crank-Nicolson step within a warped mixture of t distributions.
 
 The proposal is reversible with respect to the mixture. With step 1 it is an independent draw from it, and
 with a small step a random walk shaped like the nearest component.
@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Matrix, Vector
 from ..native.jit import kernel, routine
 from ..native.views import view
-from .mixture import Mixture
+from .proposal import Proposal, unwarp, warped
 from .target import Points, Target, evaluate_point, new_tally
 
 # Independent draws from the whole mixture carry particles between modes.
@@ -29,13 +29,14 @@ class Moved(NamedTuple):
 def move(
     target: Target,
     points: Points,
-    mixture: Mixture,
+    proposal: Proposal,
     temperature: float,
     step: float,
     repeats: int,
     rng: np.random.Generator,
 ) -> Moved:
     """Move each point `repeats` times, leaving prior * likelihood^temperature invariant."""
+    mixture, u = proposal.mixture, warped(proposal.warp, points.z)[0]
     moved, tally = points.take(slice(None)), new_tally()
     shape, d = (len(points.z), repeats), points.z.shape[1]
     jumps = rng.random(shape) < _JUMP_SHARE
@@ -43,7 +44,9 @@ def move(
     draws = np.dstack([jumps, chi_squares, rng.random((*shape, 2)), rng.standard_normal((*shape, d))])
     z, priors, likelihoods = moved
     components = (mixture.log_weights, mixture.means, mixture.factors, mixture.dof, mixture.log_heights())
-    accepted = _move_all(target.address, z, priors, likelihoods, *components, temperature, step, draws, tally)
+    accepted = _move_all(
+        target.address, z, u, priors, likelihoods, proposal.warp, *components, temperature, step, draws, tally
+    )
     return Moved(moved, tally, int((~jumps).sum()), accepted)
 
 
@@ -51,8 +54,10 @@ def move(
 def _move_all(
     address: int,
     z: Matrix,
+    u: Matrix,
     priors: Vector,
     likelihoods: Vector,
+    warp: Matrix,
     log_weights: Vector,
     means: Matrix,
     factors: Floats,
@@ -66,10 +71,11 @@ def _move_all(
     n_components, d = means.shape
     terms, distances = np.empty(n_components), np.empty(n_components)
     new_terms, new_distances = np.empty(n_components), np.empty(n_components)
-    proposal, work = np.empty(d), np.empty(d)
+    new_z, new_u, work = np.empty(d), np.empty(d), np.empty(d)
     accepted = 0
     for i in range(len(z)):
-        log_q = _log_mixture(z[i], means, factors, dof, log_heights, terms, distances, work)
+        log_slope = unwarp(warp, u[i], new_z)
+        log_q = _log_mixture(u[i], means, factors, dof, log_heights, terms, distances, work)
         for draw in draws[i]:
             jump, chi_square, which, threshold = draw[0], draw[1], draw[2], draw[3]
             if jump:
@@ -82,15 +88,16 @@ def _move_all(
                 noise = 0.0
                 for k in range(j + 1):
                     noise += factors[c, j, k] * draw[4 + k]
-                proposal[j] = means[c, j] + keep * (z[i, j] - means[c, j]) + spread * noise
+                new_u[j] = means[c, j] + keep * (u[i, j] - means[c, j]) + spread * noise
 
-            prior, likelihood = evaluate_point(address, view(proposal), view(tally))
-            new_log_q = _log_mixture(proposal, means, factors, dof, log_heights, new_terms, new_distances, work)
-            gain = prior - priors[i] + temperature * (likelihood - likelihoods[i]) - (new_log_q - log_q)
-            if math.log(threshold) < gain:
+            new_log_slope = unwarp(warp, new_u, new_z)
+            prior, likelihood = evaluate_point(address, view(new_z), view(tally))
+            new_log_q = _log_mixture(new_u, means, factors, dof, log_heights, new_terms, new_distances, work)
+            gain = prior - priors[i] + temperature * (likelihood - likelihoods[i])
+            if math.log(threshold) < gain - (new_log_q + new_log_slope - log_q - log_slope):
                 for j in range(d):
-                    z[i, j] = proposal[j]
-                priors[i], likelihoods[i], log_q = prior, likelihood, new_log_q
+                    z[i, j], u[i, j] = new_z[j], new_u[j]
+                priors[i], likelihoods[i], log_q, log_slope = prior, likelihood, new_log_q, new_log_slope
                 terms, new_terms, distances, new_distances = new_terms, terms, new_distances, distances
                 accepted += not jump
     return accepted

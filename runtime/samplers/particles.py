@@ -13,8 +13,8 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Vector
 from ..parallel import Stream, Workers, blocks, generator
-from .mixture import Mixture, fit_mixture
 from .moves import Moved, move
+from .proposal import Proposal, fit_proposal
 from .sample import CHAINS
 from .target import Points, Target, join
 from .weights import effective_size
@@ -47,20 +47,20 @@ def halves(points: Points) -> list[slice]:
     return blocks(len(points.z), len(points.z) // 2)
 
 
-def fit_proposals(state: Particles, temperature: float, workers: Workers) -> list[Mixture]:
+def fit_proposals(state: Particles, temperature: float, workers: Workers) -> list[Proposal]:
     """For each half, a mixture fitted to the other half, reweighted to `temperature`."""
 
-    def fit(rows: slice) -> Mixture:
+    def fit(rows: slice) -> Proposal:
         pool = join([points.take(rows) for points in (state.points, *state.earlier)])
         pool = pool.take(slice(max(rows.stop - rows.start, _TRAINING_POINTS)))
         weights = np.exp((temperature - state.temperature) * (pool.log_likelihood - pool.log_likelihood.max()))
         size = effective_size(weights) / math.sqrt(len(weights) / (rows.stop - rows.start))
-        return fit_mixture(pool.z, weights, pool.log_prior + temperature * pool.log_likelihood, max(size, 10.0))
+        return fit_proposal(pool.z, weights, pool.log_prior + temperature * pool.log_likelihood, max(size, 10.0))
 
     return workers.map(fit, halves(state.points)[::-1])
 
 
-def forget(state: Particles, proposals: list[Mixture], target: Target, seed: int, workers: Workers) -> Particles:
+def forget(state: Particles, proposals: list[Proposal], target: Target, seed: int, workers: Workers) -> Particles:
     """Move until the particles have forgotten where they were, fitting new proposals if that takes long."""
     gauge = _Gauge(state.points)
     for _ in range(_MOST_FITS):
@@ -108,7 +108,7 @@ class _Gauge:
         return np.clip(features, -self._limit, self._limit, out=features)
 
 
-def _sweep(state: Particles, proposals: list[Mixture], target: Target, seed: int, workers: Workers) -> Particles:
+def _sweep(state: Particles, proposals: list[Proposal], target: Target, seed: int, workers: Workers) -> Particles:
     sides = [state.points.take(rows) for rows in halves(state.points)]
 
     def run(task: tuple[int, slice]) -> Moved:

@@ -11,8 +11,8 @@ from ..arrays import Floats
 from ..errors import SolutionError
 from ..parallel import Stream, Workers, generator
 from .bridge import bridge_evidence
-from .mixture import Mixture
 from .particles import GROUPS, Particles, drift, fit_proposals, forget, halves
+from .proposal import Proposal
 from .sample import CHAINS, Sample, as_chains
 from .start import draw_admissible
 from .target import Points, Target
@@ -167,7 +167,7 @@ def _interleave(rounds: list[Points], count: int) -> Points:
 
 
 def _bridge(
-    state: Particles, proposals: list[Mixture], target: Target, seed: int, workers: Workers
+    state: Particles, proposals: list[Proposal], target: Target, seed: int, workers: Workers
 ) -> tuple[float, float]:
     """Several times more exact than the product of the tempering weights, at the cost of one more move."""
     points, at_posterior, at_proposal = state.points, [], []
