@@ -59,12 +59,12 @@ def fit_mixture(z: Matrix, weights: Vector, log_target: Vector, size: float) -> 
     """
     d, weights = z.shape[1], weights / weights.sum()
     # The layout of the components is found on a part of the points.
-    part = slice(None, None, max(1, len(z) // (_POINTS_PER_DIMENSION * _MOST_COMPONENTS * d)))
+    part = slice(None, None, max(1, round(len(z) / (3 * _POINTS_PER_DIMENSION * d))))
     few, few_weights = floats(z[part]), weights[part] / weights[part].sum()
     mixture = _maximise(few, few_weights[None], few_weights[None], size)
     for _ in range(min(_MOST_COMPONENTS, int(size / (_POINTS_PER_DIMENSION * d))) - 1):
         shares = _split(few, _expect(mixture, few, few_weights)[0])
-        mixture = _improve(_maximise(few, shares, shares, size), few, few_weights, size, 3)
+        mixture = _improve(_maximise(few, shares, shares, size), few, few_weights, size, 2)
     mixture = _improve(mixture, z, weights, size, 1)
     excess = log_target - mixture.log_density(z)
     # Where the fit is poor all over, the full emphasis would rest on a handful of points.
