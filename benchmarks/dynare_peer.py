@@ -89,10 +89,12 @@ def random_walk(
 
     The model must estimate only parameters, because Dynare puts shock sizes first.
     """
+    # mode_file is set by hand, because the preprocessor refuses that option beside use_calibration.
     scale = 2.38 / len(start) ** 0.5
     command = f"""xparam1 = dlmread('start.txt')'; hh = inv(dlmread('covariance.txt')); hh = (hh + hh')/2;
-        save('-v6', 'given.mat', 'xparam1', 'hh'); began = cputime;
-        estimation({options}, mode_compute=0, mode_file=given, mh_replic={draws}, mh_nblocks=1, mh_jscale={scale},
+        save('-v6', 'given.mat', 'xparam1', 'hh');
+        options_.mode_file = 'given'; began = cputime;
+        estimation({options}, mode_compute=0, mh_replic={draws}, mh_nblocks=1, mh_jscale={scale},
                    mh_init_scale=0.01, mh_drop=0, nodiagnostic, nograph, plot_priors=0, order=1);"""
     script = """answer.seconds = cputime - began; answer.draws = [];
         for file = 1:numel(dir('peer/metropolis/peer_mh*_blck1.mat'))
