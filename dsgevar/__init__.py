@@ -4,7 +4,12 @@ The names in `__all__` are the public interface. Everything in a submodule may c
 """
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
+
+# In a checkout the sub-packages lie beside this folder, and Python started there finds it before the installed copy.
+if not os.path.isdir(os.path.join(__path__[0], "runtime")):
+    __path__.append(os.path.dirname(__path__[0]))
 
 from .runtime.errors import DataError, Error, ModelError, Notice, OptionError, RunError, SolutionError, UnsupportedError
 

@@ -59,6 +59,9 @@ def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
             cure = "The filter starts from the stationary distribution. Remove the option to accept that."
             raise options.refusal(name, f"{name}={options.count(name, default)}", cure)
 
+    if "mode_file" in options:
+        notify("mode_file is not read: the starting values are those in the model file, and smc needs none")
+
     method, weight, lags = _method(request, settings, options, own)
     if weight is not None or method == "dsge":
         settings = replace(settings, estimated=tuple(row for row in settings.estimated if row.name != WEIGHT))

@@ -1,4 +1,4 @@
-"""Whether a fit's VAR has shocks that can be matched to the model's."""
+"""Which shocks a posterior has, and whether a VAR's can be matched to them."""
 
 from typing import TYPE_CHECKING
 
@@ -18,6 +18,10 @@ def active_shocks(posterior: "Posterior") -> list[str]:
     return [name for name in posterior.model.shocks if _is_active(posterior, stderr_name(name))]
 
 
+def noisy_observables(posterior: "Posterior") -> list[str]:
+    return [name for name in posterior.model.observables if _is_active(posterior, stderr_name(name))]
+
+
 def rule_shocks(posterior: "Posterior") -> list[str]:
     spec = posterior.model._spec
     return [name for name in policy_shocks(spec, spec.rule[0]) if name in active_shocks(posterior)] if spec.rule else []
@@ -26,7 +30,7 @@ def rule_shocks(posterior: "Posterior") -> list[str]:
 def square_refusal(posterior: "Posterior") -> str:
     """Why the model's shocks are not as many as the VAR's, or ""."""
     shocks, observables = active_shocks(posterior), posterior.model.observables
-    if noisy := [name for name in observables if _is_active(posterior, stderr_name(name))]:
+    if noisy := noisy_observables(posterior):
         return f"it needs as many shocks as observables, and {listing(noisy)} has a measurement error besides"
     if len(shocks) != len(observables):
         return f"it needs as many shocks as observables, and the model has {len(shocks)} for {len(observables)}"

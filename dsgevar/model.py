@@ -115,6 +115,8 @@ class Model:
 
         changes = read_changes(self._spec, values)
         flag_stale_values(self._compiled, settings, changes)
-        # Many files give an estimated parameter a starting value and no other.
-        unset = [row for row in settings.estimated if row.name not in settings.values and row.name not in changes]
+        # Many files give what they estimate no value but its start. A shock that a shocks block leaves out is zero.
+        sizes_shocks = bool(settings.values.keys() - self._spec.parameters.keys())
+        unset = [row for row in settings.estimated if row.name not in (*settings.values, *changes)]
+        unset = [row for row in unset if row.name in self._spec.parameters or not sizes_shocks]
         return input_values(self._spec, self._compiled, settings, starting_values(self._spec, unset, {}) | changes)

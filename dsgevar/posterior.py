@@ -11,20 +11,18 @@ import numpy as np
 
 from .estimation_setup import Setup
 from .modelspec.spec import WEIGHT
+from .posterior_checks import check_posterior, weight_error
 from .priors import row_prior, starting_values
 from .runtime import causes
 from .runtime.arrays import Matrix, Vector, floats, indices
-from .runtime.compiled import Block
-from .runtime.errors import Error, ModelError, OptionError, SolutionError, listing
+from .runtime.errors import Error, OptionError, SolutionError, listing
 from .runtime.likelihoods.diagnosis import explain_rejection
-from .runtime.likelihoods.dsge_var import NO_INSTRUMENT, dsge_var_likelihood, smallest_weight
+from .runtime.likelihoods.dsge_var import NO_INSTRUMENT, dsge_var_likelihood
 from .runtime.likelihoods.kalman import kalman_likelihood
 from .runtime.likelihoods.problem import Parameters
 from .runtime.priors.joint import Prior
 from .runtime.samplers.target import Target
-from .runtime.solving.diagnosis import check_coefficients
 from .runtime.solving.native_model import NativeModel
-from .runtime.solving.reference import steady_state
 from .values import flag_stale_values, input_values, read_changes
 
 if TYPE_CHECKING:
@@ -60,7 +58,7 @@ class Posterior:
         slots = indices([len(inputs) if name == WEIGHT else compiled.inputs.index(name) for name in self.names])
         self._parameters = Parameters(np.append(inputs, values.get(WEIGHT, self.weight or math.nan)), slots)
         flag_stale_values(compiled, setup.settings, values)
-        self._check()
+        check_posterior(self)
 
     def __repr__(self) -> str:
         return f"<Posterior of {self.model.name}: {self._description}, {len(self.names)} parameters>"
@@ -93,7 +91,7 @@ class Posterior:
                 return SolutionError(cause, "Change the value, the bounds or the prior.")
         cause_code, values = posterior._target.log_likelihood(vector)[1], posterior._values_at(vector)
         if cause_code == causes.WEIGHT_TOO_SMALL:
-            return self._weight_error(values[-1])
+            return weight_error(self, values[-1])
         return None if cause_code == causes.OK else explain_rejection(self.model._compiled, values, cause_code)
 
     def estimate(
@@ -177,10 +175,8 @@ class Posterior:
             vector = floats([changes.pop(name, start) for name, start in zip(self.names, self._start, strict=True)])
             if not changes:
                 return self, vector
-            weight = changes.pop(WEIGHT, self.weight)
-            return Posterior(
-                self.model, replace(self._setup, weight=weight, changes=self._setup.changes | changes)
-            ), vector
+            setup = replace(self._setup, weight=changes.pop(WEIGHT, self.weight), changes=self._setup.changes | changes)
+            return Posterior(self.model, setup), vector
         try:
             vector = floats(theta)
         except (TypeError, ValueError):
@@ -189,53 +185,3 @@ class Posterior:
             cure = f"Give one value for each of {listing(self.names)}, or a mapping of changes."
             raise OptionError(f"theta has shape {vector.shape}, but {len(self.names)} parameters are estimated", cure)
         return self, vector
-
-    def _check(self) -> None:
-        compiled, values = self.model._compiled, self._parameters.values
-        if any(math.isnan(values[i]) for entry in compiled.entries for i in entry.inputs):
-            check_coefficients(compiled, values, compiled.coefficients(values))
-        if unobserved := [name for name in self._setup.settings.demeaned if name not in compiled.observables]:
-            raise ModelError(f"demean names {listing(unobserved)}, which is not observed", "List it in varobs.")
-        if self.lags and self.weight is not None and self.weight < self._smallest_weight - 1e-12:
-            raise self._weight_error(self.weight)
-        if self.method == "policy-var":
-            self._check_rule()
-        if self._setup.prefilter:
-            means = steady_state(compiled, values, np.zeros(len(compiled.variables)))[compiled.observed]
-            if off := [name for name, mean in zip(compiled.observables, means, strict=True) if abs(mean) > 1e-9]:
-                cause = f"prefilter takes the mean out of the data, but the model gives {listing(off)} a mean"
-                raise ModelError(cause, "Remove the option, or the constants in the measurement equations.")
-
-    @property
-    def _smallest_weight(self) -> float:
-        return smallest_weight(len(self.model.observables), self.lags, self.observations)
-
-    def _weight_error(self, weight: float) -> OptionError:
-        return OptionError(
-            f"a weight of {weight:g} is too small: with {len(self.model.observables)} observables, {self.lags} lags "
-            f"and {self.observations} observations the minimum is {self._smallest_weight:.4g}",
-            "Raise the weight, or use fewer lags.",
-        )
-
-    def _check_rule(self) -> None:
-        spec, compiled = self.model._spec, self.model._compiled
-        if spec.rule is None:
-            raise ModelError(
-                f"policy-var needs a policy rule, and {spec.source.file} tags none",
-                "Put [policy_rule='NAME'] before the rule, where NAME is the observable that it sets.",
-            )
-        _, lags, columns = compiled.select(Block.RULE)
-        refusal, cure = (compiled.rule_refusal, "Rewrite the rule in terms of observed series, or use --method var.")
-        if compiled.rule_lags > self.lags:
-            term = f"{compiled.observables[columns[lags.argmax()]]}(-{compiled.rule_lags})"
-            refusal, cure = f"it holds {term}, but the VAR has {self.lags} lags", "Raise --lags."
-        for name in dict.fromkeys((compiled.instrument, *(compiled.observables[j] for j in columns))):
-            size = f"stderr {name}"
-            if not refusal and (size in self.names or self._parameters.values[compiled.inputs.index(size)]):
-                refusal, cure = (
-                    f"{name} is observed with error",
-                    "Remove that measurement error, or use --method var.",
-                )
-        if refusal:
-            cause = f"policy-var cannot write the rule in observables: {refusal}"
-            raise spec.source.error(spec.equations[spec.rule[0]].at, cause, cure)

@@ -8,6 +8,7 @@ from typing import Any
 from lark import Lark, TextSlice, Token, Transformer, UnexpectedInput, UnexpectedToken, v_args
 
 from ..runtime.errors import ModelError
+from .scanner import without_comments
 from .source import Source
 from .tree import (
     Assignment,
@@ -142,7 +143,7 @@ def _explain(source: Source, span: slice, rule: str, problem: UnexpectedInput) -
     at = min(max(problem.pos_in_stream or 0, span.start), span.stop - 1)
     token = problem.token if isinstance(problem, UnexpectedToken) else None
     found = str(token) if token else source.text[at]
-    before = re.sub(r"(//|%)[^\n]*|/\*.*?\*/", lambda m: " " * len(m[0]), source.text[span.start : at], flags=re.S)
+    before = without_comments(source.text[span.start : at])
     if found == "=" and rule != "statement":
         # The next statement began on this line, so the fault is where the line before ends.
         before = before[: before.rfind("\n") + 1] if "=" in before[: before.rfind("\n") + 1] else before

@@ -10,7 +10,7 @@ from .matlab import read_matlab
 from .model_block import read_model
 from .own_blocks import read_policy_plan, read_widening
 from .parser import parse
-from .scanner import Scanner
+from .scanner import Scanner, mentions
 from .shocks_block import read_shocks
 from .source import Source
 from .spec import COMPUTING, Command, ModelSpec
@@ -76,6 +76,7 @@ class _Reader:
             if not any(command.name in COMPUTING for command in self.spec.commands):
                 raise
             self.spec.refusal = refusal
+            self.spec.computes_after_refusal = mentions(self.source.text[self.start :], COMPUTING)
         self._command(Statement(self.start, "end", (), ()))
         self._flag_misspelt_parameters()
 

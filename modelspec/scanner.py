@@ -13,6 +13,15 @@ _END = re.compile(r"end\b", re.I)
 _MATLAB = re.compile(r"(?:[^\n.]+|\.\.\.[^\n]*\n|\.)*+")
 
 
+def without_comments(text: str) -> str:
+    """Every other character keeps its position."""
+    return re.sub(_COMMENT, lambda match: " " * len(match[0]), text, flags=re.S)
+
+
+def mentions(text: str, words: tuple[str, ...]) -> bool:
+    return any(word.lower() in words for word in _WORD.findall(without_comments(text)))
+
+
 class Scanner:
     def __init__(self, source: Source) -> None:
         self.source = source

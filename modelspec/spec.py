@@ -102,6 +102,7 @@ class ModelSpec:
     skipped: list[tuple[int, str]] = field(default_factory=list)  # statements that cannot change a result
     # Something unsupported after the first computation. What comes before it is good; the rest is unread.
     refusal: ModelError | None = None
+    computes_after_refusal: bool = False
 
     @property
     def own_settings(self) -> Settings:

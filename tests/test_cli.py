@@ -116,3 +116,12 @@ def test_exit_status(cli, arguments, status, phrase):
     found, output, errors = cli(*arguments.split())
     assert (found, output) == (status, "")
     assert phrase in errors
+
+
+@pytest.mark.parametrize(("later", "status"), [("% stoch_simul", 0), ("stoch_simul;", 1)])
+def test_matlab_after_the_last_command_is_only_a_warning(cli, later, status):
+    Path("m.mod").write_text(f"{AR1}stoch_simul(irf=0);\nplot(oo_.irfs.y_e')\n{later}")
+    found, output, errors = cli("run", "m.mod")
+    assert found == status
+    assert "Steady state" in output
+    assert "m.mod:12" in errors

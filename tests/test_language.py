@@ -175,3 +175,10 @@ def test_only_our_errors_come_out_of_a_mangled_file(edits):
         warnings.simplefilter("ignore", dsgevar.Notice)
         solution = Model(Source(split_lines(text, "m.mod"), "m.mod"), "m", Path()).solve()
         assert all(map(math.isfinite, solution.steady_state.values()))
+
+
+def test_estimated_values_fill_only_what_the_file_leaves_open(load_text):
+    rows = "estimated_params; a, 0.3, beta_pdf, 0.5, 0.1; stderr u, gamma_pdf, 2, 1; end;"
+    text = f"var y; varexo e u; parameters a; model; y = a*y(-1) + e + u; end; {rows}"
+    assert load_text(text).solve().irf(2).values.ravel() == pytest.approx([0, 2, 0, 0.6])
+    assert load_text(f"{text} shocks; var e = 1; end;").solve().irf(1).values.ravel() == pytest.approx([1, 0])

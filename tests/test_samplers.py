@@ -57,6 +57,16 @@ def test_moments_and_evidence(sampler, make):
     assert_recovers(run(sampler, known), known)
 
 
+def test_default_sampler_copes_with_many_skewed_coordinates():
+    """Gamma priors under a nearly flat likelihood: each coordinate is far from normal, and there are forty."""
+    target = bumps_target([Marginal("gamma", 1.0)] * 40, [np.ones(40)], [1.0], 1e6 * np.eye(40))
+    known = Known(target, -20 * math.log(2e6 * math.pi), np.ones(40), np.ones(40))
+    with start_workers() as workers:
+        sample = sample_smc(target, 8000, 4000, 1, workers)
+    assert_recovers(sample, known)
+    assert sample.tally.sum() < 100 * 4000
+
+
 def test_default_sampler_weighs_two_distant_modes():
     known = two_modes(8)
     sample = run("smc", known)

@@ -2,9 +2,11 @@
 
 from ..model import Model
 from ..modelspec.options import Options
-from ..priors import row_prior
+from ..modelspec.spec import WEIGHT
+from ..priors import row_prior, starting_values
 from ..runtime.errors import listing, notify
 from ..runtime.likelihoods.diagnosis import singularity
+from ..values import input_values, read_changes
 from .output import Output
 from .show_solution import show_roots
 
@@ -32,7 +34,10 @@ def check_model(out: Output, model: Model, changes: dict[str, float] | None) -> 
     used = {compiled.inputs[i] for entry in compiled.entries for i in entry.inputs}
     if idle := [row.name for row in estimated if row.name in spec.parameters and row.name not in used]:
         notify(f"{listing(idle)} is estimated but is in no equation, so its posterior will be its prior")
-    if spec.observables and (fault := singularity(compiled, model._inputs(spec.commands[-1].settings, changes))):
+    last = spec.commands[-1].settings
+    starts = starting_values(spec, (row for row in estimated if row.name not in (*last.values, WEIGHT)), {})
+    values = input_values(spec, compiled, last, starts | read_changes(spec, changes))
+    if spec.observables and (fault := singularity(compiled, values)):
         notify(f"{fault.cause}. {fault.cure}")
     if compiled.rule_refusal:
         notify(f"policy-var cannot write the rule in observables: {compiled.rule_refusal}")

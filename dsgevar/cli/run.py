@@ -45,7 +45,7 @@ class Runner:
     def run(self) -> None:
         spec, request = self._spec, self._options.request
         commands = spec.commands[:-1]
-        if not any(command.name == "estimation" for command in commands) and request.data is not None:
+        if not any(command.name == "estimation" for command in commands) and replace(request, changes={}) != Request():
             commands.append(_implied("estimation", spec.commands[-1]))
         if not commands:
             notify(f"{spec.source.file} has no commands, so the model is only solved")
@@ -65,8 +65,10 @@ class Runner:
         whole.value("commands", results)
         self._report(whole)
         whole.finish()
-        if spec.refusal:
+        if spec.refusal and spec.computes_after_refusal:
             raise spec.refusal
+        if spec.refusal:
+            notify(f"{spec.refusal.place}: nothing from here on is carried out: {spec.refusal.cause}")
 
     def _carry_out(self, command: Command, options: Options, out: Output) -> None:
         place = self._spec.source.place(command.statement.at)
@@ -131,8 +133,8 @@ class Runner:
         count, sampling = self._seen.count("estimation"), dict(self._options.sampling)
         request = replace(self._options.request, estimation=count)
         posterior = Posterior(self._model, resolve_setup(self._spec, self._model._folder, request))
-        if unused := [*options.replaced, *(["mode_file"] if "mode_file" in options else [])]:
-            notify(f"dsgevar's sampler tunes itself and starts from the prior, so it does not use {listing(unused)}")
+        if options.replaced:
+            notify(f"dsgevar's sampler tunes itself, so it does not use {listing(options.replaced)}")
         if options.count("mh_replic", 1) == 0 and sampling["sampler"] is None:
             if "mode_compute" in options and options.names("mode_compute") == ["0.0"]:
                 if "mode_file" in options:

@@ -1,0 +1,67 @@
+"""What can be found wrong with a posterior before any likelihood is computed."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .identification import noisy_observables
+from .runtime.compiled import Block
+from .runtime.errors import ModelError, OptionError, listing
+from .runtime.likelihoods.dsge_var import smallest_weight
+from .runtime.solving.diagnosis import check_coefficients
+from .runtime.solving.reference import steady_state
+
+if TYPE_CHECKING:
+    from .posterior import Posterior
+
+
+def check_posterior(posterior: "Posterior") -> None:
+    compiled, values, setup = posterior.model._compiled, posterior._parameters.values, posterior._setup
+    if any(math.isnan(values[i]) for entry in compiled.entries for i in entry.inputs):
+        check_coefficients(compiled, values, compiled.coefficients(values))
+    if unobserved := [name for name in setup.settings.demeaned if name not in compiled.observables]:
+        raise ModelError(f"demean names {listing(unobserved)}, which is not observed", "List it in varobs.")
+    if setup.lags and setup.weight is not None and setup.weight < _smallest_weight(posterior) - 1e-12:
+        raise weight_error(posterior, setup.weight)
+    if setup.method == "policy-var":
+        _check_rule(posterior)
+    if setup.prefilter:
+        means = steady_state(compiled, values, np.zeros(len(compiled.variables)))[compiled.observed]
+        if off := [name for name, mean in zip(compiled.observables, means, strict=True) if abs(mean) > 1e-9]:
+            cause = f"prefilter takes the mean out of the data, but the model gives {listing(off)} a mean"
+            raise ModelError(cause, "Remove the option, or the constants in the measurement equations.")
+
+
+def weight_error(posterior: "Posterior", weight: float) -> OptionError:
+    return OptionError(
+        f"a weight of {weight:g} is too small: with {len(posterior.model.observables)} observables, {posterior.lags} "
+        f"lags and {posterior.observations} observations the minimum is {_smallest_weight(posterior):.4g}",
+        "Raise the weight, or use fewer lags.",
+    )
+
+
+def _smallest_weight(posterior: "Posterior") -> float:
+    return smallest_weight(len(posterior.model.observables), posterior.lags, posterior.observations)
+
+
+def _check_rule(posterior: "Posterior") -> None:
+    spec, compiled = posterior.model._spec, posterior.model._compiled
+    if spec.rule is None:
+        raise ModelError(
+            f"policy-var needs a policy rule, and {spec.source.file} tags none",
+            "Put [policy_rule='NAME'] before the rule, where NAME is the observable that it sets.",
+        )
+    _, lags, columns = compiled.select(Block.RULE)
+    in_rule = {compiled.instrument, *(compiled.observables[j] for j in columns)}
+    if compiled.rule_refusal:
+        reason, cure = compiled.rule_refusal, "Rewrite the rule in terms of observed series, or use --method var."
+    elif compiled.rule_lags > posterior.lags:
+        term = f"{compiled.observables[columns[lags.argmax()]]}(-{compiled.rule_lags})"
+        reason, cure = f"it holds {term}, but the VAR has {posterior.lags} lags", "Raise --lags."
+    elif noisy := [name for name in noisy_observables(posterior) if name in in_rule]:
+        reason, cure = f"{noisy[0]} is observed with error", "Remove that measurement error, or use --method var."
+    else:
+        return
+    cause = f"policy-var cannot write the rule in observables: {reason}"
+    raise spec.source.error(spec.equations[spec.rule[0]].at, cause, cure)
