@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [likelihood] [sampling] [policy] [kernels] [waiting] [scaling]
 
-With no argument it runs them all, which takes about ten minutes. The machine should be otherwise idle.
+With no argument it runs them all, which takes about a quarter of an hour. The machine should be otherwise idle.
 """
 
 import importlib

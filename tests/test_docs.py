@@ -1,4 +1,4 @@
-"""Every command and snippet in the manual runs. Blocks marked `sh` install things, and are left to CI."""
+"""Every command and snippet in the manual runs. Blocks marked `sh` install things or take minutes, and are not run."""
 
 import re
 import shlex

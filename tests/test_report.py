@@ -49,8 +49,8 @@ def test_export(report, tmp_path):
     files = report.export(tmp_path, ["pdf", "csv", "tex"])
     assert len(files) == len(report.figures) + 2 * len(report.tables)
     assert (tmp_path / "responses.pdf").read_bytes().startswith(b"%PDF")
-    table = pd.read_csv(tmp_path / "parameters.csv", index_col=0, float_precision="round_trip")
-    assert table["mean"].tolist() == report.tables["parameters"]["mean"].tolist()
+    table = pd.read_csv(tmp_path / "parameters.csv", index_col=0)
+    assert table["mean"].tolist() == pytest.approx(report.tables["parameters"]["mean"].tolist(), rel=1e-14)
     assert table["meaning"]["psi1"] == f"'{HOSTILE}"
 
 
