@@ -64,6 +64,8 @@ def test_runs_of_every_released_format_open(folder):
     assert list(fit.summary().index) == recorded["parameters"]
     assert fit.posterior.log_density(fit._theta[0, 0]) == pytest.approx(fit.draws["sample_stats"]["lp"][0, 0].item())
     assert np.isfinite(fit.policy(draws=5)["loss"]).all()
+    assert len(dsgevar.compare(fit)) == len(recorded["evidence_curve"])
+    assert "best_rules" in fit.report().tables
 
 
 def test_the_current_format_has_a_fixture(stored):
