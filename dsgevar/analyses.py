@@ -126,7 +126,6 @@ class Analyst:
 
     def _var_policy(self, rules: Rules) -> VarPolicy:
         posterior, compiled = self._posterior, self._old.model
-        private = [name for name in active_shocks(posterior) if name not in rule_shocks(posterior)]
         return VarPolicy(
             rules=rules,
             fitted=self._old.arrays,
@@ -136,8 +135,13 @@ class Analyst:
             first_shock=0 if self.setup.policy_shock else 1,
             targets=indices(list(map(compiled.observables.index, self.setup.weights))),
             no_noise=no_noise(len(compiled.observables), posterior.lags),
-            private_shocks=indices(list(map(compiled.shocks.index, private))),
+            private_shocks=self._private_shocks,
         )
+
+    @cached_property
+    def _private_shocks(self) -> Integers:
+        own, shocks = rule_shocks(self._posterior), self._old.model.shocks
+        return indices([shocks.index(name) for name in active_shocks(self._posterior) if name not in own])
 
     @cached_property
     def _posterior_vars(self) -> Floats:

@@ -64,9 +64,8 @@ def _estimates(fits: dict[str, Fit]) -> Section:
         f"{column}{suffix}": s[key] for column, s in summaries.items() for key, suffix in (("mean", ""), ("sd", " sd"))
     }
     priors = pd.concat([summary["prior"] for summary in summaries.values()]).groupby(level=0, sort=False).first()
-    table_1 = pd.DataFrame({"prior": priors, **moments}).loc[
-        [n for n in priors.index if not n.startswith(("z ", "chi2 "))]
-    ]
+    variates = [name for fit in fits.values() for name in fit.posterior.model._spec.variates]
+    table_1 = pd.DataFrame({"prior": priors, **moments}).loc[priors.index.drop(variates)]
 
     best = fits["DSGE-VAR"]
     rows = {column: fit for column, fit in fits.items() if fit is not best}

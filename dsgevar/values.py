@@ -48,11 +48,10 @@ def input_values(spec: ModelSpec, compiled: CompiledModel, settings: Settings, c
 
 def flag_stale_values(compiled: CompiledModel, settings: Settings, changed: Collection[str]) -> None:
     """As in Dynare, an assignment is evaluated once. That surprises people, so say where it matters."""
-    used = {compiled.inputs[i] for entry in compiled.entries for i in entry.inputs}
     stale = [
         f"{name} (from {listing(sorted(origins.intersection(changed)))})"
         for name, origins in settings.made_from.items()
-        if name in used and name not in changed and origins.intersection(changed)
+        if name in compiled.used_inputs and name not in changed and origins.intersection(changed)
     ]
     if stale:
         notify(

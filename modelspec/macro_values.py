@@ -61,6 +61,11 @@ def span(*limits: Any) -> list[float]:
     return [first + i * step for i in range(math.floor(steps + 1e-10) + 1)]
 
 
+def grid_span(*limits: float) -> list[float]:
+    """A range of parameter values, rounded so that 0.1:0.1:0.3 ends at the 0.3 that a user would type."""
+    return [round(x, 12) for x in span(*limits)]
+
+
 def combine(sign: str, left: Any, right: Any) -> Any:
     kinds = {type(left), type(right)}
     if sign in ("==", "!="):

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 
 from ..runtime.errors import suggest
-from .macro_values import MacroFault, span
+from .macro_values import MacroFault, grid_span
 from .options import Options
 from .spec import COMPUTING, Estimated, PolicyPlan, Widening
 from .tree import Call, Declared, Expression, Kind, Row, Statement
@@ -34,7 +34,7 @@ def _expand(space: Workspace, value: Expression) -> list[float]:
     if not (isinstance(value, Call) and value.name == ":"):
         return [space.evaluate_finite(value)]
     try:
-        return [round(x, 12) for x in span(*map(space.evaluate_finite, value.arguments))]
+        return grid_span(*map(space.evaluate_finite, value.arguments))
     except MacroFault as fault:
         raise space.source.error(value.at, str(fault), "Write FIRST:STEP:LAST.") from None
 

@@ -115,6 +115,12 @@ class ModelSpec:
         tagged = ((i, str(tag.value)) for i, e in enumerate(self.equations) if (tag := e.tag("policy_rule")))
         return next(tagged, None)
 
+    @property
+    def variates(self) -> list[str]:
+        """The parameters that `widen_shocks` adds, which mean little by themselves."""
+        places = {widening.at for widening in self.widenings}
+        return [name for name, declared in self.parameters.items() if declared.at in places]
+
     def label(self, index: int) -> str:
         tag = self.equations[index].tag("name")
         return f"equation {index + 1}" + (f" ({tag.value})" if tag and tag.value else "")

@@ -106,6 +106,11 @@ class CompiledModel:
         return indices([self.variables.index(name) for name in self.observables])
 
     @cached_property
+    def used_inputs(self) -> frozenset[str]:
+        """Those that some coefficient depends on."""
+        return frozenset(self.inputs[i] for entry in self.entries for i in entry.inputs)
+
+    @cached_property
     def rule_lags(self) -> int:
         return int(self.select(Block.RULE)[1].max(initial=0))
 

@@ -13,7 +13,8 @@ from .show_solution import show_roots
 
 def check_model(out: Output, model: Model, changes: dict[str, float] | None) -> None:
     spec, compiled = model._spec, model._compiled
-    estimated = spec.commands[-1].settings.estimated
+    last = spec.commands[-1].settings
+    estimated = last.estimated
     counts = {
         "variables": len(spec.variables),
         "states": len(compiled.states),
@@ -31,10 +32,9 @@ def check_model(out: Output, model: Model, changes: dict[str, float] | None) -> 
         row_prior(spec, row)
     show_roots(out, model.solve(changes))
 
-    used = {compiled.inputs[i] for entry in compiled.entries for i in entry.inputs}
-    if idle := [row.name for row in estimated if row.name in spec.parameters and row.name not in used]:
+    unused = spec.parameters.keys() - compiled.used_inputs
+    if idle := [row.name for row in estimated if row.name in unused]:
         notify(f"{listing(idle)} is estimated but is in no equation, so its posterior will be its prior")
-    last = spec.commands[-1].settings
     starts = starting_values(spec, (row for row in estimated if row.name not in (*last.values, WEIGHT)), {})
     values = input_values(spec, compiled, last, starts | read_changes(spec, changes))
     if spec.observables and (fault := singularity(compiled, values)):

@@ -63,13 +63,13 @@ def read_numbers(flag: str, items: list[str] | None) -> dict[str, float] | None:
 
 def read_list(name: str, text: str) -> list[float]:
     """Numbers and FIRST:STEP:LAST ranges, between commas."""
-    from ..modelspec.macro_values import MacroFault, span
+    from ..modelspec.macro_values import MacroFault, grid_span
 
     numbers: list[float] = []
     for part in text.split(","):
         limits = [real_number(name, limit, infinite=True) for limit in part.split(":")]
         try:
-            numbers += limits if len(limits) == 1 else [round(x, 12) for x in span(*limits)]
+            numbers += limits if len(limits) == 1 else grid_span(*limits)
         except MacroFault as fault:
             raise OptionError(f"cannot read '{part}' for {name}: {fault}", "Write FIRST:STEP:LAST.") from None
     return numbers

@@ -22,7 +22,10 @@ _RESPONSE_DRAWS = 500
 
 def report_on(fit: Fit, losses: xr.Dataset | Ranking | None) -> Report:
     posterior, summary, notes = fit.posterior, fit.summary(), Remarks([], [])
-    remarks = [findings.on_evidence(fit), findings.on_parameters(summary.drop(index=_variates(fit)))]
+    remarks = [
+        findings.on_evidence(fit),
+        findings.on_parameters(summary.drop(index=fit.posterior.model._spec.variates)),
+    ]
     with house_style():
         sections = [_parameters(fit, summary), _diagnostics(fit, summary), *_evidence(fit)]
         with _noting(notes):
@@ -53,14 +56,8 @@ def _noting(notes: Remarks) -> Iterator[None]:
         notes.cautions.append(f"{text[0].upper()}{text[1:].rstrip('.')}.")
 
 
-def _variates(fit: Fit) -> list[str]:
-    """The standard variates behind widened shocks, which mean little by themselves."""
-    places = {widening.at for widening in fit.posterior.model._spec.widenings}
-    return [row.name for row in fit.posterior._setup.settings.estimated if row.at in places]
-
-
 def _parameters(fit: Fit, summary: pd.DataFrame) -> Section:
-    long_names, variates = fit.posterior.model.long_names, _variates(fit)
+    long_names, variates = fit.posterior.model.long_names, fit.posterior.model._spec.variates
     meanings = [long_names[name] if long_names.get(name, name) != name else "" for name in summary.index]
     table = summary.drop(columns=["ess", "r_hat", "median"])
     figure = estimate_figures.prior_posterior(fit, [name for name in summary.index if name not in variates])

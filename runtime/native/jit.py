@@ -28,9 +28,7 @@ _FILL = types.void(types.CPointer(types.float64), types.CPointer(types.float64))
 @cache
 def _kernel_folder() -> Path:
     """One folder for each state of the sources: numba alone misses a change in a callee's file."""
-    constants = [_RUNTIME / name for name in ("causes.py", "compiled.py", "priors/shapes.py", "solving/gensys.py")]
-    users = {path for path in _RUNTIME.rglob("*.py") if b"native." in path.read_bytes()}
-    return cache_folder("kernels", digest_files({*users, *_RUNTIME.glob("native/*.py"), *constants}))
+    return cache_folder("kernels", digest_files(_RUNTIME.rglob("*.py")))
 
 
 @contextmanager
