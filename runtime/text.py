@@ -14,16 +14,32 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, error: type[Error]) -> str:
-    """The file's text with `\\n` line ends. Failures are raised as `error`."""
+MOST_BYTES = 100_000_000
+
+
+def read_bytes(path: Path, error: type[Error]) -> bytes:
+    """Failures are raised as `error`."""
     try:
-        text = _decode(path.read_bytes())
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
     except (OSError, ValueError) as problem:
         reason = getattr(problem, "strerror", None) or problem
         raise error(f"cannot read {path}: {reason}", "Check the path and its permissions.") from None
+    if len(content) > MOST_BYTES:
+        raise error(f"{path} is larger than {MOST_BYTES // 10**6} MB", "Check that this is the file you mean.")
+    return content
+
+
+def read_text(path: Path, error: type[Error]) -> str:
+    text = decode(read_bytes(path, error))
     if "\0" in text:
         raise error(f"{path} is not a text file", "Save it as plain text, in UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text
+
+
+def decode(raw: bytes) -> str:
+    """The text, with `\\n` line ends."""
+    return _decode(raw).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
 def _decode(raw: bytes) -> str:

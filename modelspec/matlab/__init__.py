@@ -1,0 +1,1 @@
+"""The arithmetic in MATLAB lines and data scripts, worked out by our own evaluator. No MATLAB is ever executed."""
