@@ -8,13 +8,13 @@ from pathlib import Path
 
 from ..errors import RunError
 
-MANIFEST = "run.json"
+MANIFEST, CHECKPOINT = "run.json", "checkpoint"
 
 
 def check_destination(folder: Path, overwrite: bool) -> None:
     """Called before the work starts, so that no result is computed only to be refused."""
     try:
-        if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
+        if folder.exists() and not _is_unused(folder):
             if not (folder / MANIFEST).is_file():
                 raise RunError(f"{folder} exists and is not a stored run", "Choose a new or empty folder.")
             if not overwrite:
@@ -27,7 +27,14 @@ def check_destination(folder: Path, overwrite: bool) -> None:
         probe.mkdir(parents=True)
         probe.rmdir()
     except OSError as problem:
-        raise _cannot_write(folder, problem) from None
+        raise cannot_write(folder, problem) from None
+
+
+def _is_unused(folder: Path) -> bool:
+    is_checkpoint = (folder / CHECKPOINT / "lock").exists() or not any((folder / CHECKPOINT).glob("*"))
+    return folder.is_dir() and all(
+        path.name == CHECKPOINT and path.is_dir() and is_checkpoint for path in folder.iterdir()
+    )
 
 
 def check_replaceable(file: Path, overwrite: bool) -> None:
@@ -44,6 +51,22 @@ def free_name(folder: Path) -> Path:
     return candidate
 
 
+def default_folder(model: str, resume: bool) -> Path:
+    """A new folder under `runs`; or, to resume, the model's last."""
+    first = Path("runs", model)
+    free = free_name(first)
+    number = int(free.name.removeprefix(first.name).lstrip("-") or 0)
+    return free if not resume else first if number <= 2 else first.with_name(f"{first.name}-{number - 1}")
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    except OSError as problem:
+        raise cannot_write(path, problem) from None
+
+
 def write_folder(folder: Path, write: Callable[[Path], None], overwrite: bool, own_names: frozenset[str]) -> None:
     """Fill a hidden sibling, then rename it. Overwriting keeps whatever the user has put beside `own_names`."""
     folder = folder.resolve()
@@ -56,14 +79,14 @@ def write_folder(folder: Path, write: Callable[[Path], None], overwrite: bool, o
                 os.fsync(file.fileno())
         _put_in_place(partial, folder, overwrite, own_names)
     except OSError as problem:
-        raise _cannot_write(folder, problem) from None
+        raise cannot_write(folder, problem) from None
     finally:
         shutil.rmtree(partial, ignore_errors=True)
 
 
 def _put_in_place(partial: Path, folder: Path, overwrite: bool, own_names: frozenset[str]) -> None:
     old = _sibling(folder, "replaced")
-    if overwrite and (folder / MANIFEST).is_file():
+    if (overwrite and (folder / MANIFEST).is_file()) or _is_unused(folder):
         folder.rename(old)
     try:
         if folder.exists():
@@ -86,7 +109,7 @@ def _sibling(folder: Path, purpose: str) -> Path:
     return folder.with_name(f".{folder.name}.{purpose}-{uuid.uuid4().hex[:8]}")
 
 
-def _cannot_write(folder: Path, problem: OSError) -> RunError:
+def cannot_write(folder: Path, problem: OSError) -> RunError:
     return RunError(
         f"cannot write {folder}: {problem.strerror or problem}", "Check the path, permissions and free space."
     )

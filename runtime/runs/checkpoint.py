@@ -1,0 +1,122 @@
+"""The checkpoint of an unfinished run: a folder inside the run's own, held by one process at a time."""
+
+import json
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from ..errors import RunError, notify
+from .archive import from_archive, to_archive
+from .folder import CHECKPOINT, MANIFEST, cannot_write
+
+_HEADER, _LOCK = "started.json", "lock"
+_SECONDS_BETWEEN_WRITES = 0.5
+_SHARE_OF_TIME = 0.03
+
+
+class Checkpoint:
+    """A Shelf. Each entry is a file, beside which its previous version is kept in case this one is damaged."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._unwritten: dict[str, Any] = {}
+        self._due = time.monotonic() + _SECONDS_BETWEEN_WRITES
+
+    @property
+    def header(self) -> dict[str, Any] | None:
+        """What the run was started with, or None if none has been."""
+        try:
+            return dict(json.loads((self._folder / _HEADER).read_bytes()))
+        except FileNotFoundError:
+            return None
+        except (OSError, ValueError, TypeError):
+            raise self._damaged(_HEADER) from None
+
+    @property
+    def has_entries(self) -> bool:
+        return any(self._folder.glob("*.npz*"))
+
+    def start(self, header: dict[str, Any]) -> None:
+        for path in (self._folder / _HEADER, *self._folder.glob("*.npz*")):
+            path.unlink(missing_ok=True)
+        self._write(_HEADER, json.dumps(header, indent=2).encode())
+
+    def get(self, name: str) -> Any:
+        versions = [path for suffix in ("", ".previous") if (path := self._folder / f"{name}.npz{suffix}").exists()]
+        for number, path in enumerate(versions):
+            with suppress(OSError, ValueError):
+                state = from_archive(path.read_bytes())
+                if number:
+                    notify(f"{versions[0]} is damaged, so the run goes on from the checkpoint before it")
+                    path.replace(versions[0])
+                return state
+        if versions:
+            raise self._damaged(versions[0].name)
+        return None
+
+    def put(self, name: str, value: Any) -> None:
+        self._unwritten = {key: x for key, x in self._unwritten.items() if not key.startswith(f"{name}.")}
+        self._unwritten[name] = value
+        if time.monotonic() >= self._due:
+            self.flush()
+
+    def flush(self) -> None:
+        began = time.monotonic()
+        for name in list(self._unwritten):
+            self._write(f"{name}.npz", to_archive(self._unwritten.pop(name)))
+            for superseded in self._folder.glob(f"{name}.*.npz*"):
+                superseded.unlink()
+        self._due = time.monotonic() + max(_SECONDS_BETWEEN_WRITES, (time.monotonic() - began) / _SHARE_OF_TIME)
+
+    def _write(self, name: str, content: bytes) -> None:
+        path, partial = self._folder / name, self._folder / "partial"
+        try:
+            with partial.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                path.replace(f"{path}.previous")
+            partial.replace(path)
+        except OSError as problem:
+            with suppress(OSError):
+                partial.unlink()
+            cause = f"cannot write a checkpoint in {self._folder.parent}: {problem.strerror or problem}"
+            raise RunError(cause, "The last good one is kept. Make room, then go on with --resume.") from None
+
+    def _damaged(self, name: str) -> RunError:
+        cure = "Delete that file and --resume, to redo only its part; or start again with --overwrite."
+        return RunError(f"the checkpoint {self._folder / name} is damaged", cure)
+
+
+@contextmanager
+def hold_checkpoint(run: Path) -> Iterator[Checkpoint]:
+    """An interruption writes all that is not yet written. A checkpoint that holds nothing is removed."""
+    folder, existed = run / CHECKPOINT, run.exists()
+    lock = FileLock(folder / _LOCK, timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise RunError(f"another process is writing the run {run}", "Wait for it, or choose another folder.") from None
+    except OSError as problem:
+        raise cannot_write(run, problem) from None
+    checkpoint = Checkpoint(folder)
+    try:
+        yield checkpoint
+    except KeyboardInterrupt:
+        checkpoint.flush()
+        raise
+    finally:
+        lock.release()
+        if not checkpoint.has_entries:
+            shutil.rmtree(folder, ignore_errors=True)
+            if not existed and not (run / MANIFEST).exists():
+                with suppress(OSError):
+                    run.rmdir()

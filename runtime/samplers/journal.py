@@ -1,0 +1,42 @@
+"""What a sampler has done so far, under names, so that an interrupted run can skip it.
+
+Every step is a function of the seed alone. So a run gives the same draws whichever of its entries survive.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+S = TypeVar("S")
+
+
+class Shelf(Protocol):
+    def get(self, name: str) -> Any:
+        """None if there is nothing."""
+
+    def put(self, name: str, value: Any) -> None:
+        """It replaces the entries whose names continue this one."""
+
+
+@dataclass(frozen=True)
+class Journal:
+    shelf: Shelf | None = None
+    prefix: str = ""
+
+    def within(self, name: object) -> "Journal":
+        return Journal(self.shelf, f"{self.prefix}{name}.")
+
+    def once(self, name: object, compute: Callable[[], S]) -> S:
+        return self.repeat(name, compute, lambda state: state, lambda _: True)
+
+    def repeat(self, name: object, first: Callable[[], S], step: Callable[[S], S], is_done: Callable[[S], bool]) -> S:
+        key = f"{self.prefix}{name}"
+        state = self.shelf.get(key) if self.shelf else None
+        while state is None or not is_done(state):
+            state = first() if state is None else step(state)
+            if self.shelf:
+                self.shelf.put(key, state)
+        return state
+
+
+UNKEPT = Journal()
