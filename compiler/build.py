@@ -19,7 +19,15 @@ def compile_model(spec: ModelSpec) -> CompiledModel:
     """The cache is keyed by the equations alone, so new values, priors or comments compile nothing."""
     try:
         names = (list(spec.variables), list(spec.shocks), spec.observables, input_names(spec))
-        key = digest(_compiler_version(), repr((names, spec.locals, spec.equations, spec.widenings)))
+        formulas = (
+            spec.locals,
+            spec.equations,
+            spec.expressions,
+            list(spec.observation_trends),
+            spec.steady_state_model,
+        )
+        choices = (spec.widenings, spec.declared_linear, spec.in_logs, spec.unchecked, list(spec.deterministic))
+        key = digest(_compiler_version(), repr((names, formulas, choices)))
         path = cache_folder("records") / f"{key}.json"
         if record := _read(path):
             return record

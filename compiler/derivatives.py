@@ -1,148 +1,208 @@
-"""The model's equations in sympy, and their derivatives.
+"""The model's equations in sympy, and their derivatives at the steady state.
 
+The chain rule is applied along the syntax tree, so that a # variable is differentiated once, however often it is used.
 Symbols are numbered, never named after users' names, and no text is ever parsed by sympy.
 """
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import sympy
 
-from ..modelspec.arithmetic import apply
-from ..modelspec.spec import ModelSpec
-from ..modelspec.tree import Call, Chain, Expression, Kind, Number, Symbol, dated
+from ..modelspec.spec import ModelSpec, level_name
+from ..modelspec.tree import Call, Chain, Expression, Kind, Name, Number, Symbol, dated
+from .functions import Expr, call, is_zero, number, partial, reciprocal
 from .inputs import input_names
+from .linearity import is_linear
 
-Expr = Any  # sympy has no usable types
-
-COMPARISONS = {
-    sign: sympy.Function(name, real=True)
-    for sign, name in {
-        "<": "less",
-        ">": "greater",
-        "<=": "less_equal",
-        ">=": "greater_equal",
-        "==": "equal",
-        "!=": "not_equal",
-    }.items()
-}
-_FUNCTIONS: dict[str, Callable[..., Expr]] = {
-    **{name: getattr(sympy, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "erf", "sign")},
-    **{name: getattr(sympy, name) for name in ("asin", "acos", "atan")},
-    **COMPARISONS,
-    "^": sympy.Pow,
-    "ln": sympy.log,
-    "log10": lambda x: sympy.log(x) / math.log(10),
-    "cbrt": lambda x: sympy.sign(x) * sympy.Abs(x) ** sympy.Rational(1, 3),
-    "abs": sympy.Abs,
-    "max": lambda a, b: sympy.Max(a, b, evaluate=False),
-    "min": lambda a, b: sympy.Min(a, b, evaluate=False),
-    "normcdf": lambda x, mean=0, sd=1: sympy.erfc((mean - x) / (sd * math.sqrt(2))) / 2,
-    "normpdf": lambda x, mean=0, sd=1: sympy.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi)),
-}
+_ZERO, _ONE = sympy.S.Zero, sympy.S.One
+_LONGEST_PRODUCT = 12
 
 
 class Term(NamedTuple):
-    """A variable or shock at a lead (positive shift) or lag."""
+    """A variable or shock at a lead (positive shift) or lag.
+
+    With `ahead`, it is what was expected at that date of the variable `ahead` periods later.
+    """
 
     name: str
     shift: int
+    ahead: int = 0
 
     def __str__(self) -> str:
-        return dated(self.name, self.shift)
+        return dated(f"E[{self.name}{self.ahead:+d}]" if self.ahead else self.name, self.shift)
 
 
 @dataclass(frozen=True)
 class LinearEquation:
-    """The sum of coefficient * term, plus the constant, is zero."""
+    """The sum of coefficient * term, plus the constant, is zero.
+
+    If the model was linearised, the terms are deviations and the constant is zero. `residual` is then that of the
+    steady state, and `on_steady` what its derivatives hold beyond the sums of the coefficients.
+    """
 
     coefficients: dict[Term, Expr]
     constant: Expr
+    residual: Expr = _ZERO
+    on_steady: dict[str, Expr] = field(default_factory=dict)
+
+    def with_dynamics(self, coefficients: dict[Term, Expr]) -> "LinearEquation":
+        """Other dynamics around the same steady state."""
+        changes = [*self.on_steady.items(), *((t.name, x) for t, x in self.coefficients.items())]
+        changes += [(term.name, -value) for term, value in coefficients.items()]
+        return replace(self, coefficients=coefficients, on_steady=_summed(changes))
 
 
 @dataclass(frozen=True)
 class Derivatives:
     inputs: dict[str, Expr]  # the symbol for each input
-    locals: dict[str, tuple[Expr, Expr]]  # symbol and definition, for those that hold only parameters
+    locals: dict[str, tuple[Expr, Expr]]  # symbol and definition of each named value, in order
     equations: list[LinearEquation]
+    is_linear: bool
+    levels: dict[str, Expr]  # the stated steady state, or the guess at it
+    parameters: dict[str, Expr]  # those that steady_state_model sets
+    trends: dict[str, Expr]  # of observables
+
+
+class _Jet(NamedTuple):
+    """A value with its derivatives: by dated terms, and by the names inside STEADY_STATE."""
+
+    value: Expr
+    slopes: dict[Term | str, Expr]
 
 
 def differentiate(spec: ModelSpec) -> Derivatives:
     translator = _Translator(spec)
+    statics = iter(spec.static_equations)
     equations = []
     for equation in spec.equations:
-        residual = translator.translate(equation.residual)
-        present = sorted(residual.free_symbols & translator.terms.keys(), key=translator.terms.__getitem__)
-        # A sum is differentiated term by term, which skips the many terms that lack the symbol.
-        summands = [(summand, summand.free_symbols) for summand in sympy.Add.make_args(residual)]
-        slopes = {x: sympy.Add(*(s.diff(x) for s, symbols in summands if x in symbols)) for x in present}
-        coefficients = {translator.terms[x]: slope for x, slope in slopes.items() if not is_zero(slope)}
-        equations.append(LinearEquation(coefficients, residual.xreplace(dict.fromkeys(present, sympy.S.Zero))))
-    return Derivatives(translator.inputs, translator.locals, equations)
-
-
-def is_zero(expression: Expr) -> bool:
-    """Plainly so. sympy's own test tries to prove it, which is slow."""
-    return bool(expression.is_Number and expression.is_zero)
-
-
-def number(value: float) -> Expr:
-    """Small whole numbers stay exact, so that terms cancel. Larger ones could make sympy's powers explode."""
-    return sympy.Integer(int(value)) if value.is_integer() and abs(value) <= 10_000 else sympy.Float(value)
+        found = translator.equation(equation.residual)
+        if equation.tag("dynamic"):
+            found = translator.equation(next(statics).residual).with_dynamics(found.coefficients)
+        equations.append(found)
+    return Derivatives(
+        inputs=translator.inputs,
+        locals=translator.locals,
+        equations=equations,
+        is_linear=translator.is_linear,
+        levels=translator.levels,
+        parameters={name: translator.values[name] for name in spec.parameters if name in spec.stated},
+        trends={name: translator.translate(slope).value for name, slope in spec.observation_trends.items()},
+    )
 
 
 class _Translator:
     def __init__(self, spec: ModelSpec) -> None:
+        self._spec = spec
+        self.is_linear = is_linear(spec)
         self.inputs = {name: sympy.Symbol(f"p{i}") for i, name in enumerate(input_names(spec))}
-        self.terms: dict[Expr, Term] = {}
         self.locals: dict[str, tuple[Expr, Expr]] = {}
-        self._symbols: dict[Term, Expr] = {}
-        self._meanings: dict[str, Expr] = {}
-        for name, definition in spec.locals.items():
-            value = self.translate(definition)
-            if not (value.is_Number or value.free_symbols & self.terms.keys()):
-                self.locals[name] = (sympy.Symbol(f"m{len(self.locals)}"), value)
-                value = self.locals[name][0]
-            self._meanings[name] = value
+        self.values = {name: self.inputs[name] for name in spec.parameters}
+        self.values |= {name: self.inputs.get(level_name(name), _ZERO) for name in (*spec.shocks, *spec.deterministic)}
+        for row in spec.steady_state_model:
+            self.values[row.name] = self._named(f"steady {row.name}", self.translate(row.value).value)
 
-    def translate(self, node: Expression) -> Expr:
+        self.levels: dict[str, Expr] = {}
+        for name in spec.variables:
+            if name in spec.stated:
+                self.levels[name] = call("log", self.values[name]) if spec.in_logs else self.values[name]
+            else:
+                guess = self.levels[name] = self.inputs.get(level_name(name), _ZERO)
+                self.values[name] = self._named(f"steady {name}", call("exp", guess)) if spec.in_logs else guess
+        if self.is_linear:
+            self.values |= dict.fromkeys(spec.variables, _ZERO)
+
+        self._meanings: dict[str, _Jet] = {}
+        for name, definition in spec.locals.items():
+            value, slopes = self.translate(definition)
+            named = {key: self._named(f"{name} by {key}", slope) for key, slope in slopes.items()}
+            self._meanings[name] = _Jet(self._named(name, value), named)
+
+    def equation(self, residual: Expression) -> LinearEquation:
+        value, slopes = self.translate(residual)
+        terms = {key: slopes[key] for key in sorted(key for key in slopes if isinstance(key, Term))}
+        if self.is_linear:
+            return LinearEquation(terms, value)
+        return LinearEquation(terms, _ZERO, value, {key: x for key, x in slopes.items() if isinstance(key, str)})
+
+    def translate(self, node: Expression) -> _Jet:
         match node:
             case Number():
-                return number(node.value)
-            case Symbol(kind=Kind.PARAMETER):
-                return self.inputs[node.name]
+                return _Jet(number(node.value), {})
+            case Name() | Symbol(kind=Kind.PARAMETER | Kind.DETERMINISTIC):
+                return _Jet(self.values[node.name], {})
             case Symbol(kind=Kind.LOCAL):
                 return self._meanings[node.name]
             case Symbol():
-                term = Term(node.name, node.shift)
-                if term not in self._symbols:
-                    self._symbols[term] = sympy.Symbol(f"x{len(self._symbols)}")
-                    self.terms[self._symbols[term]] = term
-                return self._symbols[term]
+                value, in_logs = self.values[node.name], self._spec.in_logs and node.kind == Kind.VARIABLE
+                return _Jet(value, {Term(node.name, node.shift): value if in_logs else _ONE})
+            case Call(name="steady_state"):
+                value, slopes = self.translate(node.arguments[0])
+                return _Jet(value, _summed((key if isinstance(key, str) else key.name, x) for key, x in slopes.items()))
+            case Call(name="expectation", arguments=(Number() as date, inner)):
+                value, slopes = self.translate(inner)
+                return _Jet(value, _summed((self._expected(key, int(date.value)), x) for key, x in slopes.items()))
             case Call():
-                return _call(node.name, *map(self.translate, node.arguments))
+                return _applied(node.name, *map(self.translate, node.arguments))
             case Chain():
                 return _chain(self.translate(node.first), [(sign, self.translate(x)) for sign, x in node.rest])
-        raise TypeError(f"unresolved node {node}")
+
+    def _expected(self, key: Term | str, date: int) -> Term | str:
+        """Every equation holds in expectation, so information from now on changes nothing."""
+        if isinstance(key, str) or date >= 0 or key.shift <= date:
+            return key
+        return Term(key.name, date, key.shift + key.ahead - date)
+
+    def _named(self, name: str, value: Expr) -> Expr:
+        if value.is_Number or (value.is_Symbol and name not in self._spec.locals):
+            return value
+        while name in self.locals:
+            name += "'"
+        self.locals[name] = (sympy.Symbol(f"m{len(self.locals)}"), value)
+        return self.locals[name][0]
 
 
-def _call(name: str, *arguments: Expr) -> Expr:
-    if all(argument.is_Number for argument in arguments):
-        return number(apply(name, *map(float, arguments)))
-    return _FUNCTIONS[name](*arguments)
+def _summed(parts: Iterable[tuple[Expr, Expr]]) -> dict[Expr, Expr]:
+    groups = defaultdict(list)
+    for key, value in parts:
+        groups[key].append(value)
+    return {key: total for key, values in groups.items() if not is_zero(total := sympy.Add(*values))}
 
 
-def _chain(first: Expr, rest: list[tuple[str, Expr]]) -> Expr:
+def _applied(name: str, *arguments: _Jet) -> _Jet:
+    values = [argument.value for argument in arguments]
+    outer = {i: partial(name, i, *values) for i, argument in enumerate(arguments) if argument.slopes}
+    return _Jet(
+        call(name, *values), _summed((key, outer[i] * x) for i in outer for key, x in arguments[i].slopes.items())
+    )
+
+
+def _chain(first: _Jet, rest: list[tuple[str, _Jet]]) -> _Jet:
     if rest[0][0] in "+-":
-        return sympy.Add(first, *(x if sign == "+" else -x for sign, x in rest))
+        parts = [(1, first), *((1 if sign == "+" else -1, operand) for sign, operand in rest)]
+        slopes = _summed((key, sign * x) for sign, part in parts for key, x in part.slopes.items())
+        return _Jet(sympy.Add(*(sign * part.value for sign, part in parts)), slopes)
     if rest[0][0] in "*/":
-        return sympy.Mul(first, *(x if sign == "*" else _reciprocal(x) for sign, x in rest))
+        return _product([first, *(operand if sign == "*" else _inverse(operand) for sign, operand in rest)])
     for sign, operand in rest:
-        first = _call(sign, first, operand)
+        first = _applied(sign, first, operand)
     return first
 
 
-def _reciprocal(x: Expr) -> Expr:
-    return sympy.oo if is_zero(x) else 1 / x
+def _inverse(jet: _Jet) -> _Jet:
+    value = reciprocal(jet.value)
+    return _Jet(value, {key: -(value**2) * slope for key, slope in jet.slopes.items()})
+
+
+def _product(factors: list[_Jet]) -> _Jet:
+    if len(factors) > _LONGEST_PRODUCT:
+        return _product([_product(factors[::2]), _product(factors[1::2])])
+    values = [factor.value for factor in factors]
+    slopes = _summed(
+        (key, sympy.Mul(*values[:i], slope, *values[i + 1 :]))
+        for i, factor in enumerate(factors)
+        for key, slope in factor.slopes.items()
+    )
+    return _Jet(sympy.Mul(*values), slopes)

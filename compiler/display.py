@@ -11,7 +11,7 @@ from ..modelspec.tree import dated
 from ..runtime.compiled import Block
 from ..runtime.latex import escape
 from ..runtime.solving.gensys import canonical_form
-from .derivatives import Expr
+from .functions import Expr
 from .symbolic import derive
 
 FORM = "G0 s(t) = G1 s(t-1) + C + Psi eps(t) + Pi eta(t);  observed y(t) = Z s(t) + u(t);  Var eps = Sigma, Var u = H"

@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 import sympy
 
 from ..modelspec.spec import ModelSpec, pair_names, stderr_name
-from ..modelspec.tree import dated
 from ..runtime.compiled import Block
-from .derivatives import Derivatives, Expr, Term, is_zero
+from ..runtime.errors import ModelError
+from .derivatives import Derivatives, Term
+from .functions import Expr, is_zero
+
+MOST_VARIABLES = 5000
 
 _BY_SHIFT = {1: Block.LEAD, 0: Block.CURRENT, -1: Block.LAG}
 
@@ -16,6 +19,7 @@ _BY_SHIFT = {1: Block.LEAD, 0: Block.CURRENT, -1: Block.LAG}
 class System:
     variables: dict[str, int]
     equations: list[str]
+    stands_for: list[int]
     # For each block, row and column: the coefficient and a description of it.
     coefficients: dict[tuple[int, int, int], tuple[Expr, str]] = field(default_factory=dict)
 
@@ -26,22 +30,26 @@ class System:
 
 def first_order_system(spec: ModelSpec, derivatives: Derivatives) -> System:
     labels = [spec.label(index) for index in range(len(spec.equations))]
-    system = System({name: i for i, name in enumerate(spec.variables)}, labels)
+    system = System({name: i for i, name in enumerate(spec.variables)}, labels, list(range(len(labels))))
     shocks = {name: i for i, name in enumerate(spec.shocks)}
     auxiliaries: list[Term] = []
 
     def place(row: int, term: Term, value: Expr) -> None:
         description = f"{system.equations[row]}: {term}"
-        if term.name in shocks and term.shift >= 0:
-            if term.shift == 0:  # a future shock is expected to be zero
+        if term.name in shocks and (term.shift >= 0 or term.ahead):
+            if not (term.shift or term.ahead):  # a future shock is expected to be zero
                 system.put(Block.SHOCK, row, shocks[term.name], value, description)
             return
         step = max(-1, min(1, term.shift))
-        carrier = Term(term.name, term.shift - step)
+        carrier = term._replace(shift=term.shift - step)
         if str(carrier) not in system.variables:
             system.variables[str(carrier)] = len(system.variables)
             system.equations.append(f"definition of {carrier}")
+            system.stands_for.append(-1 if term.name in shocks else system.variables[term.name])
             auxiliaries.append(carrier)
+            if len(system.variables) > MOST_VARIABLES:
+                cause = f"{spec.source.file}: with its leads and lags, the model has over {MOST_VARIABLES:,} variables"
+                raise ModelError(cause, "Shorten the longest leads and lags.")
         system.put(_BY_SHIFT[step], row, system.variables[str(carrier)], value, description)
 
     for row, equation in enumerate(derivatives.equations):
@@ -50,12 +58,30 @@ def first_order_system(spec: ModelSpec, derivatives: Derivatives) -> System:
         system.put(Block.CONSTANT, row, 0, equation.constant, f"{labels[row]}: constant")
     for term in auxiliaries:  # grows while it is walked: each link of a chain asks for the next
         row = system.variables[str(term)]
-        system.put(Block.CURRENT, row, row, sympy.S.One, f"definition of {dated(*term)}")
-        place(row, term, sympy.S.NegativeOne)
+        system.put(Block.CURRENT, row, row, sympy.S.One, f"definition of {term}")
+        place(row, term if term.shift else Term(term.name, term.ahead), sympy.S.NegativeOne)
 
     _put_covariance(system, Block.SHOCK_COVARIANCE, list(spec.shocks), spec, derivatives)
     _put_covariance(system, Block.ERROR_COVARIANCE, spec.observables, spec, derivatives)
+    _put_steady_state(system, spec, derivatives)
+    for name, slope in derivatives.trends.items():
+        system.put(Block.TREND, spec.observables.index(name), 0, slope, f"trend of {name}")
     return system
+
+
+def _put_steady_state(system: System, spec: ModelSpec, derivatives: Derivatives) -> None:
+    for row, name in enumerate(spec.parameters):
+        if name in derivatives.parameters:
+            system.coefficients[int(Block.PARAMETER), row, 0] = (derivatives.parameters[name], name)
+    for row, (name, equation) in enumerate(zip(spec.variables, derivatives.equations, strict=True)):
+        if derivatives.is_linear:
+            system.put(Block.LEVEL, row, 0, derivatives.levels[name], name)
+            continue
+        system.coefficients[int(Block.LEVEL), row, 0] = (derivatives.levels[name], name)
+        system.coefficients[int(Block.RESIDUAL), row, 0] = (equation.residual, system.equations[row])
+        for other in equation.on_steady.keys() & spec.variables.keys():
+            description = f"{system.equations[row]}: {other}"
+            system.put(Block.ON_STEADY, row, system.variables[other], equation.on_steady[other], description)
 
 
 def _put_covariance(system: System, block: Block, names: list[str], spec: ModelSpec, derivatives: Derivatives) -> None:

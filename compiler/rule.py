@@ -14,7 +14,8 @@ import sympy
 
 from ..modelspec.spec import ModelSpec
 from ..runtime.errors import listing
-from .derivatives import Derivatives, Expr, LinearEquation, Term, is_zero
+from .derivatives import Derivatives, LinearEquation, Term
+from .functions import Expr, is_zero
 
 _CONSTANT = Term("", 0)
 _MOST_SHIFTS = 12
@@ -46,7 +47,7 @@ def rule_in_observables(spec: ModelSpec, derivatives: Derivatives, index: int, i
     rule = derivatives.equations[index]
     if instrument not in spec.observables:
         raise RuleRefused(f"its instrument {instrument} is not listed in varobs")
-    if expected := [term for term in rule.coefficients if term.shift > 0]:
+    if expected := [term for term in rule.coefficients if term.shift > 0 or term.ahead]:
         raise RuleRefused(f"it holds the expectation {expected[0]}")
 
     row = _Eliminator(spec, derivatives).reduce(index)
@@ -121,7 +122,7 @@ class _Eliminator:
         for index, equation in enumerate(self._equations):
             terms = equation.coefficients
             variables = [term for term in terms if term.name not in self._spec.shocks]
-            if index == rule or any(term.shift > 0 for term in terms):
+            if index == rule or any(term.shift > 0 or term.ahead for term in terms):
                 continue
             if len(variables) == len(terms):
                 for back in range(min(2 * longest, _MOST_SHIFTS) + 1):

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from ..modelspec.spec import ModelSpec
 from ..runtime.compiled import Block, CompiledModel, Entry
 from .codegen import generate
-from .derivatives import Derivatives, Expr, differentiate
+from .derivatives import Derivatives, differentiate
 from .first_order import System, first_order_system
+from .functions import Expr
+from .inputs import unknowns
 from .rule import RuleRefused, rule_in_observables
 from .widening import widen
 
@@ -45,6 +47,11 @@ def derive(spec: ModelSpec) -> SymbolicModel:
         source=generate(system, derivatives),
         instrument=instrument,
         rule_refusal=refusal,
+        stands_for=tuple(system.stands_for),
+        is_linear=derivatives.is_linear,
+        unknowns=tuple(system.variables[name] for name in unknowns(spec)),
+        is_stated=bool(spec.steady_state_model),
+        is_checked=not (spec.unchecked and spec.steady_state_model),
     )
     return SymbolicModel(derivatives, list(coefficients.values()), record)
 
@@ -60,5 +67,8 @@ def _add_rule(system: System, spec: ModelSpec, derivatives: Derivatives) -> tupl
         return instrument, str(refusal)
     for term, value in rule.coefficients.items():
         system.put(Block.RULE, -term.shift, spec.observables.index(term.name), value, f"{instrument} on {term}")
-    system.put(Block.RULE_CONSTANT, 0, 0, rule.constant, f"{instrument} on the constant")
+    constant, levels = rule.constant, derivatives.levels
+    if not derivatives.is_linear:
+        constant = levels[instrument] - sum(value * levels[term.name] for term, value in rule.coefficients.items())
+    system.put(Block.RULE_CONSTANT, 0, 0, constant, f"{instrument} on the constant")
     return instrument, ""

@@ -13,7 +13,8 @@ import sympy
 
 from ..modelspec.spec import ModelSpec, Widening, stderr_name
 from ..modelspec.tree import dated
-from .derivatives import Derivatives, Expr, LinearEquation, Term, is_zero, number
+from .derivatives import Derivatives, Term
+from .functions import Expr, is_zero, number
 
 
 class _Process(NamedTuple):
@@ -67,7 +68,7 @@ def _apply(widening: Widening, spec: ModelSpec, derivatives: Derivatives) -> dic
             equation[Term(names[j], -lag)] = -derived[label]
         for j in range(i + 1):
             equation[Term(processes[j].shock, 0)] = -K[j, i] / inputs[stderr_name(processes[j].shock)]
-        derivatives.equations[process.equation] = LinearEquation(equation, sympy.S.Zero)
+        derivatives.equations[process.equation] = derivatives.equations[process.equation].with_dynamics(equation)
         derived[f"{name} innovation sd"] = sympy.sqrt(sum(K[j, i] ** 2 for j in range(i + 1)))
 
     for a, b in itertools.combinations(range(m), 2):

@@ -26,6 +26,8 @@ from .runtime.policy.problem import Rules
 from .runtime.policy.structural import policy_impact
 from .runtime.policy.var_problem import VarPolicy
 from .runtime.solving.native_model import NativeModel
+from .runtime.solving.reference import solve_model
+from .runtime.solving.steady import settle
 
 if TYPE_CHECKING:
     from .fit import Fit
@@ -45,8 +47,18 @@ class Analyst:
         self.setup = setup
         self._fit, self._posterior = fit, fit.posterior
         self.rows, self._fitted = fit._thinned(setup.draws)
-        self._old = fit.posterior._native
-        self._new = NativeModel(compile_model(setup.spec)) if setup.rule else self._old
+        compiled = fit.posterior.model._compiled
+        self._old = NativeModel(compiled, fit.posterior._parameters.values)
+        if fit.posterior._has_unit_roots and solve_model(compiled, self._fitted[0]).has_unit_root:
+            cure = "Write the variables that drift as growth rates or as ratios."
+            raise UnsupportedError("policy analysis needs a stationary model, and this one has a unit root", cure)
+        self._new = self._with_new_rule() if setup.rule else self._old
+
+    def _with_new_rule(self) -> NativeModel:
+        compiled = compile_model(self.setup.spec)
+        values = dict(zip(self._old.model.inputs, self._fitted[0], strict=False))
+        values |= self.setup.baseline | {name: axis[0] for name, axis in self.setup.grid.items()}
+        return NativeModel(compiled, settle(compiled, floats([values.get(name, 0.0) for name in compiled.inputs])))
 
     def choose(self) -> list[str]:
         """The analyses that were asked for, or else all that the fit supports."""

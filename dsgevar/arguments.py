@@ -2,10 +2,10 @@
 
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
-from .runtime.errors import OptionError, suggest
+from .runtime.errors import OptionError, listing, suggest
 
 
 def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:
@@ -43,3 +43,13 @@ def named(name: str, value: Any) -> dict[str, Any]:
     if not hasattr(value, "items"):
         raise OptionError(f"{name} cannot be a {type(value).__name__}", "Give a mapping from names to values.")
     return {str(key): item for key, item in value.items()}
+
+
+def among(kind: str, chosen: Iterable[str] | str, known: list[str]) -> list[str]:
+    """The chosen names, once each; or all that are known, if none is chosen."""
+    names = list(dict.fromkeys([chosen] if isinstance(chosen, str) else chosen))
+    for name in (name for name in names if name not in known):
+        raise OptionError(
+            f"the model has no {kind} '{name}'", suggest(str(name), known, f"It has {listing(known, 30)}.")
+        )
+    return names or known

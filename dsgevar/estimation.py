@@ -6,26 +6,32 @@ import secrets
 import time
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .arguments import one_of, real_number, whole_number
+from .doubts import identification_doubts, misfit_doubts
 from .draws import label_draws
 from .fit import Fit, Outcome
 from .posterior import Posterior
 from .progress import working
+from .resuming import begin, differences, fingerprint
 from .runtime import causes
-from .runtime.errors import ModelError, OptionError, SolutionError, listing, notify
+from .runtime.errors import ModelError, OptionError, RunError, SolutionError, listing, notify
 from .runtime.parallel import Workers
-from .runtime.runs.folder import check_destination
+from .runtime.runs.checkpoint import hold_checkpoint
+from .runtime.runs.folder import MANIFEST, check_destination
 from .runtime.samplers.convergence import convergence_doubts
+from .runtime.samplers.journal import UNKEPT, Journal
 from .runtime.samplers.metropolis import default_thin, sample_metropolis
 from .runtime.samplers.mode import sample_mode
 from .runtime.samplers.sample import CHAINS, Sample
 from .runtime.samplers.smc import default_particles, sample_path
 from .runtime.samplers.target import Target
+from .storage import open_run
 
 # Each sampler with its own options.
 SAMPLERS = {"smc": ("particles",), "rwm": ("chains", "thin"), "mode": ()}
@@ -47,13 +53,62 @@ def estimate(
     weights: Any,
     out: str | os.PathLike[str] | None,
     overwrite: bool,
+    resume: bool,
     workers: int | None,
     progress: bool,
 ) -> Fit:
     posteriors = [posterior] if weights is None else _on_grid(posterior, weights)
-    options = _complete(options, posteriors[0])
-    if out is not None:
-        check_destination(Path(out).expanduser(), overwrite)
+    complete = _complete(options, posteriors[0])
+    if out is None:
+        if resume:
+            raise OptionError("resume needs the run's folder", "Give the same `out` as when the run was started.")
+        return _announced(_sample(posteriors, complete, UNKEPT, workers, progress))
+
+    folder, grid = Path(out).expanduser(), [each.weight for each in posteriors]
+    check_destination(folder, overwrite or resume)
+    with hold_checkpoint(folder) as checkpoint:
+        started = None if overwrite and not resume else checkpoint.header
+        finished = open_run(folder) if resume and started is None and (folder / MANIFEST).exists() else None
+        if options.seed is None and (started or finished):
+            complete = replace(complete, seed=finished.seed if finished else (started or {}).get("seed", complete.seed))
+        wanted = fingerprint(posteriors[0], asdict(complete), grid)
+        if finished:
+            return _same_run(finished, wanted)
+        begin(checkpoint, folder, wanted, resume, overwrite)
+        best = _sample(posteriors, complete, Journal(checkpoint), workers, progress)
+        try:
+            best.save(folder, overwrite=overwrite or resume)
+        except RunError:
+            checkpoint.flush()
+            raise
+    return _announced(best)
+
+
+def _same_run(finished: Fit, wanted: dict[str, Any]) -> Fit:
+    grid: list[float | None] = [*finished._weights] or [finished.posterior.weight]
+    if changed := differences(fingerprint(finished.posterior, finished._outcome.options, grid), wanted):
+        cause = f"{finished.path} holds a finished run, and these have changed since: {changed}"
+        raise RunError(cause, "Choose another folder, or start again with --overwrite alone.")
+    notify(f"the run in {finished.path} is already finished")
+    return finished
+
+
+def _announced(best: Fit) -> Fit:
+    others = [fit for fit in best._neighbours.values() if fit is not best]
+    for doubt in best.doubts:
+        notify(doubt)
+    for fit in others:
+        for doubt in (doubt for doubt in fit.doubts if doubt not in best.doubts):
+            notify(f"At weight {fit.posterior.weight:g}: {doubt}")
+    return best
+
+
+def _sample(
+    posteriors: list[Posterior], options: SamplerOptions, journal: Journal, workers: int | None, progress: bool
+) -> Fit:
+    misfits = misfit_doubts(posteriors[0])
+    for doubt in misfits:
+        notify(doubt)
     fits: list[Fit] = []
     with working(workers, progress) as pool:
 
@@ -62,15 +117,14 @@ def estimate(
             pool.progress(weight + label, (len(fits) + share) / len(posteriors))
 
         labelled = replace(pool, progress=report)
-        samples = _samples(posteriors, options, labelled)
+        samples = _samples(posteriors, options, labelled, journal)
         for each in posteriors:
             fits.append(_next_fit(each, samples, options, labelled))
     best = fits[0] if len(fits) == 1 else _link(fits)
-    if out is not None:
-        best.save(out, overwrite=overwrite)
+    typical = best._theta.reshape(-1, len(best.posterior.names))[np.asarray(best.draws["sample_stats"]["lp"]).argmax()]
+    shared = misfits + identification_doubts(best.posterior, typical)
     for fit in fits:
-        for doubt in fit.doubts:
-            notify(doubt if fit is best else f"At weight {fit.posterior.weight:g}: {doubt}")
+        fit.doubts += shared
     return best
 
 
@@ -135,7 +189,9 @@ def _complete(options: SamplerOptions, posterior: Posterior) -> SamplerOptions:
     return replace(options, sampler=sampler, draws=draws, seed=seed, **chosen)
 
 
-def _samples(posteriors: list[Posterior], options: SamplerOptions, workers: Workers) -> Iterator[Sample]:
+def _samples(
+    posteriors: list[Posterior], options: SamplerOptions, workers: Workers, journal: Journal
+) -> Iterator[Sample]:
     draws, seed = options.draws, options.seed or 0
     if options.particles:
         # The path runs along the data's share of all observations, in which an infinite weight is no special case.
@@ -144,11 +200,15 @@ def _samples(posteriors: list[Posterior], options: SamplerOptions, workers: Work
         def target_at(share: float) -> Target:
             return (known[share] if share in known else posteriors[0]._with_weight(1 / share - 1))._target
 
-        return sample_path(target_at, list(known), draws, options.particles, seed, workers)
-    if options.chains and options.thin:
-        chains, thin = options.chains, options.thin
-        return (sample_metropolis(p._target, p.start, draws, chains, thin, seed, workers) for p in posteriors)
-    return (sample_mode(p._target, p.start, draws, seed, workers) for p in posteriors)
+        return sample_path(target_at, list(known), draws, options.particles, seed, workers, journal)
+
+    def sample(number: int, posterior: Posterior) -> Sample:
+        target, start, inner = posterior._target, posterior.start, journal.within(number)
+        if options.chains and options.thin:
+            return sample_metropolis(target, start, draws, options.chains, options.thin, seed, workers, inner)
+        return sample_mode(target, start, draws, seed, workers, inner)
+
+    return (journal.once(number, partial(sample, number, each)) for number, each in enumerate(posteriors))
 
 
 def _prior_mass(posterior: Posterior, sample: Sample) -> dict[str, float]:

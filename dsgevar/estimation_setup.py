@@ -1,14 +1,17 @@
 """Settling what to estimate, on which rows, from the caller's arguments and the file's `estimation`."""
 
-import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from .arguments import one_of, real_number, whole_number
-from .modelspec.options import Options
+from .compiler.linearity import has_nonlinear_terms
+from .data_sources import SUFFIXES, find_file, read_data
+from .mode_file import read_mode
+from .modelspec.options import Options, inherit
 from .modelspec.spec import WEIGHT, Command, ModelSpec, Settings
-from .runtime.data.dataset import load_data
+from .modelspec.tree import Statement
+from .runtime.data.dataset import Dataset
 from .runtime.data.sample import Window, choose_window
 from .runtime.errors import DataError, ModelError, OptionError, notify
 
@@ -26,7 +29,11 @@ class Request:
     sample: str | None = None
     presample: int | None = None
     changes: dict[str, float] = field(default_factory=dict)
+    lik_init: int | None = None
+    xls_sheet: str | int | None = None
+    xls_range: str | None = None
     estimation: int = 0  # which of the file's estimation commands
+    reads_mode_file: bool = True
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,9 @@ class Setup:
     window: Window  # as read, before any mean is taken out
     prefilter: bool
     prior_tail: float
+    lik_init: int  # 0 until it is known whether the model has a unit root
+    in_logs: bool  # the model is log-linearised
+    logs_data: bool
 
 
 def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
@@ -51,34 +61,75 @@ def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
     command = commands[request.estimation] if commands else None
     settings = _settings(spec, command)
     options, own = (
-        Options(command.statement if command else None, spec.source),
+        Options(estimation_statement(spec, command), spec.source),
         Options(settings.own_options, spec.source),
     )
-    for name, default, usable in (("lik_init", 1, (1,)), ("kalman_algo", 0, (0, 1, 2))):
-        if options.count(name, default) not in usable:
-            cure = "The filter starts from the stationary distribution. Remove the option to accept that."
-            raise options.refusal(name, f"{name}={options.count(name, default)}", cure)
-
-    if "mode_file" in options:
-        notify("mode_file is not read: the starting values are those in the model file, and smc needs none")
-
+    _refuse_what_differs(options, spec)
     method, weight, lags = _method(request, settings, options, own)
     if weight is not None or method == "dsge":
         settings = replace(settings, estimated=tuple(row for row in settings.estimated if row.name != WEIGHT))
-    data = load_data(_data_file(spec, options, folder) if request.data is None else request.data, spec.observables)
+    data = _data(spec, options, folder, request)
+    changes = dict(request.changes)
+    if request.reads_mode_file and (mode_file := options.text("mode_file")):
+        is_only_point = options.numbers("mode_compute") == options.numbers("mh_replic") == [0]
+        changes = read_mode(spec, settings.estimated, mode_file, folder, is_only_point) | changes
     presample = options.count("presample", 0) if request.presample is None else request.presample
     sample = request.sample if request.sample is not None else own.text("sample") or _rows(options, lags)
     window = choose_window(data, str(sample), whole_number("presample", presample, 0), lags)
     return Setup(
         estimation=request.estimation,
         settings=settings,
-        changes={name: value for name, value in request.changes.items() if name != WEIGHT or weight is None},
+        changes={name: value for name, value in changes.items() if name != WEIGHT or weight is None},
         method=method,
         weight=weight,
         lags=lags,
         window=window,
         prefilter=bool(options.count("prefilter", 0)),
         prior_tail=options.number("prior_trunc") or 0.0,
+        lik_init=_lik_init(options, request),
+        in_logs=options.is_on("loglinear"),
+        logs_data=options.is_on("loglinear") and not options.is_on("logdata"),
+    )
+
+
+def estimation_statement(spec: ModelSpec, command: Command | None) -> Statement:
+    """A file without the command may still have set its options."""
+    end = spec.commands[-1]
+    return (
+        command.statement
+        if command
+        else inherit(replace(end.statement, keyword="estimation"), dict(end.settings.options))
+    )
+
+
+def _refuse_what_differs(options: Options, spec: ModelSpec) -> None:
+    if options.count("order", 1) > 1 and has_nonlinear_terms(spec):
+        cure = "It needs a particle filter. Write order=1 to estimate the linearised model."
+        raise options.refusal("order", f"estimation at order {options.count('order', 1)}", cure)
+    if options.count("kalman_algo", 0) > 4:
+        raise options.refusal("kalman_algo", "this kalman_algo", "Remove the option.")
+    if not 1 - 1e-6 <= (options.number("qz_criterium") or 1) <= 1 + 1.001e-6:
+        raise options.refusal("qz_criterium", "another qz_criterium in estimation", "Remove the option.")
+
+
+def _lik_init(options: Options, request: Request) -> int:
+    if request.lik_init is not None:
+        return whole_number("lik_init", request.lik_init, 1, 3)
+    if (stated := options.count("lik_init", 0)) > 3:
+        cure = "The filter can start from the stationary distribution (1), a wide one (2) or a diffuse one (3)."
+        raise options.refusal("lik_init", f"lik_init={stated}", cure)
+    return 3 if options.is_on("diffuse_filter") else stated
+
+
+def _data(spec: ModelSpec, options: Options, folder: Path, request: Request) -> Dataset:
+    if isinstance(request.data, Dataset):
+        return request.data
+    sheet = next((name.removesuffix(".0") for name in options.names("xls_sheet")), None)
+    return read_data(
+        _data_file(spec, options, folder) if request.data is None else request.data,
+        spec.observables,
+        sheet if request.xls_sheet is None else str(request.xls_sheet),
+        request.xls_range or options.text("xls_range"),
     )
 
 
@@ -121,8 +172,6 @@ def _data_file(spec: ModelSpec, options: Options, folder: Path) -> Path:
     name = options.text("datafile")
     if name is None:
         raise DataError(f"{spec.source.file} names no data", "Give a file with --data, or datafile= in its estimation.")
-    for suffix in ("", ".csv", ".tsv", ".txt", ".m", ".mat", ".xlsx", ".xls"):
-        for place in (folder, Path.cwd()):
-            if os.path.isfile(path := place / (name.replace("\\", "/") + suffix)):
-                return path
+    if path := find_file(name, [folder, Path.cwd()], SUFFIXES):
+        return path
     raise DataError(f"the data file '{name}' is not in {folder}", "Put it beside the model, or give --data.")

@@ -117,7 +117,14 @@ class Fit:
             self._neighbours[weight] = open_neighbour(self.path or Path(), weight)
         return self._neighbours[weight]
 
-    def irf(self, horizon: int = 20, values: Mapping[str, float] | None = None, draws: int = 1000) -> xr.Dataset:
+    def irf(
+        self,
+        horizon: int = 20,
+        values: Mapping[str, float] | None = None,
+        draws: int = 1000,
+        *,
+        variables: Sequence[str] | None = None,
+    ) -> xr.Dataset:
         """The observables' responses to shocks of one standard deviation, over (draw, horizon, variable, shock).
 
         `dsge` holds the model's own. A DSGE-VAR with as many shocks as observables adds `approximation`, from the
@@ -125,10 +132,12 @@ class Fit:
 
         `values` sets another rule. The discrepancy is then taken to be invariant to policy, which needs policy-var.
         Draws that have no stationary solution under that rule are left out.
+
+        `variables` names others than the observables. The VARs' responses are NaN for those that are not observed.
         """
         from .responses import impulse_responses
 
-        return impulse_responses(self, whole_number("horizon", horizon, 1, 2000), values, draws)
+        return impulse_responses(self, whole_number("horizon", horizon, 1, 2000), values, draws, variables)
 
     def invertibility(self, draws: int = 1000) -> xr.DataArray:
         """For each draw, a spectral radius that is below 1 if current and past observables reveal the shocks."""

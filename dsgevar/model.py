@@ -2,39 +2,59 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .approximation import flag_approximation
+from .arguments import named
 from .bundled import find_model
 from .compiler.build import compile_model
+from .modelspec.files import Files
 from .modelspec.macros import expand_file
 from .modelspec.reader import read_spec
 from .modelspec.source import Source
 from .modelspec.spec import Settings
 from .runtime.arrays import Vector
+from .runtime.errors import notify
 from .runtime.solving.diagnosis import check_coefficients
 from .runtime.solving.gensys import Gensys, canonical_form
 from .solution import Solution
-from .values import flag_stale_values, input_values, read_changes
+from .steady import settled_inputs, steady_values
+from .values import flag_stale_values, read_changes
 
 if TYPE_CHECKING:
+    from .estimation_setup import Request
     from .posterior import Posterior
 
 
-def load(model: str | os.PathLike[str]) -> "Model":
-    """Read and compile a `.mod` file, or a bundled model such as "ds2008"."""
+def load(
+    model: str | os.PathLike[str],
+    *,
+    defines: Mapping[str, Any] | None = None,
+    include_paths: Sequence[str | os.PathLike[str]] = (),
+) -> "Model":
+    """Read and compile a `.mod` file, or a bundled model such as "ds2008".
+
+    defines: macro variables, as Dynare's -D gives them: numbers, truth values, text or lists.
+    include_paths: further folders in which @#include looks, as Dynare's -I gives them.
+    """
     path = find_model(model)
-    return Model(expand_file(path), path.stem, path.parent.absolute())
+    folders = [include_paths] if isinstance(include_paths, str | os.PathLike) else include_paths
+    source = expand_file(path, named("defines", defines), [Path(folder).expanduser() for folder in folders])
+    return Model(source, path.stem, path.parent.absolute())
 
 
 class Model:
     """Made by `load`. Its values are those in force at the file's first `stoch_simul` or `estimation`."""
 
-    def __init__(self, source: Source, name: str, folder: Path) -> None:
+    def __init__(self, source: Source, name: str, folder: Path, files: Files | None = None) -> None:
         self.name = name
         self._folder = folder
-        self._spec = read_spec(source)
+        self._spec = read_spec(source, files or Files(folder), steady_values)
         self._compiled = compile_model(self._spec)
 
     def __repr__(self) -> str:
@@ -72,10 +92,13 @@ class Model:
         """The generated function that fills the model's coefficients."""
         return self._compiled.source
 
-    def solve(self, values: Mapping[str, float] | None = None) -> Solution:
-        """The unique stable solution, with `values` in place of the file's. Raises SolutionError if there is none."""
-        settings = self._spec.own_settings
-        return Solution(self._spec, self._compiled, settings, self._inputs(settings, values))
+    def solve(self, values: Mapping[str, float] | None = None, *, loglinear: bool = False) -> Solution:
+        """The unique stable solution, with `values` in place of the file's. Raises SolutionError if there is none.
+
+        A nonlinear model is approximated to first order: in its variables, or with `loglinear` in their logarithms.
+        """
+        flag_approximation(self._spec, self._compiled, self._spec.own_command)
+        return (self._in_logs if loglinear else self)._solve(self._spec.own_settings, values)
 
     def gensys(self, values: Mapping[str, float] | None = None) -> Gensys:
         """Sims's matrices and the measurement equation, with the names of their rows and columns."""
@@ -94,23 +117,56 @@ class Model:
         sample: str | None = None,
         presample: int | None = None,
         values: Mapping[str, float] | None = None,
+        lik_init: int | None = None,
+        xls_sheet: str | int | None = None,
+        xls_range: str | None = None,
     ) -> "Posterior":
         """The prior and the likelihood on some data. Every argument defaults to the file's `estimation`.
 
-        data: the path of a CSV file, or a DataFrame, with a column for each observable.
+        data: a path (CSV, Excel, .mat or a .m script), a DataFrame or a mapping, with a series for each observable;
+            or an array with a column for each, in the order of `observables`.
         method: "dsge" (Kalman filter), "var" (DSGE-VAR) or "policy-var" (DSGE-VAR with an exact policy rule).
         weight: the DSGE prior's artificial observations as a multiple of the sample's; it may be infinite.
         sample: dates ("1982Q4:2005Q4") or rows counted from 1 ("71:230"). A VAR's lags come from before it.
         presample: how many of the sample's first rows are conditioned on and not scored.
         values: changes to fixed parameters, and to the starting values of estimated ones.
+        lik_init: the filter's first state, as in Dynare: 1 stationary, 2 with variance 10, 3 diffuse. A model with a
+            unit root gets 3 unless another is asked for.
+        xls_sheet, xls_range: the sheet, by name or number, and the cells ("B1:F200") of a workbook.
         """
-        from .estimation_setup import Request, resolve_setup
+        from .estimation_setup import Request
+
+        changes = read_changes(self._spec, values)
+        return self._posterior(
+            Request(data, method, weight, lags, sample, presample, changes, lik_init, xls_sheet, xls_range)
+        )
+
+    def _posterior(self, request: "Request") -> "Posterior":
+        from .doubts import misfit_doubts
+        from .estimation_setup import resolve_setup
         from .posterior import Posterior
 
-        request = Request(data, method, weight, lags, sample, presample, read_changes(self._spec, values))
-        return Posterior(self, resolve_setup(self._spec, self._folder, request))
+        posterior = Posterior(self, resolve_setup(self._spec, self._folder, request))
+        for doubt in misfit_doubts(posterior):
+            notify(doubt)
+        return posterior
+
+    @cached_property
+    def _in_logs(self) -> "Model":
+        if self._spec.in_logs:
+            return self
+        logged = copy(self)
+        logged._spec = replace(self._spec, in_logs=True)
+        logged._compiled = compile_model(logged._spec)
+        return logged
+
+    def _solve(self, settings: Settings, values: Mapping[str, float] | None) -> Solution:
+        return Solution(self._spec, self._compiled, settings, self._inputs(settings, values))
 
     def _inputs(self, settings: Settings, values: Mapping[str, float] | None) -> Vector:
+        return settled_inputs(self._spec, self._compiled, settings, self._changes(settings, values))
+
+    def _changes(self, settings: Settings, values: Mapping[str, float] | None) -> dict[str, float]:
         from .priors import starting_values
 
         changes = read_changes(self._spec, values)
@@ -119,4 +175,4 @@ class Model:
         sizes_shocks = bool(settings.values.keys() - self._spec.parameters.keys())
         unset = [row for row in settings.estimated if row.name not in (*settings.values, *changes)]
         unset = [row for row in unset if row.name in self._spec.parameters or not sizes_shocks]
-        return input_values(self._spec, self._compiled, settings, starting_values(self._spec, unset, {}) | changes)
+        return starting_values(self._spec, unset, {}) | changes

@@ -11,7 +11,7 @@ import numpy as np
 
 from .estimation_setup import Setup
 from .modelspec.spec import WEIGHT
-from .posterior_checks import check_posterior, weight_error
+from .posterior_checks import check_posterior, choose_lik_init, weight_error
 from .priors import row_prior, starting_values
 from .runtime import causes
 from .runtime.arrays import Matrix, Vector, floats, indices
@@ -23,7 +23,8 @@ from .runtime.likelihoods.problem import Parameters
 from .runtime.priors.joint import Prior
 from .runtime.samplers.target import Target
 from .runtime.solving.native_model import NativeModel
-from .values import flag_stale_values, input_values, read_changes
+from .steady import settled_inputs
+from .values import flag_stale_values, read_changes
 
 if TYPE_CHECKING:
     from .fit import Fit
@@ -38,7 +39,7 @@ class Posterior:
     """
 
     def __init__(self, model: "Model", setup: Setup) -> None:
-        self.model = model
+        self.model = model = model._in_logs if setup.in_logs else model
         self.method, self.weight, self.lags = setup.method, setup.weight, setup.lags
         self.sample: str = setup.window.span
         self.observations: int = setup.window.periods
@@ -54,10 +55,11 @@ class Posterior:
             if math.isnan(values[row.name]):
                 raise spec.source.error(row.at, f"{row.name} has no starting value", "Give it one, or a prior.")
         self._start = floats([values[name] for name in self.names])
-        inputs = input_values(spec, compiled, setup.settings, values)
+        inputs = settled_inputs(spec, compiled, setup.settings, values)
         slots = indices([len(inputs) if name == WEIGHT else compiled.inputs.index(name) for name in self.names])
         self._parameters = Parameters(np.append(inputs, values.get(WEIGHT, self.weight or math.nan)), slots)
         flag_stale_values(compiled, setup.settings, values)
+        self._setup = replace(setup, lik_init=setup.lik_init or choose_lik_init(self))
         check_posterior(self)
 
     def __repr__(self) -> str:
@@ -107,6 +109,7 @@ class Posterior:
         thin: int | None = None,
         workers: int | None = None,
         overwrite: bool = False,
+        resume: bool = False,
         progress: bool = True,
     ) -> "Fit":
         """Draw from the posterior, and estimate the evidence.
@@ -114,6 +117,8 @@ class Posterior:
         draws: how many to keep, rounded up to fill the chains equally.
         seed: fixes the draws, whatever the number of workers. Without one, a new seed is made and recorded.
         out: a folder to store the run in. A run that is already there is replaced only with `overwrite`.
+        resume: go on from the checkpoint that an interrupted run has left in `out`. The draws are those of an
+            unbroken run. It is refused if the model, the data or the options have changed.
         weights: a grid of weights for a DSGE-VAR. The result is the fit with the highest evidence, and holds the
             others: see `Fit.evidence_curve` and `Fit.at_weight`.
         sampler: "smc" (the default; takes `particles`), "rwm" (random-walk Metropolis; takes `chains` and
@@ -123,7 +128,7 @@ class Posterior:
         from .estimation import SamplerOptions, estimate
 
         options = SamplerOptions(sampler, draws, seed, particles, chains, thin)
-        return estimate(self, options, weights, out, overwrite, workers, progress)
+        return estimate(self, options, weights, out, overwrite, resume, workers, progress)
 
     @property
     def _form(self) -> str:
@@ -136,20 +141,34 @@ class Posterior:
 
     @cached_property
     def _native(self) -> NativeModel:
-        return NativeModel(self.model._compiled)
+        return NativeModel(self.model._compiled, self._parameters.values, self._has_unit_roots)
+
+    @property
+    def _has_unit_roots(self) -> bool:
+        """Whether the likelihood allows them."""
+        return self._setup.lik_init > 1 and self.method == "dsge"
 
     @cached_property
     def _data(self) -> Matrix:
         """As the likelihood sees them."""
         setup = self._setup
-        window = setup.window.demeaned(setup.settings.demeaned, setup.window.unscored)
+        window = (setup.window.in_logs() if setup.logs_data else setup.window).demeaned(
+            setup.settings.demeaned, setup.window.unscored
+        )
         return (window.demeaned(window.data.names, 0) if setup.prefilter else window).data.values
 
     @cached_property
     def _target(self) -> Target:
         compiled = self.model._compiled
-        if self.method == "dsge":
-            likelihood = kalman_likelihood(self._native, self._parameters, self._data, self._setup.window.unscored)
+        setup, window = self._setup, self._setup.window
+        if self.method == "dsge" and (self._has_unit_roots or self.model._spec.observation_trends):
+            from .runtime.likelihoods.general_kalman import STARTS, general_likelihood
+
+            times = window.data.first_row + np.arange(len(self._data))
+            start, times = STARTS[setup.lik_init - 1], times - setup.prefilter * times.mean()
+            likelihood = general_likelihood(self._native, self._parameters, self._data, window.unscored, start, times)
+        elif self.method == "dsge":
+            likelihood = kalman_likelihood(self._native, self._parameters, self._data, window.unscored)
         else:
             instrument = (
                 compiled.observables.index(compiled.instrument) if self.method == "policy-var" else NO_INSTRUMENT

@@ -3,14 +3,12 @@
 import math
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from .identification import noisy_observables
 from .runtime.compiled import Block
-from .runtime.errors import ModelError, OptionError, listing
+from .runtime.errors import ModelError, OptionError, SolutionError, listing, notify
 from .runtime.likelihoods.dsge_var import smallest_weight
 from .runtime.solving.diagnosis import check_coefficients
-from .runtime.solving.reference import steady_state
+from .runtime.solving.reference import solve_model, steady_state
 
 if TYPE_CHECKING:
     from .posterior import Posterior
@@ -18,19 +16,35 @@ if TYPE_CHECKING:
 
 def check_posterior(posterior: "Posterior") -> None:
     compiled, values, setup = posterior.model._compiled, posterior._parameters.values, posterior._setup
-    if any(math.isnan(values[i]) for entry in compiled.entries for i in entry.inputs):
+    if any(math.isnan(values[i]) for i in compiled.needed_inputs):
         check_coefficients(compiled, values, compiled.coefficients(values))
     if unobserved := [name for name in setup.settings.demeaned if name not in compiled.observables]:
         raise ModelError(f"demean names {listing(unobserved)}, which is not observed", "List it in varobs.")
     if setup.lags and setup.weight is not None and setup.weight < _smallest_weight(posterior) - 1e-12:
         raise weight_error(posterior, setup.weight)
+    if setup.lags and posterior.model._spec.observation_trends:
+        raise ModelError("a DSGE-VAR cannot have observation_trends", "Detrend the data, or use --method dsge.")
     if setup.method == "policy-var":
         _check_rule(posterior)
     if setup.prefilter:
-        means = steady_state(compiled, values, np.zeros(len(compiled.variables)))[compiled.observed]
+        means = steady_state(compiled, values)[compiled.observed]
         if off := [name for name, mean in zip(compiled.observables, means, strict=True) if abs(mean) > 1e-9]:
             cause = f"prefilter takes the mean out of the data, but the model gives {listing(off)} a mean"
             raise ModelError(cause, "Remove the option, or the constants in the measurement equations.")
+
+
+def choose_lik_init(posterior: "Posterior") -> int:
+    """Diffuse if the model has a unit root at its starting values, and not only by the chance of those."""
+    compiled = posterior.model._compiled
+    try:
+        for theta in (posterior.start, 0.999 * posterior.start):
+            if not solve_model(compiled, posterior._values_at(theta)).has_unit_root:
+                return 1
+    except SolutionError:
+        return 1
+    if posterior.method == "dsge":
+        notify("the model has a unit root, so the filter starts from a diffuse state, as with diffuse_filter")
+    return 3
 
 
 def weight_error(posterior: "Posterior", weight: float) -> OptionError:

@@ -1,11 +1,12 @@
 """Posterior impulse responses of the model, of its VAR approximation and of the estimated VAR."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from .arguments import among
 from .identification import active_shocks, identification_refusal, rule_shocks, square_refusal
 from .runtime.arrays import Floats, Indices, Matrix, indices
 from .runtime.compiled import Block
@@ -25,9 +26,9 @@ class _Solved(NamedTuple):
     rule: Floats  # (draw, lag, observable)
 
 
-def _solve(posterior: "Posterior", values: Matrix) -> _Solved:
+def _solve(posterior: "Posterior", values: Matrix, outputs: Indices | None = None) -> _Solved:
     compiled = posterior.model._compiled
-    kept, spaces, coefficients = solve_all(posterior._native, values, compiled.observed)
+    kept, spaces, coefficients = solve_all(posterior._native, values, compiled.observed if outputs is None else outputs)
     shocks = indices(list(map(compiled.shocks.index, active_shocks(posterior))))
     return _Solved(kept, spaces.with_shocks(shocks), compiled.matrix(Block.RULE, coefficients))
 
@@ -40,7 +41,9 @@ def invertibility_radii(fit: "Fit", draws: int) -> xr.DataArray:
     return xr.DataArray(solved.spaces.invertibility_radius(), {"draw": rows[solved.kept]}, name="radius")
 
 
-def impulse_responses(fit: "Fit", horizon: int, rule: Mapping[str, float] | None, draws: int) -> xr.Dataset:
+def impulse_responses(
+    fit: "Fit", horizon: int, rule: Mapping[str, float] | None, draws: int, variables: Sequence[str] | None
+) -> xr.Dataset:
     posterior, compiled = fit.posterior, fit.posterior.model._compiled
     rows, values = fit._thinned(draws)
     changes, changed = read_changes(posterior.model._spec, rule), values.copy()
@@ -65,7 +68,12 @@ def impulse_responses(fit: "Fit", horizon: int, rule: Mapping[str, float] | None
         "variable": list(compiled.observables),
         "shock": active_shocks(posterior),
     }
-    return xr.Dataset({name: (tuple(coords), paths) for name, paths in found.items()}, coords)
+    labelled = xr.Dataset({name: (tuple(coords), paths) for name, paths in found.items()}, coords)
+    if variables is None:
+        return labelled
+    names = among("variable", variables, posterior.model.variables)
+    others = _solve(posterior, changed[new.kept], indices(list(map(compiled.variables.index, names))))
+    return labelled.reindex(variable=names).assign(dsge=(tuple(coords), others.spaces.responses(horizon)))
 
 
 def _var_responses(

@@ -1,23 +1,27 @@
 """A model's solution at one set of parameter values."""
 
-import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .arguments import whole_number
+from .arguments import real_number, whole_number
 from .modelspec.spec import ModelSpec, Settings
-from .modelspec.steady_guess import stated_steady_state
-from .runtime.arrays import Floats, Vector, floats
+from .runtime.arrays import Floats, Vector
 from .runtime.compiled import CompiledModel, shifted
-from .runtime.errors import listing, notify
+from .runtime.errors import OptionError
 from .runtime.solving import moments
-from .runtime.solving.reference import solve_model, steady_state
+from .runtime.solving.gensys import STABLE_BELOW, canonical_form, solve_qz
+from .runtime.solving.reference import solve_model
+from .steady import levels_and_parameters
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+
+Band = tuple[float, float]
+_MOST_SIMULATED = 200_000_000  # numbers
 
 
 class Solution:
@@ -26,20 +30,10 @@ class Solution:
     def __init__(self, spec: ModelSpec, compiled: CompiledModel, settings: Settings, inputs: Vector) -> None:
         self._compiled = compiled
         self._variables = list(spec.variables)
+        self.loglinear = spec.in_logs
+        self.steady_state, self.parameters = levels_and_parameters(spec, compiled, inputs)
+        _check_criterion(spec, compiled, settings, inputs)
         self._linear = solve_model(compiled, inputs)
-        self.parameters: dict[str, float] = dict(zip(spec.parameters, inputs.tolist(), strict=False))
-
-        stated = stated_steady_state(spec, self.parameters)
-        guesses = stated if spec.steady_state_model else settings.guesses
-        guess = np.nan_to_num(floats([guesses.get(name.partition("(")[0], 0.0) for name in compiled.variables]))
-        levels = steady_state(compiled, inputs, guess)
-        self.steady_state: dict[str, float] = dict(zip(self._variables, levels.tolist(), strict=False))
-        if wrong := [
-            n for n, x in stated.items() if not math.isclose(x, self.steady_state[n], rel_tol=1e-5, abs_tol=1e-5)
-        ]:
-            notify(
-                f"steady_state_model does not solve the equations for {listing(wrong)}; the true steady state is used"
-            )
 
     def __repr__(self) -> str:
         return f"<Solution: {len(self._variables)} variables, {len(self._compiled.states)} states>"
@@ -68,36 +62,90 @@ class Solution:
         coords = {"horizon": np.arange(len(paths)), "variable": self._variables, "shock": list(self._compiled.shocks)}
         return xr.DataArray(paths, coords, name="response")
 
-    def moments(self) -> "pd.DataFrame":
-        """Each variable's unconditional mean, sd and variance."""
-        variances = np.maximum(self._covariance.diagonal(), 0)
+    def moments(self, *, hp_filter: float | None = None, bandpass: Band | None = None) -> "pd.DataFrame":
+        """Each variable's unconditional mean, sd and variance.
+
+        This and the next three methods can describe filtered series: the cycle that the Hodrick-Prescott filter
+        leaves with this smoothing parameter, or the cycles between these two lengths, in periods.
+        """
+        variances = np.maximum(self._second_moments(0, hp_filter, bandpass)[0][0].diagonal(), 0)
         means = np.where(np.isnan(variances), np.nan, list(self.steady_state.values()))
         return self._frame(np.column_stack([means, np.sqrt(variances), variances]), ["mean", "sd", "variance"])
 
-    def correlations(self) -> "pd.DataFrame":
-        return self._frame(self._covariance / np.sqrt(np.outer(self._variances, self._variances)), self._variables)
+    def correlations(self, *, hp_filter: float | None = None, bandpass: Band | None = None) -> "pd.DataFrame":
+        covariance = self._second_moments(0, hp_filter, bandpass)[0][0]
+        variances = _unless_constant(covariance.diagonal())
+        return self._frame(covariance / np.sqrt(np.outer(variances, variances)), self._variables)
 
-    def autocorrelations(self, lags: int = 5) -> "pd.DataFrame":
-        found = moments.autocovariances(self._linear, whole_number("lags", lags, 1, 10_000))[1:].diagonal(0, 1, 2).T
-        return self._frame(found[: len(self._variables)] / self._variances[:, None], list(range(1, lags + 1)))
+    def autocorrelations(
+        self, lags: int = 5, *, hp_filter: float | None = None, bandpass: Band | None = None
+    ) -> "pd.DataFrame":
+        found = self._second_moments(whole_number("lags", lags, 1, 10_000), hp_filter, bandpass)[0].diagonal(0, 1, 2).T
+        return self._frame(found[:, 1:] / _unless_constant(found[:, 0])[:, None], list(range(1, lags + 1)))
 
-    def variance_decomposition(self) -> "pd.DataFrame":
-        """The percent of each variable's variance that each shock causes."""
-        parts = moments.variance_by_shock(self._linear)[: len(self._variables)]
-        return self._frame(100 * parts / self._variances[:, None], list(self._compiled.shocks))
+    def variance_decomposition(
+        self, horizon: int | None = None, *, hp_filter: float | None = None, bandpass: Band | None = None
+    ) -> "pd.DataFrame":
+        """Each shock's percent of each variable's variance, or of that of its forecast error `horizon` ahead."""
+        if horizon is None:
+            filtered = self._second_moments(0, hp_filter, bandpass)[1]
+            parts = moments.variance_by_shock(self._linear)[: len(self._variables)] if filtered is None else filtered
+        elif hp_filter or bandpass:
+            raise OptionError("a forecast error cannot be filtered", "Give a horizon or a filter, not both.")
+        else:
+            parts = (self.irf(horizon).values ** 2).sum(axis=0)
+        return self._frame(100 * parts / _unless_constant(parts.sum(axis=1))[:, None], list(self._compiled.shocks))
 
-    @cached_property
-    def _covariance(self) -> Floats:
-        n = len(self._variables)
-        return moments.autocovariances(self._linear, 0)[0, :n, :n]
+    def simulate(self, periods: int, seed: int | None = None, *, drop: int = 0) -> "pd.DataFrame":
+        """A random path in levels. It starts from the steady state, `drop` periods before the first that is given."""
+        import pandas as pd
 
-    @cached_property
-    def _variances(self) -> Floats:
-        """NaN for a constant, whose correlations would be rounding noise."""
-        variances = self._covariance.diagonal()
-        return np.where(variances > 1e-24 * np.nan_to_num(variances).max(), variances, np.nan)
+        skipped, most = whole_number("drop", drop, 0), _MOST_SIMULATED // len(self._compiled.variables)
+        total = whole_number("the number of periods", whole_number("periods", periods, 1) + skipped, 1, most)
+        rng = np.random.default_rng(None if seed is None else whole_number("seed", seed, 0))
+        paths = self._linear.simulate(rng.standard_normal((total, len(self._compiled.shocks))))
+        levels = paths[skipped:, : len(self._variables)] + list(self.steady_state.values())
+        return pd.DataFrame(levels, pd.RangeIndex(1, len(levels) + 1, name="period"), self._variables)
+
+    def _second_moments(
+        self, lags: int, hp_filter: float | None, bandpass: Band | None
+    ) -> tuple[Floats, Floats | None]:
+        """Autocovariances and, after a filter, variances by shock."""
+        n, gain = len(self._variables), filter_gain(hp_filter, bandpass)
+        if gain is None:
+            return moments.autocovariances(self._linear, lags)[:, :n, :n], None
+        found, parts = moments.filtered_moments(self._linear, gain, lags)
+        return found[:, :n, :n], parts[:n]
 
     def _frame(self, values: Floats, columns: list[str] | list[int]) -> "pd.DataFrame":
         import pandas as pd
 
         return pd.DataFrame(values[: len(self._variables)], pd.Index(self._variables, name="variable"), columns)
+
+
+def filter_gain(hp_filter: float | None, bandpass: Band | None) -> Callable[[Vector], Vector] | None:
+    if hp_filter and bandpass is not None:
+        raise OptionError("two filters are asked for", "Choose hp_filter or the band-pass filter.")
+    if bandpass is not None:
+        lengths = [real_number("a cycle's length", length) for length in np.ravel(np.array(bandpass, dtype=object))]
+        if len(lengths) != 2 or not 2 <= lengths[0] < lengths[1]:
+            raise OptionError(f"the band cannot be {bandpass}", "Give the shortest and longest cycle, as in (6, 32).")
+        return partial(moments.band_gain, lengths[0], lengths[1])
+    if hp_filter and real_number("hp_filter", hp_filter) < 0:
+        raise OptionError(f"hp_filter cannot be {hp_filter}", "Give a positive number, such as 1600.")
+    return partial(moments.hp_gain, float(hp_filter)) if hp_filter else None
+
+
+def _unless_constant(variances: Vector) -> Vector:
+    """NaN for a constant, whose correlations would be rounding noise."""
+    return np.where(variances > 1e-24 * np.nan_to_num(variances).max(), variances, np.nan)
+
+
+def _check_criterion(spec: ModelSpec, compiled: CompiledModel, settings: Settings, inputs: Vector) -> None:
+    """Another qz_criterium is harmless unless a root lies between it and ours."""
+    option = settings.options.get("qz_criterium")
+    if option and isinstance(option.value, float):
+        moduli = solve_qz(canonical_form(compiled, compiled.coefficients(inputs))).moduli
+        if ((moduli < option.value) != (moduli < STABLE_BELOW)).any():
+            cure = f"Roots count as stable below {STABLE_BELOW}, and here that matters. Remove the option."
+            raise spec.source.unsupported(option.at, f"qz_criterium={option.value}", cure)

@@ -2,15 +2,18 @@
 
 import os
 import warnings
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from . import __version__
 from .estimation_setup import Request, resolve_setup
 from .fit import Fit, Outcome
 from .model import Model
+from .modelspec.files import Files
 from .modelspec.source import Source, split_lines
 from .posterior import Posterior
+from .runtime.data.dataset import load_data
 from .runtime.errors import Notice
 from .runtime.plain_json import json_float
 from .runtime.runs import store
@@ -30,19 +33,27 @@ def _as_stored(fit: Fit) -> store.StoredRun:
         "dsgevar_version": __version__,
         "model": posterior.model.name,
         "parameters": posterior.names,
-        "posterior": {
-            "estimation": setup.estimation,
-            "method": setup.method,
-            "weight": setup.weight,
-            "lags": setup.lags,
-            "unscored_rows": setup.window.unscored,
-            "sample": posterior.sample,
-            "observations": posterior.observations,
-            "values": setup.changes,
-        },
+        "posterior": posterior_record(posterior),
         **asdict(fit._outcome),
     }
-    return store.StoredRun(record, posterior.model._spec.source.text, setup.window.data.to_csv(), fit.draws)
+    spec = posterior.model._spec
+    return store.StoredRun(record, spec.source.text, setup.window.data.to_csv(), fit.draws, spec.files.kept)
+
+
+def posterior_record(posterior: Posterior) -> dict[str, Any]:
+    setup = posterior._setup
+    return {
+        "estimation": setup.estimation,
+        "method": setup.method,
+        "weight": setup.weight,
+        "lags": setup.lags,
+        "lik_init": setup.lik_init,
+        "first_row": setup.window.data.first_row,
+        "unscored_rows": setup.window.unscored,
+        "sample": posterior.sample,
+        "observations": posterior.observations,
+        "values": setup.changes,
+    }
 
 
 def open_neighbour(folder: Path, weight: float) -> Fit:
@@ -93,9 +104,13 @@ def open_run(path: str | os.PathLike[str]) -> Fit:
 
 def _stored_posterior(folder: Path, run: store.StoredRun) -> Posterior:
     file, options = str(folder / store.MODEL), run.record["posterior"]
-    model = Model(Source(split_lines(run.model_text, file), file), str(run.record["model"]), folder)
+    model = Model(
+        Source(split_lines(run.model_text, file), file), str(run.record["model"]), folder, Files(None, run.files)
+    )
     request = Request(
-        data=folder / store.DATA,
+        data=replace(load_data(folder / store.DATA, model.observables), first_row=int(options.get("first_row", 1))),
+        lik_init=options.get("lik_init", 1),
+        reads_mode_file=False,
         method=options["method"],
         weight=options["weight"],
         lags=options["lags"] or None,

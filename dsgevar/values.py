@@ -6,9 +6,9 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from .arguments import named, real_number
-from .modelspec.spec import WEIGHT, ModelSpec, Settings, pair_names, stderr_name
+from .modelspec.spec import WEIGHT, ModelSpec, Settings, level_name, pair_names, stderr_name
 from .runtime.arrays import Vector, floats
-from .runtime.compiled import CompiledModel
+from .runtime.compiled import Block, CompiledModel
 from .runtime.errors import OptionError, listing, notify, suggest
 
 
@@ -42,12 +42,15 @@ def input_values(spec: ModelSpec, compiled: CompiledModel, settings: Settings, c
     for names in map(pair_names, spec.pairs):
         if any(name in changes for name in names):
             values |= dict.fromkeys(names, 0.0)
-    values |= changes
+    values |= {level_name(name): guess for name, guess in settings.guesses.items()} | dict(changes)
     return floats([values.get(name, math.nan if name in spec.parameters else 0.0) for name in compiled.inputs])
 
 
 def flag_stale_values(compiled: CompiledModel, settings: Settings, changed: Collection[str]) -> None:
     """As in Dynare, an assignment is evaluated once. That surprises people, so say where it matters."""
+    stated = (compiled.inputs[i] for i in compiled.select(Block.PARAMETER)[1])
+    if overruled := [name for name in stated if name in changed and name not in compiled.used_inputs]:
+        notify(f"steady_state_model sets {listing(overruled)}, so another value for it changes nothing")
     stale = [
         f"{name} (from {listing(sorted(origins.intersection(changed)))})"
         for name, origins in settings.made_from.items()

@@ -26,10 +26,11 @@ _OPERATORS: dict[str, Callable[[float, float], float]] = {
 }
 
 _ELEMENTARY = ("exp", "log", "log10", "sqrt", "cbrt", "sin", "cos", "tan", "asin", "acos", "atan", "erf")
+_HYPERBOLIC = ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh")
 
 # Each function with the numbers of arguments that it takes.
 FUNCTIONS: dict[str, tuple[Callable[..., float], tuple[int, ...]]] = {
-    **{name: (getattr(math, name), (1,)) for name in _ELEMENTARY},
+    **{name: (getattr(math, name), (1,)) for name in (*_ELEMENTARY, *_HYPERBOLIC, "erfc")},
     "ln": (math.log, (1,)),
     "abs": (abs, (1,)),
     "sign": (lambda x: (x > 0) - (x < 0), (1,)),
@@ -37,6 +38,8 @@ FUNCTIONS: dict[str, tuple[Callable[..., float], tuple[int, ...]]] = {
     "min": (min, (2,)),
     "normcdf": (lambda x, mean=0.0, sd=1.0: NormalDist(mean, sd).cdf(x), (1, 3)),
     "normpdf": (lambda x, mean=0.0, sd=1.0: NormalDist(mean, sd).pdf(x), (1, 3)),
+    "norminv": (lambda p, mean=0.0, sd=1.0: NormalDist(mean, sd).inv_cdf(p), (1, 3)),
+    "logncdf": (lambda x, mean=0.0, sd=1.0: NormalDist(mean, sd).cdf(math.log(x)), (1, 3)),
 }
 
 
@@ -53,7 +56,8 @@ def function_name(call: Call, source: Source, known: list[str]) -> str:
     """The function that is called, checked. `known` are other names that the user may have meant."""
     name = call.name.lower()
     if name in ("steady_state", "expectation", "diff", "adl", "var_expectation", "pac_expectation"):
-        raise source.unsupported(call.at, f"the {call.name} operator", "Write it out with parameters, leads and lags.")
+        cure = "Write it out with parameters, leads and lags."
+        raise source.unsupported(call.at, f"the {call.name} operator here", cure)
     if name not in FUNCTIONS:
         cure = suggest(call.name, [*known, *FUNCTIONS], "Declare it, or use one of Dynare's built-in functions.")
         raise source.error(call.at, f"'{call.name}' is neither declared nor a known function", cure)
@@ -65,17 +69,18 @@ def function_name(call: Call, source: Source, known: list[str]) -> str:
     return name
 
 
-def evaluate(expression: Expression, value_of: Callable[[Name | Symbol], float], source: Source) -> float:
+def evaluate(
+    expression: Expression, value_of: Callable[[Name | Symbol], float], call: Callable[[Call, list[float]], float]
+) -> float:
     match expression:
         case Number():
             return expression.value
         case Name() | Symbol():
             return value_of(expression)
         case Call():
-            name = function_name(expression, source, [])
-            return apply(name, *(evaluate(argument, value_of, source) for argument in expression.arguments))
+            return call(expression, [evaluate(argument, value_of, call) for argument in expression.arguments])
         case Chain():
-            total = evaluate(expression.first, value_of, source)
+            total = evaluate(expression.first, value_of, call)
             for sign, operand in expression.rest:
-                total = apply(sign, total, evaluate(operand, value_of, source))
+                total = apply(sign, total, evaluate(operand, value_of, call))
             return total

@@ -7,8 +7,9 @@ from .tree import Kind
 
 def check_model(spec: ModelSpec) -> None:
     if not spec.equations:
-        raise ModelError(f"{spec.source.file} has no equations", "Write them inside 'model(linear); ... end;'.")
+        raise ModelError(f"{spec.source.file} has no equations", "Write them inside 'model; ... end;'.")
     _check_counts(spec)
+    _check_static_equations(spec)
     _check_measurement_errors(spec)
     _check_rule_tag(spec)
 
@@ -49,11 +50,21 @@ def _left_over(partners: list[set[int]]) -> list[int]:
     return found
 
 
+def _check_static_equations(spec: ModelSpec) -> None:
+    dynamic = [equation for equation in spec.equations if equation.tag("dynamic")]
+    if len(dynamic) != len(spec.static_equations):
+        cause = f"{len(spec.static_equations)} equations are tagged [static], and {len(dynamic)} [dynamic]"
+        raise spec.source.error([*dynamic, *spec.static_equations][-1].at, cause, "Give them in pairs.")
+
+
 def _check_measurement_errors(spec: ModelSpec) -> None:
     settings = [command.settings for command in spec.commands]
     sized = {name for s in settings for name in (*s.values, *(row.name for row in s.estimated))}
     paired = {name for pair in spec.pairs for name in pair}
     for name, declared in spec.variables.items():
+        if name in spec.observation_trends and name not in spec.observables:
+            cause = f"'{name}' is given a trend but is not observed"
+            raise spec.source.error(spec.observation_trends[name].at, cause, "List it in varobs.")
         if (stderr_name(name) in sized or name in paired) and name not in spec.observables and not spec.refusal:
             cause = f"'{name}' is given a measurement error but is not observed"
             raise spec.source.error(declared.at, cause, "List it in varobs, or name a shock in its place.")

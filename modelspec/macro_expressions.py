@@ -1,5 +1,6 @@
 """Parsing and evaluating expressions of the macro language."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -8,13 +9,14 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-from ..runtime.errors import suggest
+from ..runtime.errors import notify, suggest
 from . import macro_values as values
 from .macro_values import MacroFault
 
 Syntax = Tree[Token]
 Scope = dict[str, Any]
 
+SUBSTITUTION = re.compile(r'@\{((?:[^}"]|"[^"]*")*+)(\}?)')
 _MOST_STEPS = 2_000_000
 
 
@@ -57,6 +59,12 @@ class Evaluator:
         else:
             self.variables[str(name)] = 1.0 if body is None else self.value(body, {})
 
+    def substitute(self, match: re.Match[str], scope: Scope) -> str:
+        """The text for one `@{...}`."""
+        if not match[2]:
+            raise MacroFault("this '@{' is never closed")
+        return values.show(self.value(parse(match[1]), scope))
+
     def iterations(self, loop: Any, scope: Scope) -> Iterator[tuple[Scope, Any]]:
         """The bindings and the item for each pass of `pattern in items when condition`."""
         pattern, source, condition = loop.children
@@ -81,12 +89,16 @@ class Evaluator:
             case "number":
                 return float(parts[0])
             case "string":
-                return str(parts[0])[1:-1]
+                return values.weighed(SUBSTITUTION.sub(lambda match: self.substitute(match, scope), parts[0][1:-1]))
+            case "cast":
+                return values.cast(parts[0].strip("() "), self.value(parts[1], scope))
             case "name":
                 return self._look_up(str(parts[0]), scope)
             case "call":
                 return self._call(str(parts[0]), parts[1], scope)
             case "array":
+                if parts[0] and [item.data for item in parts[0].children] == ["range"]:
+                    notify("since Dynare 4.6, the macro value [a:b] is an array that holds one range; a:b is the range")
                 return self._items(parts[0], scope)
             case "tuple":
                 return values.weighed((self.value(parts[0], scope), *self._items(parts[1], scope)))
@@ -123,7 +135,10 @@ class Evaluator:
             return name.lower() == "true"
         value = scope.get(name, self.variables.get(name))
         if value is None or isinstance(value, Function):
-            raise MacroFault(f"the macro variable '{name}' is not defined. {suggest(name, self.variables)}".strip())
+            raise MacroFault(
+                f"the macro variable '{name}' is not defined",
+                suggest(name, self.variables, f"Set it with @#define, or with -D {name}=VALUE."),
+            )
         return value
 
     def _call(self, name: str, items: Any, scope: Scope) -> Any:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import numbers
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +14,18 @@ MOST_ITEMS = 100_000
 
 class MacroFault(Exception):
     """A fault in a macro expression. The directive's reader adds the place."""
+
+    def __init__(self, cause: str, cure: str = "Correct this macro directive or expression.") -> None:
+        super().__init__(cause)
+        self.cure = cure
+
+
+def from_python(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return type(value)(map(from_python, value))
+    if not isinstance(value, str | numbers.Real):
+        raise MacroFault("this is not a macro value")
+    return value if isinstance(value, bool | str) else float(value)
 
 
 def show(value: Any) -> str:
@@ -82,6 +95,20 @@ def combine(sign: str, left: Any, right: Any) -> Any:
     if sign == "^" and isinstance(left, list) and right in range(1, 20):
         return left if right == 1 else combine("*", combine("^", left, right - 1), left)
     raise MacroFault(f"'{sign}' does not apply to {show(left)[:40]} and {show(right)[:40]}")
+
+
+def cast(kind: str, value: Any) -> Any:
+    if kind == "string":
+        return show(value)
+    if kind in ("array", "tuple"):
+        return _TYPES[kind](value if isinstance(value, list | tuple) else [value])
+    if isinstance(value, list | tuple) and len(value) == 1:
+        return cast(kind, value[0])
+    try:
+        number = float({"true": 1, "false": 0}.get(value.lower(), value) if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        raise MacroFault(f"{show(value)[:40]} cannot be cast to {kind}") from None
+    return number if kind == "real" else bool(number)
 
 
 def index(value: Any, positions: list[Any]) -> Any:

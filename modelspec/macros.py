@@ -3,25 +3,25 @@
 import logging
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..runtime.errors import ModelError, suggest
+from ..runtime.errors import ModelError, OptionError, suggest
 from ..runtime.text import read_text
-from .macro_expressions import Evaluator, parse
-from .macro_values import MacroFault, show, truth
+from .macro_expressions import SUBSTITUTION, Evaluator, Function, parse
+from .macro_values import MacroFault, from_python, show, truth
 from .source import Line, Source, split_lines
 
 MOST_CHARACTERS = 20_000_000
 MOST_INCLUDE_DEPTH = 30
 
 _DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]*)(.*)", re.S)
-_SUBSTITUTION = re.compile(r'@\{((?:[^}"]|"[^"]*")*+)(\}?)')
+_FIRST_LINE_OPTIONS = re.compile(r"\s*(?://|%) *--\+ *options:([^\n]*?)\+--")
 _OPENERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
-_SIMPLE = ("define", "include", "includepath", "echo", "echomacrovars", "error")
+_SIMPLE = ("define", "include", "includepath", "echo", "echomacrovars", "error", "line")
 
 
 @dataclass
@@ -35,21 +35,39 @@ class _Directive:
     others: list["_Directive"] = field(default_factory=list)
 
 
-def expand_file(path: Path) -> Source:
-    expander = _Expander(path.parent)
-    expander.include(path, 0)
+def expand_file(path: Path, defines: Mapping[str, Any] = {}, folders: Sequence[Path] = ()) -> Source:
+    """`defines` are macro variables, whose text is read as an expression if it is one. `folders` hold includes."""
+    text = read_text(path, ModelError)
+    options = first[1].replace(",", " ").split() if (first := _FIRST_LINE_OPTIONS.match(text)) else []
+    own = {name: value or "1" for name, _, value in (o[2:].partition("=") for o in options if o.startswith("-D"))}
+    expander = _Expander([path.parent, *folders, *(path.parent / o[2:] for o in options if o.startswith("-I"))])
+    for name, value in (own | dict(defines)).items():
+        expander.predefine(name, value)
+    expander.expand(text, path, 0)
     return Source(expander.lines, str(path))
 
 
 class _Expander:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folders: list[Path]) -> None:
         self.lines: list[Line] = []
         self._size = 0
-        self._folders = [folder]
+        self._folders = folders
         self._evaluator = Evaluator({"DSGEVAR": True})
 
-    def include(self, path: Path, depth: int) -> None:
-        self._run(_nest(split_lines(read_text(path, ModelError), str(path))), depth)
+    def predefine(self, name: str, value: Any) -> None:
+        if not (name.isascii() and name.isidentifier()):
+            raise OptionError(f"'{name}' cannot be the name of a macro variable", "Write -D NAME=VALUE.")
+        try:
+            self._evaluator.variables[name] = self._value(value) if isinstance(value, str) else from_python(value)
+        except (MacroFault, RecursionError):
+            if not isinstance(value, str):
+                cure = "Give a number, a truth value, text, or a list of them."
+                raise OptionError(f"the macro variable {name} cannot be {value!r:.40}", cure) from None
+            self._evaluator.variables[name] = value  # the shell has taken its quotes
+
+    def expand(self, text: str, path: Path, depth: int) -> None:
+        self._grow(len(text) // 10, Line(str(path), 1, ""))
+        self._run(_nest(split_lines(text, str(path))), depth)
 
     def _run(self, items: list[_Directive | Line], depth: int) -> None:
         for item in items:
@@ -62,15 +80,18 @@ class _Expander:
     def _emit(self, line: Line) -> None:
         def substitute(match: re.Match[str]) -> str:
             with _located(line, match.start() + 1):
-                if not match[2]:
-                    raise MacroFault("this '@{' is never closed")
-                return show(self._value(match[1]))
+                text = self._evaluator.substitute(match, {})
+            self._grow(len(text), line)
+            return text
 
-        self.lines.append(line._replace(text=_SUBSTITUTION.sub(substitute, line.text)))
-        self._size += len(self.lines[-1].text) + 20
+        self._grow(len(line.text) + 20, line)
+        self.lines.append(line._replace(text=SUBSTITUTION.sub(substitute, line.text)))
+
+    def _grow(self, characters: int, line: Line) -> None:
+        self._size += characters
         if self._size > MOST_CHARACTERS:
             cause = f"the model expands to more than {MOST_CHARACTERS:,} characters"
-            raise ModelError(cause, "Check the ranges of the @#for loops.", line.place())
+            raise ModelError(cause, "Check the file, and the ranges of its @#for loops.", line.place())
 
     def _value(self, text: str) -> Any:
         return self._evaluator.value(parse(text), {})
@@ -89,13 +110,21 @@ class _Expander:
             case "include":
                 if depth >= MOST_INCLUDE_DEPTH:
                     raise MacroFault(f"files include each other more than {MOST_INCLUDE_DEPTH} deep")
-                self.include(self._find(show(self._value(directive.text)), directive.line), depth + 1)
+                path = self._find(show(self._value(directive.text)), directive.line)
+                self.expand(read_text(path, ModelError), path, depth + 1)
             case "includepath":
                 self._folders.append(self._folders[0] / show(self._value(directive.text)))
             case "echo":
                 logging.getLogger("dsgevar").warning(
                     "%s: %s", directive.line.place(), show(self._value(directive.text))
                 )
+            case "echomacrovars":
+                defined = (
+                    f"{name} = {show(x)}"
+                    for name, x in self._evaluator.variables.items()
+                    if not isinstance(x, Function)
+                )
+                logging.getLogger("dsgevar").warning("%s: %s", directive.line.place(), ", ".join(defined))
             case "error":
                 cause = f"the file stops itself: {show(self._value(directive.text))}"
                 raise ModelError(cause, "Change the macro variables that lead here.", directive.line.place())
@@ -116,7 +145,9 @@ class _Expander:
             if os.path.isfile(path):
                 return path
         looked = ", ".join(dict.fromkeys(map(str, folders)))
-        raise ModelError(f"there is no file '{name}' to include", f"Looked in: {looked}.", line.place())
+        raise ModelError(
+            f"there is no file '{name}' to include", f"Looked in: {looked}. Name other folders with -I.", line.place()
+        )
 
 
 @contextmanager
@@ -124,7 +155,7 @@ def _located(line: Line, column: int) -> Iterator[None]:
     try:
         yield
     except MacroFault as fault:
-        raise ModelError(str(fault), "Correct this macro directive or expression.", line.place(column)) from None
+        raise ModelError(str(fault), fault.cure, line.place(column)) from None
     except RecursionError:
         raise ModelError("macros are nested too deeply", "Look for endless recursion.", line.place(column)) from None
 

@@ -1,10 +1,27 @@
 """The model block: telling variables, shocks, parameters and functions apart."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from .arithmetic import CONSTANTS, function_name
-from .tree import Assignment, Call, Chain, Equation, Expression, Kind, Name, Number, Statement, Symbol
+from .arithmetic import CONSTANTS, FUNCTIONS, function_name
+from .spec import ModelSpec
+from .tree import (
+    Assignment,
+    Call,
+    Chain,
+    Declared,
+    Equation,
+    Expression,
+    Kind,
+    Name,
+    Number,
+    Statement,
+    Symbol,
+    delayed,
+    rewrite,
+    walk,
+)
 from .workspace import Workspace
 
 MOST_PERIODS = 400
@@ -13,12 +30,6 @@ MOST_PERIODS = 400
 _HARMLESS_OPTIONS = {
     *("use_dll", "block", "bytecode", "cutoff", "mfs", "no_static", "differentiate_forward_vars"),
     *("parallel_local_files", "balanced_growth_test_tol"),
-}
-_UNSUPPORTED_TAGS = {
-    "static": "separate static and dynamic equations",
-    "dynamic": "separate static and dynamic equations",
-    "bind": "occasionally binding constraints (OccBin)",
-    "relax": "occasionally binding constraints (OccBin)",
 }
 
 
@@ -29,19 +40,26 @@ def read_model(space: Workspace, head: Statement, rows: Iterable[Assignment | Eq
             spec.declared_linear = True
         elif option.name not in _HARMLESS_OPTIONS:
             raise source.error(option.at, f"model has no option '{option.name}'", "The usual one is 'linear'.")
+    first_equation, first_local = len(spec.equations), len(spec.locals)
     for row in rows:
         if isinstance(row, Assignment):
             if kind := space.kind(row.name):
                 raise source.error(row.at, f"'{row.name}' is already a {kind}", "Give the # variable another name.")
-            spec.locals[row.name] = _resolve(row.value, space)
+            spec.locals[row.name] = resolve(row.value, space)
             continue
-        for tag in row.tags:
-            if tag.name in _UNSUPPORTED_TAGS:
-                raise source.unsupported(tag.at, _UNSUPPORTED_TAGS[tag.name], "Keep one form of this equation.")
-        spec.equations.append(replace(row, residual=_resolve(row.residual, space)))
+        if tag := row.tag("bind") or row.tag("relax"):
+            what = "occasionally binding constraints (OccBin)"
+            raise source.unsupported(tag.at, what, "Keep one form of this equation.")
+        tag = row.tag("endogenous")
+        if tag and isinstance(tag.value, str) and re.fullmatch(r"\w+", tag.value, re.A) and not space.kind(tag.value):
+            spec.variables[tag.value] = Declared(tag.at, tag.value, "", ())
+        equation = replace(row, residual=resolve(row.residual, space))
+        (spec.static_equations if row.tag("static") else spec.equations).append(equation)
+    if spec.trends:
+        space.trends.remove_from(spec, first_equation, first_local, space.values)
 
 
-def _resolve(node: Expression, space: Workspace) -> Expression:
+def resolve(node: Expression, space: Workspace) -> Expression:
     match node:
         case Name() if space.kind(node.name) is None and node.name.lower() in CONSTANTS:
             return Number(node.at, CONSTANTS[node.name.lower()])
@@ -49,13 +67,51 @@ def _resolve(node: Expression, space: Workspace) -> Expression:
             return _symbol(node, 0, space)
         case Call() if space.kind(node.name):
             return _symbol(Name(node.at, node.name), _shift(node, space), space)
+        case Call() if node.name.lower() in ("steady_state", "expectation", "diff"):
+            return _operator(node, space)
+        case Call() if node.name.lower() not in FUNCTIONS and re.search(
+            rf"external_function\s*\([^;]*\b{re.escape(node.name)}\b", space.source.text
+        ):
+            what = f"external functions ({node.name})"
+            raise space.source.unsupported(node.at, what, "Write its formula out, as a # variable.")
         case Call():
             name = function_name(node, space.source, space.names())
-            return Call(node.at, name, tuple(_resolve(argument, space) for argument in node.arguments))
+            return Call(node.at, name, tuple(resolve(argument, space) for argument in node.arguments))
         case Chain():
-            rest = tuple((sign, _resolve(operand, space)) for sign, operand in node.rest)
-            return Chain(node.at, _resolve(node.first, space), rest)
+            rest = tuple((sign, resolve(operand, space)) for sign, operand in node.rest)
+            return Chain(node.at, resolve(node.first, space), rest)
     return node
+
+
+def _operator(call: Call, space: Workspace) -> Expression:
+    name, inner = call.name.lower(), resolve(call.arguments[-1], space)
+    if name == "expectation":
+        return Call(
+            call.at, name, (Number(call.at, float(_shift(replace(call, arguments=call.arguments[:1]), space))), inner)
+        )
+    if len(call.arguments) > 1:
+        raise space.source.error(call.at, f"{call.name} takes one argument", "Remove the others.")
+    if name == "steady_state":
+        return Call(call.at, name, (inner,))
+    if any(symbol.kind == Kind.LOCAL for symbol in space.spec.symbols(inner)) or any(
+        isinstance(node, Call) and node.name.lower() in ("diff", "expectation") and node is not call
+        for node in walk(call)
+    ):
+        what = "diff of a # variable, of an expectation or of another diff"
+        raise space.source.unsupported(call.at, what, "Write the difference out.")
+    return Chain(call.at, inner, (("-", delayed(inner, 1)),))
+
+
+def predetermine(spec: ModelSpec, names: set[str]) -> None:
+    """These variables are written with the date at which they are used, one period after they are chosen."""
+    new = names - spec.predetermined
+    spec.predetermined |= new
+
+    def earlier(node: Expression) -> Expression:
+        return rewrite(node, lambda symbol: delayed(symbol, int(symbol.name in new)))
+
+    spec.locals = {name: earlier(definition) for name, definition in spec.locals.items()}
+    spec.equations = [replace(equation, residual=earlier(equation.residual)) for equation in spec.equations]
 
 
 def _symbol(node: Name, shift: int, space: Workspace) -> Symbol:

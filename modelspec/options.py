@@ -1,9 +1,10 @@
 """The options of a command: those that dsgevar obeys, and what it does about each of the others."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..runtime.errors import suggest
+from .macro_values import MacroFault, span
 from .source import Source
 from .tree import Option, Statement
 
@@ -22,38 +23,65 @@ _SOLVERS = """solve_algo maxit tolf tolx aim_solver k_order_solver dr dr_algo dr
     dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter qz_zero_threshold sylvester lyapunov
     sylvester_fixed_point_tol lyapunov_fixed_point_tol lyapunov_doubling_tol pruning linear"""
 _COMMANDS = {
-    "steady": _Known("", cosmetic=f"{_SOLVERS} nocheck noprint markowitz homotopy_mode homotopy_steps"),
-    "check": _Known("", cosmetic=f"{_SOLVERS} noprint", refused="qz_criterium"),
+    "steady": _Known(
+        "nocheck", cosmetic=f"{_SOLVERS} noprint markowitz homotopy_mode homotopy_steps homotopy_force_continue"
+    ),
+    "check": _Known("qz_criterium", cosmetic=f"{_SOLVERS} noprint"),
     "stoch_simul": _Known(
-        "irf irf_shocks ar noprint nomoments nocorr nofunctions nodecomposition",
-        cosmetic=f"{_PLOTS} {_SOLVERS} order print drop replic simul_replic hp_ngrid simul_seed",
-        omitted="""periods simul hp_filter one_sided_hp_filter bandpass_filter relative_irf spectral_density
-            conditional_variance_decomposition contemporaneous_correlation filtered_theoretical_moments_grid""",
-        refused="loglinear partial_information qz_criterium",
+        """irf irf_shocks ar noprint print nomoments nocorr nofunctions nodecomposition order periods drop hp_filter
+        bandpass_filter relative_irf conditional_variance_decomposition loglinear qz_criterium""",
+        cosmetic=f"""{_PLOTS} {_SOLVERS} replic simul_replic hp_ngrid simul_seed simul contemporaneous_correlation
+            filtered_theoretical_moments_grid dr_display_tol conf_sig""",
+        omitted="one_sided_hp_filter spectral_density",
+        refused="partial_information",
     ),
     "estimation": _Known(
-        """datafile first_obs nobs presample prefilter dsge_var dsge_varlag bayesian_irf irf prior_trunc lik_init
-        kalman_algo mh_replic mode_compute mode_file""",
-        cosmetic=f"""{_PLOTS} {_SOLVERS} order noprint print plot_priors nodiagnostic silent_optimizer
-            fast_kalman_filter kalman_tol riccati_tol no_posterior_kernel_density posterior_nograph dirname
-            consider_all_endogenous consider_only_observed selected_variables_only analytic_derivation ar
-            conf_sig irf_shocks huge_number constant rescale_prediction_error_covariance""",
-        replaced="""mh_jscale mh_nblocks mh_drop mh_init_scale mh_tune_jscale mh_tune_guess mh_recover mh_conf_sig
+        """datafile xls_sheet xls_range first_obs nobs presample prefilter dsge_var dsge_varlag bayesian_irf irf
+        irf_shocks prior_trunc lik_init diffuse_filter kalman_algo mh_replic mh_nblocks mh_drop mode_compute mode_file
+        loglinear logdata order qz_criterium""",
+        cosmetic=f"""{_PLOTS} {_SOLVERS} noprint print plot_priors nodiagnostic silent_optimizer
+            fast_kalman_filter kalman_tol diffuse_kalman_tol riccati_tol no_posterior_kernel_density posterior_nograph
+            posterior_graph dirname consider_all_endogenous consider_only_observed selected_variables_only
+            analytic_derivation ar conf_sig huge_number constant rescale_prediction_error_covariance""",
+        replaced="""mh_jscale mh_init_scale mh_tune_jscale mh_tune_guess mh_recover mh_conf_sig
             load_mh_file load_results_after_load_mh optim mcmc_jumping_covariance posterior_sampling_method
             posterior_sampler_options use_penalized_objective_for_hessian sub_draws cova_compute
-            mh_posterior_mode_estimation posterior_max_subsample_draws
+            mh_posterior_mode_estimation posterior_max_subsample_draws mh_initialize_from_previous_mcmc
             use_univariate_filters_if_singularity_is_detected""",
         omitted="""smoother filtered_vars forecast filter_step_ahead filter_decomposition filter_covariance
             smoothed_state_uncertainty moments_varendo mode_check mode_check_neighbourhood_size
             mode_check_symmetric_plots mode_check_number_of_points conditional_variance_decomposition
             contemporaneous_correlation raftery_lewis_diagnostics raftery_lewis_qrs geweke_interval taper_steps""",
-        refused="""loglinear logdata diffuse_filter noconstant endogenous_prior heteroskedastic_filter xls_sheet
-            xls_range qz_criterium filter_algorithm""",
+        refused="""noconstant endogenous_prior heteroskedastic_filter filter_algorithm number_of_particles
+            proposal_approximation distribution_approximation nonlinear_filter_initialization""",
     ),
     "estimation_options": _Known("method sample"),
     "policy_analysis": _Known("analyses bound draws policy_shock rule search"),
     "widen_shocks": _Known("lags weight"),
 }
+
+# The fields of options_ that bear on a result: those that stand for an option, and those that are refused.
+FROM_FIELD = {
+    **{name: name for command in ("stoch_simul", "estimation") for name in _COMMANDS[command].obeyed.split()},
+    "mh_nblck": "mh_nblocks",
+}
+REFUSED_FIELDS = """Harvey_scale_factor varobs trend_coeffs with_trend dsge_var noconstant endogenous_prior occbin
+    partial_information usePartInfo ramsey_policy discretionary_policy steadystate steadystate_flag bandpass
+    one_sided_hp_filter heteroskedastic_filter""".split()
+del FROM_FIELD["dsge_var"]
+
+
+def inherit(statement: Statement, earlier: dict[str, Option]) -> Statement:
+    """As in Dynare, a command's options stay in force for later ones. `earlier` is brought up to date."""
+    obeyed, own = _COMMANDS.get(statement.keyword, _Known("")).obeyed.split(), {o.name for o in statement.options}
+    if "print" in own:
+        earlier.pop("noprint", None)
+    # Without an order, estimation takes 1, whatever came before.
+    inherited = [
+        o for name, o in earlier.items() if name in obeyed and (name, statement.keyword) != ("order", "estimation")
+    ]
+    earlier |= {option.name: option for option in statement.options if option.name in obeyed}
+    return replace(statement, options=(*(o for o in inherited if o.name not in own), *statement.options))
 
 
 class Options:
@@ -75,6 +103,10 @@ class Options:
 
     def __contains__(self, name: str) -> bool:
         return name in self._given
+
+    def is_on(self, name: str) -> bool:
+        """For an option that is a bare word, or that options_ has set to 0 or 1."""
+        return name in self and self._given[name].value != 0
 
     def refusal(self, name: str, what: str, cure: str) -> Exception:
         return self._source.unsupported(self._given[name].at, what, cure)
@@ -105,6 +137,14 @@ class Options:
     def names(self, name: str) -> list[str]:
         value = self._given[name].value if name in self else ()
         return [str(item) for item in (value if isinstance(value, tuple) else (value,))]
+
+    def numbers(self, name: str) -> list[float]:
+        """From a number, a range, or a list of either."""
+        try:
+            parts = [list(map(float, item.split(":"))) for item in self.names(name) if item != "None"]
+            return [x for limits in parts for x in (span(*limits) if len(limits) > 1 else limits)]
+        except (ValueError, MacroFault):
+            raise self._wrong(self._given[name], "a list of numbers, such as [1 4 8] or [1:8]") from None
 
     def _wrong(self, option: Option, needed: str) -> Exception:
         return self._source.error(option.at, f"{option.name} must be {needed}", f"Write {option.name}=VALUE.")

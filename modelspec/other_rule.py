@@ -23,7 +23,7 @@ def with_rule(spec: ModelSpec, text: str, may_be_new: Iterable[str]) -> ModelSpe
     if not isinstance(equation, Equation):
         raise source.error(equation.at, "the new rule is not an equation", "Write it as in the model block.")
 
-    changed = replace(spec, source=source, parameters=dict(spec.parameters), equations=[], declared_linear=True)
+    changed = replace(spec, source=source, parameters=dict(spec.parameters), equations=[])
     space, used = Workspace(changed), {node.name for node in walk(equation.residual) if isinstance(node, Name)}
     for name in may_be_new:
         if name in used and not space.kind(name):

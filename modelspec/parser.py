@@ -25,7 +25,9 @@ from .tree import (
     Statement,
 )
 
-_STARTS = ["statement", "assignment", "model_row", "shocks_row", "estimated_row", "own_row"]
+MOST_NESTING = 100
+
+_STARTS = ["statement", "assignment", "model_row", "shocks_row", "estimated_row", "own_row", "trending", "trend_row"]
 _SPELLINGS = {
     "NAME": "a name",
     "NUMBER": "a number",
@@ -103,6 +105,9 @@ class _Builder(Transformer[Token, Any]):
     def statement(self, token: Token, options: tuple[Option, ...] | None, *names: Declared) -> Statement:
         return Statement(_at(token), token.lower(), options or (), names)
 
+    def trending(self, token: Token, key: Token, value: Expression, *names: Declared) -> tuple[Statement, Assignment]:
+        return self.statement(token, None, *names), Assignment(_at(key), key.lower(), value)
+
     def assignment(self, token: Token, value: Expression) -> Assignment:
         return Assignment(_at(token), str(token), value)
 
@@ -133,10 +138,21 @@ def _parser() -> Lark:
 
 
 def parse(source: Source, span: slice, rule: str) -> Any:
+    if source.text.count("(", span.start, span.stop) > MOST_NESTING:
+        _check_nesting(source, span)
     try:
         return _parser().parse(TextSlice(source.text, span.start, span.stop), start=rule)
     except UnexpectedInput as problem:
         raise _explain(source, span, rule, problem) from None
+
+
+def _check_nesting(source: Source, span: slice) -> None:
+    depth = 0
+    for bracket in re.finditer("[()]", without_comments(source.text[span])):
+        depth += 1 if bracket[0] == "(" else -1
+        if depth > MOST_NESTING:
+            cause = f"this statement is nested too deeply: parentheses stop at {MOST_NESTING} levels"
+            raise source.error(span.start + bracket.start(), cause, "Split it with # variables.")
 
 
 def _explain(source: Source, span: slice, rule: str, problem: UnexpectedInput) -> ModelError:

@@ -1,7 +1,7 @@
-"""Cutting model text into statements. Dynare's end at a semicolon, MATLAB's at the end of the line."""
+"""Cutting model text into statements. Dynare's end at a semicolon; MATLAB's have a reader of their own."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from .source import Source
 
@@ -10,16 +10,17 @@ _BLANK = re.compile(rf"(?:[\s;]+|{_COMMENT})*+", re.S)
 _STATEMENT = re.compile(rf"""(?:[^;'"$/%]+|{_COMMENT}|'[^'\n]*'|"[^"\n]*"|\$[^$]*\$|/(?!\*)|['"$])*+""", re.S)
 _WORD = re.compile(r"[A-Za-z_]\w*", re.A)
 _END = re.compile(r"end\b", re.I)
-_MATLAB = re.compile(r"(?:[^\n.]+|\.\.\.[^\n]*\n|\.)*+")
 
 
 def without_comments(text: str) -> str:
     """Every other character keeps its position."""
-    return re.sub(_COMMENT, lambda match: " " * len(match[0]), text, flags=re.S)
+    return re.sub(_COMMENT, lambda match: re.sub(".", " ", match[0]), text, flags=re.S)
 
 
-def mentions(text: str, words: tuple[str, ...]) -> bool:
-    return any(word.lower() in words for word in _WORD.findall(without_comments(text)))
+def last_statement(text: str, keywords: Iterable[str]) -> int:
+    """Where the last statement with one of these keywords may begin, or -1."""
+    pattern = rf"(?:^|[;,])[ \t]*({'|'.join(keywords)})\b(?!\s*=)"
+    return max((match.start(1) for match in re.finditer(pattern, without_comments(text), re.I | re.M)), default=-1)
 
 
 class Scanner:
@@ -39,7 +40,7 @@ class Scanner:
         return match[0] if match else ""
 
     def is_assignment(self) -> bool:
-        return re.compile(r"\w+\s*=(?!=)").match(self.source.text, self.position) is not None
+        return re.compile(rf"\w+(?:\s|{_COMMENT})*+=(?!=)", re.S).match(self.source.text, self.position) is not None
 
     def statement(self) -> slice:
         """Take the text up to and with the next semicolon."""
@@ -53,10 +54,13 @@ class Scanner:
         self.position = end + 1
         return slice(start, self.position)
 
-    def line(self) -> slice:
-        """Take the rest of a MATLAB line, with the lines that `...` joins to it."""
-        start, self.position = self.position, self._skip(_MATLAB)
-        return slice(start, self.position)
+    def verbatim(self, head: int) -> slice:
+        """Take the text up to the first `end;`."""
+        start, end = self.position, re.compile(r"(?<![\w.])end\s*;").search(self.source.text, self.position)
+        if end is None:
+            raise self.source.error(head, "this verbatim block is never closed", "Close it with 'end;'.")
+        self.position = end.end()
+        return slice(start, end.start())
 
     def rows(self, keyword: str, head: int) -> Iterator[slice]:
         """The statements of a block, up to its `end;`."""

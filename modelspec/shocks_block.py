@@ -12,31 +12,31 @@ def read_shocks(space: Workspace, head: Statement, rows: Iterable[Row]) -> None:
     for option in head.options:
         if option.name != "overwrite":
             raise space.source.unsupported(option.at, f"shocks({option.name})", "Remove this block.")
-        for name in [name for name in space.values if name not in space.spec.parameters]:
-            del space.values[name]
-            space.made_from.pop(name, None)
-        space.from_estimate &= space.spec.parameters.keys()
+        space.clear_sizes([*space.spec.shocks, *space.spec.variables])
 
     # A covariance set earlier survives a change of variance, as in Dynare.
-    earlier = {pair: _covariance(space, pair) for pair in space.spec.pairs}
+    earlier = {pair: space.covariance(pair) for pair in space.spec.pairs}
     for row in _join_stderr(space, rows):
         if len(row.names) == 1 and row.keyword != "corr":
             _set_size(space, row)
         else:
             earlier.pop(_set_pair(space, row), None)
     for pair, covariance in earlier.items():
-        if _covariance(space, pair) != covariance:
+        if space.covariance(pair) != covariance:
             space.values.update(zip(pair_names(pair), (covariance, 0.0), strict=True))
 
 
 def _join_stderr(space: Workspace, rows: Iterable[Row]) -> Iterable[Row]:
-    """`var e; stderr x;` as one row."""
+    """`var e; stderr x;` as one row. A path of known values has no part in a first-order solution."""
     remaining = iter(rows)
     for row in remaining:
         if row.keyword == "stderr":
             raise space.source.error(row.at, "this stderr belongs to no shock", "Write 'var NAME; stderr VALUE;'.")
         if not row.values:
             size = next(remaining, None)
+            if size and size.keyword == "periods":
+                space.require(row.names[0], Kind.SHOCK, Kind.DETERMINISTIC)
+                continue
             if size is None or size.keyword != "stderr" or len(row.names) > 1:
                 cure = "Write 'var NAME; stderr VALUE;' or 'var NAME = VARIANCE;'."
                 raise space.source.error(row.at, "this shock is given no size", cure)
@@ -65,8 +65,3 @@ def _set_pair(space: Workspace, row: Row) -> tuple[str, str]:
     space.values[given], space.values[other] = value, 0.0
     space.record_origin(given, expression)
     return pair
-
-
-def _covariance(space: Workspace, pair: tuple[str, str]) -> float:
-    covariance, correlation = (space.values.get(name, 0.0) for name in pair_names(pair))
-    return covariance + correlation * math.prod(space.values.get(stderr_name(name), 0.0) for name in pair)

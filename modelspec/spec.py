@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from ..runtime.errors import ModelError
+from .files import Files
 from .source import Source
-from .tree import Assignment, Declared, Equation, Expression, Statement, Symbol, walk
+from .tree import Assignment, Declared, Equation, Expression, Option, Statement, Symbol, walk
 
 WEIGHT = "dsge_prior_weight"
 COMPUTING = ("stoch_simul", "estimation", "policy_analysis")
@@ -13,6 +14,11 @@ COMPUTING = ("stoch_simul", "estimation", "policy_analysis")
 
 def stderr_name(name: str) -> str:
     return f"stderr {name}"
+
+
+def level_name(name: str) -> str:
+    """The input that holds a shock's steady state, or the guess at a variable's."""
+    return f"initval {name}"
 
 
 def pair_names(pair: tuple[str, str]) -> tuple[str, str]:
@@ -71,6 +77,7 @@ class Settings:
     use_calibration: bool
     demeaned: tuple[str, ...]
     own_options: Statement | None  # the last `estimation_options`
+    options: Mapping[str, Option]  # as in Dynare, those of earlier commands stay in force
 
 
 @dataclass(frozen=True)
@@ -87,15 +94,24 @@ class Command:
 @dataclass
 class ModelSpec:
     source: Source
+    files: Files
     variables: dict[str, Declared] = field(default_factory=dict)
     shocks: dict[str, Declared] = field(default_factory=dict)
     parameters: dict[str, Declared] = field(default_factory=dict)
+    deterministic: dict[str, Declared] = field(default_factory=dict)  # varexo_det
+    trends: dict[str, Declared] = field(default_factory=dict)  # trend_var, which the equations no longer hold
     observables: list[str] = field(default_factory=list)
+    observation_trends: dict[str, Expression] = field(default_factory=dict)
     locals: dict[str, Expression] = field(default_factory=dict)  # in order of definition
     equations: list[Equation] = field(default_factory=list)
+    static_equations: list[Equation] = field(default_factory=list)  # one for each equation tagged [dynamic]
     declared_linear: bool = False
+    in_logs: bool = False  # each variable stands for its logarithm, as under `loglinear`
     predetermined: set[str] = field(default_factory=set)
     steady_state_model: list[Assignment] = field(default_factory=list)
+    steady_function: str = ""  # the NAME_steadystate.m that Dynare would call
+    unchecked: bool = False  # the stated steady state need not solve the equations, as under `nocheck`
+    guessed: list[str] = field(default_factory=list)  # the variables and shocks that any initval moves from zero
     pairs: list[tuple[str, str]] = field(default_factory=list)  # that are correlated anywhere in the file
     widenings: list[Widening] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)  # the last one, "end", marks where reading stopped
@@ -105,9 +121,23 @@ class ModelSpec:
     computes_after_refusal: bool = False
 
     @property
+    def own_command(self) -> Command:
+        """The first computation, or else the end."""
+        return next(c for c in self.commands if c.name in (*COMPUTING, "end"))
+
+    @property
     def own_settings(self) -> Settings:
-        """Those in force at the first computation, or else at the end."""
-        return next(c for c in self.commands if c.name in (*COMPUTING, "end")).settings
+        return self.own_command.settings
+
+    @property
+    def expressions(self) -> list[Expression]:
+        """All that is compiled, apart from the # variables and steady_state_model."""
+        return [*(e.residual for e in (*self.equations, *self.static_equations)), *self.observation_trends.values()]
+
+    @property
+    def stated(self) -> set[str]:
+        """The names that `steady_state_model` sets."""
+        return {row.name for row in self.steady_state_model}
 
     @property
     def rule(self) -> tuple[int, str] | None:

@@ -1,7 +1,7 @@
 """The syntax tree. `at` is a position in the Source; it plays no part in equality or in `repr`."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Union
 
@@ -11,6 +11,8 @@ class Kind(StrEnum):
     SHOCK = "shock"
     PARAMETER = "parameter"
     LOCAL = "model-local variable"
+    DETERMINISTIC = "deterministic exogenous variable"
+    TREND = "trend variable"
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,10 @@ class Symbol(Node):
 
 @dataclass(frozen=True)
 class Call(Node):
-    """`name(arguments)`. Until names are resolved this may also be a lead or a lag."""
+    """`name(arguments)`. Until names are resolved this may also be a lead or a lag.
+
+    Beside functions there are `steady_state(x)`, and `expectation(k, x)` for EXPECTATION(k)(x).
+    """
 
     name: str
     arguments: tuple["Expression", ...]
@@ -73,6 +78,24 @@ def walk(expression: Expression) -> Iterator[Expression]:
         elif isinstance(node, Chain):
             pending.extend(operand for _, operand in reversed(node.rest))
             pending.append(node.first)
+
+
+def rewrite(node: Expression, change: Callable[[Symbol], Expression]) -> Expression:
+    """The expression with each symbol changed."""
+    match node:
+        case Symbol():
+            return change(node)
+        case Call():
+            return replace(node, arguments=tuple(rewrite(argument, change) for argument in node.arguments))
+        case Chain():
+            rest = tuple((sign, rewrite(operand, change)) for sign, operand in node.rest)
+            return Chain(node.at, rewrite(node.first, change), rest)
+    return node
+
+
+def delayed(node: Expression, periods: int) -> Expression:
+    """The expression `periods` earlier. It must hold no model-local variable."""
+    return rewrite(node, lambda s: s if s.kind == Kind.PARAMETER else replace(s, shift=s.shift - periods))
 
 
 OptionValue = Union[float, str, tuple["OptionValue", ...], None]  # noqa: UP007

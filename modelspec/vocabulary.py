@@ -14,7 +14,7 @@ SKIPPED_COMMANDS = frozenset(
         save_params_and_steady_state shock_decomposition realtime_shock_decomposition plot_shock_decomposition
         initial_condition_decomposition squeeze_shock_decomposition calib_smoother forecast conditional_forecast
         plot_conditional_forecast identification dynare_sensitivity model_comparison generate_trace_plots
-        bvar_density bvar_forecast periods dsample set_time model_local_variable print_bytecode_dynamic_model
+        bvar_density bvar_forecast dsample external_function set_time model_local_variable print_bytecode_dynamic_model
         print_bytecode_static_model smoother2histval histval_file osr_params prior_function posterior_function"""
     )
 )
@@ -25,26 +25,45 @@ SKIPPED_BLOCKS = frozenset(
     )
 )
 
+PERFECT_FORESIGHT = "perfect foresight"
 _FEATURES = {
-    "perfect foresight": """simul perfect_foresight_setup perfect_foresight_solver extended_path endval mshocks
-        initval_file det_cond_forecast""",
+    PERFECT_FORESIGHT: """simul perfect_foresight_setup perfect_foresight_solver extended_path mshocks initval_file
+        det_cond_forecast perfect_foresight_with_expectation_errors_setup
+        perfect_foresight_with_expectation_errors_solver""",
     "Ramsey and discretionary policy": """planner_objective ramsey_model ramsey_policy ramsey_constraints
         discretionary_policy evaluate_planner_objective""",
     "optimal simple rules": "osr",
     "occasionally binding constraints": "occbin_constraints occbin_setup occbin_solver occbin_graph",
-    "trends": "trend_var log_trend_var observation_trends deterministic_trends unit_root_vars",
-    "deterministic exogenous variables": "varexo_det varexobs",
-    "external functions": "external_function",
+    "this way of declaring trends or observables": "deterministic_trends unit_root_vars varexobs",
     "changes to declarations": "change_type model_replace model_remove var_remove",
-    "values kept in other files": "load_params_and_steady_state data",
-    "a covariance matrix set in one piece": "sigma_e",
+    "the data statement; name the file in estimation(datafile=...)": "data",
     "time-varying shock variances": "heteroskedastic_shocks",
     "a chosen initial state": "filter_initial_state",
     "the method of moments": "method_of_moments",
     "structural and Markov-switching VARs": """sbvar svar svar_identification markov_switching ms_estimation
         ms_simulation ms_compute_mdd ms_compute_probabilities ms_irf ms_forecast ms_variance_decomposition""",
     "auxiliary expectation models": "var_model trend_component_model var_expectation_model pac_model",
-    "MATLAB code": "verbatim",
 }
 # Each refused statement, with the feature that it belongs to.
 REFUSED = {keyword: feature for feature, keywords in _FEATURES.items() for keyword in _words(keywords)}
+
+# What the reader carries out. The first kind is read once, wherever it stands; the second obeys MATLAB's if and for.
+STRUCTURE = frozenset(
+    _words(
+        """var varexo varexo_det parameters trend_var log_trend_var predetermined_variables varobs model
+        steady_state_model observation_trends widen_shocks"""
+    )
+)
+COMMANDS = ("steady", "check", "resid", "stoch_simul", "estimation")
+BLOCKS = frozenset(
+    _words(
+        """model steady_state_model observation_trends shocks mshocks initval endval estimated_params
+        estimated_params_init estimated_params_bounds policy_analysis"""
+    )
+)
+KEYWORDS = frozenset(
+    {
+        *(*STRUCTURE, *COMMANDS, *BLOCKS, *SKIPPED_COMMANDS, *SKIPPED_BLOCKS, *REFUSED),
+        *_words("verbatim periods load_params_and_steady_state demean estimation_options"),
+    }
+)

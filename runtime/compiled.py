@@ -16,6 +16,9 @@ class Block(IntEnum):
 
     The model is  LEAD E[y(+1)] + CURRENT y + LAG y(-1) + SHOCK e + CONSTANT = 0.  The policy rule is
     instrument = RULE_CONSTANT + sum over l, j of RULE[l, j] * observable j at lag l + its shock.
+
+    A model that is not linear has no CONSTANT, and y is its deviation from LEVEL. There its equations have the
+    RESIDUAL, whose derivatives are LEAD + CURRENT + LAG + ON_STEADY. In a linear model LEVEL is only a guess.
     """
 
     LEAD = 0
@@ -28,6 +31,11 @@ class Block(IntEnum):
     RULE = 7
     RULE_CONSTANT = 8
     DERIVED = 9
+    TREND = 10  # of each observable, a period
+    LEVEL = 11
+    RESIDUAL = 12
+    ON_STEADY = 13
+    PARAMETER = 14  # those that steady_state_model sets
 
 
 class Entry(NamedTuple):
@@ -59,8 +67,19 @@ class CompiledModel:
     source: str
     instrument: str  # the observable that the policy rule sets, or ""
     rule_refusal: str  # why the rule cannot be written in observables, or ""
+    stands_for: tuple[int, ...]  # the declared variable whose steady state each variable has; -1 for a past shock
+    is_linear: bool
+    unknowns: tuple[int, ...]  # the variables whose guessed steady states are the last inputs
+    is_stated: bool  # the file has a steady_state_model
+    is_checked: bool  # the steady state must solve the equations
 
     def coefficients(self, values: Vector) -> Vector:
+        """At the steady state, or as near to one as can be found."""
+        from .solving.steady import settle
+
+        return self.at_guess(settle(self, values))
+
+    def at_guess(self, values: Vector) -> Vector:
         """Run the generated source as plain Python, which needs no compilation."""
         out = np.empty(len(self.entries))
         with np.errstate(all="ignore"):
@@ -89,7 +108,21 @@ class CompiledModel:
             Block.RULE: (self.rule_lags + 1, n_observed),
             Block.RULE_CONSTANT: (1, 1),
             Block.DERIVED: (len(self.derived), 1),
+            Block.TREND: (n_observed, 1),
+            Block.LEVEL: (self.n_declared, 1),
+            Block.RESIDUAL: (self.n_declared, 1),
+            Block.PARAMETER: (len(self.inputs), 1),
         }.get(block, (n, n))
+
+    def levels(self, coefficients: Floats) -> Floats:
+        """LEVEL for every variable, with the auxiliaries."""
+        declared = self.matrix(Block.LEVEL, coefficients)[:, 0]
+        return np.append(declared, np.zeros(1, declared.dtype))[list(self.stands_for)]
+
+    @property
+    def guesses(self) -> slice:
+        """Their place among the inputs."""
+        return slice(len(self.inputs) - len(self.unknowns), len(self.inputs))
 
     @cached_property
     def states(self) -> Indices:
@@ -106,9 +139,21 @@ class CompiledModel:
         return indices([self.variables.index(name) for name in self.observables])
 
     @cached_property
+    def static_columns(self) -> Indices:
+        """For each coefficient, the variable whose steady state it multiplies in a declared equation, or -1."""
+        blocks, rows, columns = self._table.T
+        counts = np.isin(blocks, (Block.LEAD, Block.CURRENT, Block.LAG, Block.ON_STEADY)) & (rows < self.n_declared)
+        return indices(np.where(counts, np.take(self.stands_for, columns, mode="clip"), -1))
+
+    @cached_property
+    def needed_inputs(self) -> list[int]:
+        """Those that the solution depends on."""
+        optional = (Block.PARAMETER, *([Block.LEVEL] if self.is_linear else []))
+        return sorted({i for entry in self.entries if entry.block not in optional for i in entry.inputs})
+
+    @cached_property
     def used_inputs(self) -> frozenset[str]:
-        """Those that some coefficient depends on."""
-        return frozenset(self.inputs[i] for entry in self.entries for i in entry.inputs)
+        return frozenset(self.inputs[i] for i in self.needed_inputs)
 
     @cached_property
     def rule_lags(self) -> int:

@@ -6,7 +6,8 @@ from ..modelspec.spec import WEIGHT
 from ..priors import row_prior, starting_values
 from ..runtime.errors import listing, notify
 from ..runtime.likelihoods.diagnosis import singularity
-from ..values import input_values, read_changes
+from ..steady import settled_inputs
+from ..values import read_changes
 from .output import Output
 from .show_solution import show_roots
 
@@ -34,9 +35,9 @@ def check_model(out: Output, model: Model, changes: dict[str, float] | None) -> 
 
     unused = spec.parameters.keys() - compiled.used_inputs
     if idle := [row.name for row in estimated if row.name in unused]:
-        notify(f"{listing(idle)} is estimated but is in no equation, so its posterior will be its prior")
+        notify(f"no equation holds {listing(idle)}, so estimating it will only give its prior back")
     starts = starting_values(spec, (row for row in estimated if row.name not in (*last.values, WEIGHT)), {})
-    values = input_values(spec, compiled, last, starts | read_changes(spec, changes))
+    values = settled_inputs(spec, compiled, last, starts | read_changes(spec, changes))
     if spec.observables and (fault := singularity(compiled, values)):
         notify(f"{fault.cause}. {fault.cure}")
     if compiled.rule_refusal:

@@ -8,8 +8,10 @@ from typer import Argument, Option
 
 import dsgevar
 
-from ..arguments import one_of, real_number
+from ..arguments import one_of
+from ..runtime.errors import OptionError
 from . import flags
+from .groups import DataFlags, ModelFlags, RunFlags, grouped
 from .output import Output
 
 app = typer.Typer(
@@ -33,67 +35,34 @@ def _overview(
     """Solve and estimate DSGE models written for Dynare, and rank policy rules. Try: dsgevar run nk3"""
 
 
-def _weights(text: str | None) -> tuple[float | None, list[float] | None]:
-    """The first weight, and the grid if there are several."""
-    grid = [] if text is None else flags.read_list("--weight", text)
-    return (grid[0] if grid else None), (grid if len(grid) > 1 else None)
-
-
 @app.command()
-def run(
-    model: flags.ModelPath,
-    out: flags.Destination = None,
-    overwrite: flags.Overwrite = False,
-    changes: flags.Changes = None,
-    data: flags.Data = None,
-    method: flags.Method = None,
-    weight: flags.Weight = None,
-    lags: flags.Lags = None,
-    sample: flags.Sample = None,
-    presample: flags.Presample = None,
-    draws: flags.Draws = 4000,
-    seed: flags.Seed = None,
-    sampler: flags.Sampler = None,
-    workers: flags.Workers = None,
-    as_json: flags.AsJson = False,
-) -> None:
+@grouped
+def run(file: ModelFlags, data: DataFlags, how: RunFlags, as_json: flags.AsJson = False) -> None:
     """Carry out the file's own commands, in order."""
-    from ..estimation_setup import Request
-    from ..values import read_changes
     from .run import Runner, RunOptions
 
-    loaded = dsgevar.load(model)
-    values = read_changes(loaded._spec, flags.read_numbers("--set", changes))
-    first, grid = _weights(weight)
-    request = Request(data, method, first, lags, sample, presample, values)
-    sampling = {
-        "draws": draws,
-        "seed": seed,
-        "sampler": sampler,
-        "workers": workers,
-        "overwrite": overwrite,
-        "weights": grid,
-    }
-    Runner(loaded, RunOptions(request, sampling, out), as_json).run()
+    model = file.load()
+    Runner(model, RunOptions(data.request(model, file.values), how.sampling(data), how.out), as_json).run()
 
 
 @app.command()
-def check(model: flags.ModelPath, changes: flags.Changes = None, as_json: flags.AsJson = False) -> None:
+@grouped
+def check(file: ModelFlags, as_json: flags.AsJson = False) -> None:
     """Read and solve a model, and say what is wrong with it."""
     from .check import check_model
 
     out = Output(as_json)
-    check_model(out, dsgevar.load(model), flags.read_numbers("--set", changes))
+    check_model(out, file.load(), file.values)
     out.finish()
 
 
 @app.command(name="compile")
+@grouped
 def compile_model(
-    model: flags.ModelPath,
+    file: ModelFlags,
     show: Annotated[str, Option(help="What to print: symbolic, latex or source.")] = "symbolic",
     out: Annotated[list[Path] | None, Option(help="Write a .txt, .tex, .py, .npz or .mat file. Repeatable.")] = None,
     overwrite: flags.Overwrite = False,
-    changes: flags.Changes = None,
     as_json: flags.AsJson = False,
 ) -> None:
     """Show or write the gensys matrices and the generated source."""
@@ -101,103 +70,69 @@ def compile_model(
 
     from .export import as_text, write_product
 
-    form, values = one_of("form", show, ("symbolic", "latex", "source")), flags.read_numbers("--set", changes)
-    loaded, output = dsgevar.load(model), Output(as_json)
+    form, values = one_of("form", show, ("symbolic", "latex", "source")), file.values
+    model, output = file.load(), Output(as_json)
     for path in out or ():
-        write_product(loaded, path, values, overwrite)
+        write_product(model, path, values, overwrite)
         output.text(f"Wrote {path}")
     if as_json:
-        output.values = asdict(loaded.gensys(values))
+        output.values = asdict(model.gensys(values))
     elif not out:
-        output.text(as_text(loaded, form).rstrip())
+        output.text(as_text(model, form).rstrip())
     output.finish()
 
 
 @app.command()
+@grouped
 def solve(
-    model: flags.ModelPath,
+    file: ModelFlags,
     irf: Annotated[int, Option(min=0, help="Periods of impulse responses.")] = 12,
-    variables: Annotated[str, Option(help="Show only these, between commas.")] = "",
-    changes: flags.Changes = None,
+    variables: flags.Variables = "",
+    loglinear: Annotated[bool, Option("--loglinear", help="Approximate in the variables' logarithms.")] = False,
+    hp_filter: Annotated[float | None, Option(help="Give the moments after the HP filter, such as 1600.")] = None,
     as_json: flags.AsJson = False,
 ) -> None:
     """Print the steady state, decision rules, moments and impulse responses."""
     from .show_solution import Contents, show_solution
 
-    out, solution = Output(as_json), dsgevar.load(model).solve(flags.read_numbers("--set", changes))
-    show_solution(out, solution, Contents(variables.replace(",", " ").split(), horizon=irf))
+    out, solution = Output(as_json), file.load().solve(file.values, loglinear=loglinear)
+    show_solution(out, solution, Contents(flags.read_names(variables), horizon=irf, hp_filter=hp_filter))
     out.finish()
 
 
 @app.command()
-def loglik(
-    model: flags.ModelPath,
-    changes: flags.Changes = None,
-    data: flags.Data = None,
-    method: flags.Method = None,
-    weight: flags.Weight = None,
-    lags: flags.Lags = None,
-    sample: flags.Sample = None,
-    presample: flags.Presample = None,
-    as_json: flags.AsJson = False,
-) -> None:
+@grouped
+def loglik(file: ModelFlags, data: DataFlags, as_json: flags.AsJson = False) -> None:
     """Print the log prior and log likelihood at the starting values."""
     from .show_likelihood import show_likelihood
 
-    values, out = flags.read_numbers("--set", changes), Output(as_json)
-    number = None if weight is None else real_number("--weight", weight, infinite=True)
-    posterior = dsgevar.load(model).posterior(
-        data, method=method, weight=number, lags=lags, sample=sample, presample=presample, values=values
-    )
-    show_likelihood(out, posterior)
+    if data.grid:
+        raise OptionError("loglik takes one weight", "Give a single number with --weight.")
+    model, out = file.load(), Output(as_json)
+    show_likelihood(out, model._posterior(data.request(model, file.values)))
     out.finish()
 
 
 @app.command()
+@grouped
 def estimate(
-    model: flags.ModelPath,
-    out: flags.Destination = None,
-    overwrite: flags.Overwrite = False,
-    changes: flags.Changes = None,
-    data: flags.Data = None,
-    method: flags.Method = None,
-    weight: flags.Weight = None,
-    lags: flags.Lags = None,
-    sample: flags.Sample = None,
-    presample: flags.Presample = None,
-    draws: flags.Draws = 4000,
-    seed: flags.Seed = None,
-    sampler: flags.Sampler = None,
-    particles: flags.Particles = None,
-    chains: flags.Chains = None,
-    thin: flags.Thin = None,
+    file: ModelFlags,
+    data: DataFlags,
+    how: RunFlags,
     report: Annotated[bool, Option(help="Write the run's report.")] = True,
-    workers: flags.Workers = None,
     as_json: flags.AsJson = False,
 ) -> None:
     """Estimate a model, store the run and write its report."""
-    from ..runtime.runs.folder import free_name
+    from ..runtime.runs.folder import default_folder
     from ..runtime.runs.store import REPORT
     from .show_fit import show_fit, show_report
 
-    loaded, values, output = dsgevar.load(model), flags.read_numbers("--set", changes), Output(as_json)
-    first, grid = _weights(weight)
-    posterior = loaded.posterior(
-        data, method=method, weight=first, lags=lags, sample=sample, presample=presample, values=values
+    model, output = file.load(), Output(as_json)
+    posterior, out = (
+        model._posterior(data.request(model, file.values)),
+        how.out or default_folder(model.name, how.resume),
     )
-    out = out or free_name(Path("runs", loaded.name))
-    fit = posterior.estimate(
-        draws,
-        seed,
-        out,
-        weights=grid,
-        sampler=sampler,
-        particles=particles,
-        chains=chains,
-        thin=thin,
-        workers=workers,
-        overwrite=overwrite,
-    )
+    fit = posterior.estimate(out=out, **{name: x for name, x in how.sampling(data).items() if x is not None})
     show_fit(output, fit)
     if report:
         show_report(output, fit.report(), out / REPORT)
@@ -229,7 +164,7 @@ def policy(
         {name: flags.read_list(f"{name} in --grid", text) for name, text in axes.items()} if axes else None,
         flags.read_numbers("--baseline", baseline),
         flags.read_numbers("--weights", weights),
-        analyses and analyses.replace(",", " ").split(),
+        analyses and flags.read_names(analyses),
         draws,
         bound=bound,
         policy_shock=policy_shock,
@@ -276,7 +211,7 @@ def report(
     output, made = Output(as_json), dsgevar.open_run(run).report()
     output.values |= {"findings": made.findings, "cautions": made.cautions}
     if export:
-        files = made.export(export, formats.replace(",", " ").split())
+        files = made.export(export, flags.read_names(formats))
         output.value("files", list(map(str, files)), f"Wrote {len(files)} files in {export}")
     show_report(output, made, out or run / REPORT)
     output.finish()
@@ -288,7 +223,7 @@ def study(
         Path | None, Option(help="The folder for its runs and exhibits. By default, a new one in runs.")
     ] = None,
     overwrite: flags.Overwrite = False,
-    draws: flags.Draws = 2000,
+    draws: Annotated[int, Option(help="Posterior draws for each estimate.")] = 2000,
     seed: Annotated[int, Option(help="Fixes the draws.")] = 1,
     workers: flags.Workers = None,
 ) -> None:

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ..model import Model
-from ..runtime.errors import OptionError, RunError
-from ..runtime.runs.folder import check_replaceable
+from ..runtime.errors import OptionError
+from ..runtime.runs.folder import check_replaceable, write_file
 
 FORMATS = {".txt": "symbolic", ".tex": "latex", ".py": "source", ".npz": "npz", ".mat": "mat"}
 
@@ -40,8 +40,4 @@ def write_product(model: Model, path: Path, changes: dict[str, float] | None, ov
         )
     else:
         content.write(as_text(model, form).encode())
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content.getvalue())
-    except OSError as problem:
-        raise RunError(f"cannot write {path}: {problem.strerror}", "Check the path and its permissions.") from None
+    write_file(path, content.getvalue())

@@ -13,12 +13,20 @@ _DATA, _SAMPLER = "Data and likelihood (by default, as in the file's estimation)
 ModelPath = Annotated[str, Argument(metavar="MODEL", help="A .mod file, or the name of a bundled model.")]
 RunPath = Annotated[Path, Argument(metavar="RUN", help="The folder of a stored run.")]
 Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable.")]
+Defines = Annotated[
+    list[str] | None, Option("-D", "--define", metavar="NAME=VALUE", help="Set a macro variable. Repeatable.")
+]
+Includes = Annotated[
+    list[Path] | None, Option("-I", "--include-path", metavar="FOLDER", help="Where @#include also looks. Repeatable.")
+]
+Variables = Annotated[str, Option(help="Show only these, between commas.")]
+Resume = Annotated[bool, Option("--resume", help="Go on with a run that was interrupted.")]
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Destination = Annotated[Path | None, Option(help="Where to store the run. By default, a new folder in runs.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
 Workers = Annotated[int | None, Option(help="Threads to use. By default, one for each core.")]
 
-Data = Annotated[Path | None, Option(help="A CSV file with a column for each observable.", rich_help_panel=_DATA)]
+Data = Annotated[Path | None, Option(help="A CSV, Excel, .mat or .m file with the observables.", rich_help_panel=_DATA)]
 Method = Annotated[str | None, Option(help="dsge, var or policy-var.", rich_help_panel=_DATA)]
 Weight = Annotated[
     str | None,
@@ -27,13 +35,25 @@ Weight = Annotated[
 Lags = Annotated[int | None, Option(help="The VAR's lags.", rich_help_panel=_DATA)]
 Sample = Annotated[str | None, Option(help="Dates (1982Q4:2005Q4) or rows (71:230).", rich_help_panel=_DATA)]
 Presample = Annotated[int | None, Option(help="First rows that are not scored.", rich_help_panel=_DATA)]
+LikInit = Annotated[int | None, Option(help="The first state: 1 stationary, 2 wide, 3 diffuse.", rich_help_panel=_DATA)]
+XlsSheet = Annotated[str | None, Option(help="A workbook's sheet, by name or number.", rich_help_panel=_DATA)]
+XlsRange = Annotated[str | None, Option(help="A sheet's cells, as in B1:F200.", rich_help_panel=_DATA)]
 
-Draws = Annotated[int, Option(help="Posterior draws to keep.", rich_help_panel=_SAMPLER)]
+Draws = Annotated[int | None, Option(help="Posterior draws to keep. By default, 4000.", rich_help_panel=_SAMPLER)]
 Seed = Annotated[int | None, Option(help="Fixes the draws. By default, a new one.", rich_help_panel=_SAMPLER)]
 Sampler = Annotated[str | None, Option(help="smc (the default), rwm or mode.", rich_help_panel=_SAMPLER)]
 Particles = Annotated[int | None, Option(help="For smc.", rich_help_panel=_SAMPLER)]
 Chains = Annotated[int | None, Option(help="For rwm.", rich_help_panel=_SAMPLER)]
 Thin = Annotated[int | None, Option(help="For rwm: steps between kept draws.", rich_help_panel=_SAMPLER)]
+
+
+def read_names(text: str) -> list[str]:
+    return text.replace(",", " ").split()
+
+
+def read_defines(items: list[str] | None) -> dict[str, str]:
+    """A name without a value is 1."""
+    return {name.strip(): value if sign else "1" for name, sign, value in (item.partition("=") for item in items or ())}
 
 
 def read_pairs(flag: str, items: list[str] | None) -> dict[str, str] | None:
@@ -72,4 +92,6 @@ def read_list(name: str, text: str) -> list[float]:
             numbers += limits if len(limits) == 1 else grid_span(*limits)
         except MacroFault as fault:
             raise OptionError(f"cannot read '{part}' for {name}: {fault}", "Write FIRST:STEP:LAST.") from None
+    if not numbers:
+        raise OptionError(f"'{text}' gives no value for {name}", "Write FIRST:STEP:LAST.")
     return numbers

@@ -1,24 +1,32 @@
 """Carrying out a model file's own commands, in order."""
 
+import secrets
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..estimation_setup import Request, resolve_setup
+import pandas as pd
+
+from ..approximation import flag_approximation
+from ..estimation_setup import Request
 from ..fit import Fit
 from ..model import Model
-from ..modelspec.options import Options
+from ..modelspec.options import Options, inherit
 from ..modelspec.spec import Command
 from ..policy import analyse
 from ..policy_setup import PolicyRequest
-from ..posterior import Posterior
 from ..ranking import Ranking, rank, store_ranking
-from ..runtime.errors import listing, notify
-from ..runtime.runs.folder import check_replaceable, free_name
+from ..runtime.errors import OptionError, SolutionError, listing, notify
+from ..runtime.runs.folder import check_replaceable, default_folder, write_file
 from ..runtime.runs.store import REPORT
 from ..solution import Solution
+from ..steady import levels_and_parameters, residuals
+from ..tables import as_csv
+from ..values import input_values
+from .dynare_options import sampling_from, stoch_simul_contents
 from .output import Output
-from .show_fit import show_fit, show_ranking, show_report
+from .show_fit import show_fit, show_ranking, show_report, show_responses
 from .show_likelihood import show_likelihood
 from .show_solution import Contents, show_roots, show_solution, show_steady_state
 
@@ -26,7 +34,7 @@ from .show_solution import Contents, show_roots, show_solution, show_steady_stat
 @dataclass(frozen=True)
 class RunOptions:
     request: Request
-    sampling: dict[str, Any]  # arguments of `Posterior.estimate`
+    sampling: dict[str, Any]  # arguments of `Posterior.estimate`; None leaves the choice to the file
     out: Path | None
 
 
@@ -39,57 +47,141 @@ class Runner:
         self._fit: Fit | None = None
         self._ranking: Ranking | None = None
         self._solved: tuple[Solution, Contents] | None = None
+        self._simulations: list[pd.DataFrame] = []
         self._estimates: dict[str, float] = {}
         self._seen: list[str] = []
 
     def run(self) -> None:
-        spec, request = self._spec, self._options.request
-        commands = spec.commands[:-1]
-        if not any(command.name == "estimation" for command in commands) and replace(request, changes={}) != Request():
-            commands.append(_implied("estimation", spec.commands[-1]))
-        if not commands:
-            notify(f"{spec.source.file} has no commands, so the model is only solved")
-            commands.append(_implied("stoch_simul", spec.commands[-1]))
+        spec, commands = self._spec, self._commands()
         # A bad option should stop the run before any long work, not after it.
         options = [Options(command.statement, spec.source) for command in commands]
         if spec.skipped:
-            notify(f"not carried out: {listing(f'{what} ({spec.source.place(at)})' for at, what in spec.skipped)}")
+            skipped = dict.fromkeys(f"{what} ({spec.source.place(at)})" for at, what in spec.skipped)
+            notify(f"not carried out: {listing(skipped)}")
         results = []
         for command, its_options in zip(commands, options, strict=True):
             out = Output(self._as_json)
             out.value("command", command.name)
-            self._carry_out(command, its_options, out)
+            try:
+                self._carry_out(command, its_options, out)
+            except SolutionError as failure:
+                # A loop that tries values under noprint expects some of them to fail.
+                in_loop = sum(other.statement.at == command.statement.at for other in commands) > 1
+                if not (in_loop and its_options.is_on("noprint")):
+                    raise
+                out.value("error", failure.cause, f"{command.name}: {failure.cause}")
             self._seen.append(command.name)
             results.append(out.values)
         whole = Output(self._as_json)
         whole.value("commands", results)
         self._report(whole)
+        self._write_simulations(whole)
         whole.finish()
         if spec.refusal and spec.computes_after_refusal:
             raise spec.refusal
         if spec.refusal:
             notify(f"{spec.refusal.place}: nothing from here on is carried out: {spec.refusal.cause}")
 
+    def _commands(self) -> list[Command]:
+        *commands, end = self._spec.commands
+        count = sum(command.name == "estimation" for command in commands)
+        if not count and replace(self._options.request, changes={}) != Request():
+            commands.append(_implied("estimation", end))
+        if not commands:
+            notify(f"{self._spec.source.file} has no commands, so the model is only solved")
+            commands.append(_implied("stoch_simul", end))
+        if count > 1 and self._options.sampling["resume"] and self._options.out is None:
+            raise OptionError("this file makes several runs, so --resume cannot tell which is meant", "Give --out.")
+        return commands
+
     def _carry_out(self, command: Command, options: Options, out: Output) -> None:
-        place = self._spec.source.place(command.statement.at)
         if options.omitted:
-            filtered = any("filter" in name for name in options.omitted) and command.name == "stoch_simul"
-            notify(
-                f"{place}: dsgevar does not do {listing(options.omitted)}" + "; the moments are unfiltered" * filtered
-            )
+            place = self._spec.source.place(command.statement.at)
+            unfiltered = "; the moments are unfiltered" * ("one_sided_hp_filter" in options.omitted)
+            notify(f"{place}: dsgevar does not do {listing(options.omitted)}{unfiltered}")
+        model, changes = self._model, self._changes(command)
         match command.name:
             case "steady":
-                show_steady_state(out, self._solve(command), [])
+                levels, _ = levels_and_parameters(self._spec, model._compiled, model._inputs(command.settings, changes))
+                show_steady_state(out, levels)
+            case "resid":
+                self._show_residuals(command, out)
             case "check":
-                show_roots(out, self._solve(command))
+                show_roots(out, model._solve(command.settings, changes))
             case "stoch_simul":
                 self._simulate(command, options, out)
             case "estimation":
-                self._estimate(options, out)
+                self._estimate(command, options, out)
             case "policy_analysis":
                 self._analyse(command, out)
-            case _:
-                notify(f"not carried out: {command.name} ({place})")
+
+    def _changes(self, command: Command) -> dict[str, float]:
+        estimates = {name: x for name, x in self._estimates.items() if name in command.settings.from_estimate}
+        return self._options.request.changes | estimates
+
+    def _show_residuals(self, command: Command, out: Output) -> None:
+        """At the steady state of the last command, or else at the file's guesses."""
+        model, settings = self._model, command.settings
+        earlier = [c for c in self._spec.commands[: len(self._seen)] if c.name != "resid"][-1:]
+        inputs = input_values(self._spec, model._compiled, settings, model._changes(settings, self._changes(command)))
+        levels = None
+        if earlier and earlier[0].settings.guesses == settings.guesses:
+            then = model._inputs(earlier[0].settings, self._changes(earlier[0]))
+            levels, _ = levels_and_parameters(self._spec, model._compiled, then)
+        found = residuals(model._compiled, inputs, levels)
+        labels = pd.Index(model._compiled.equations[: len(found)], name="equation")
+        out.table("residuals", "Residuals of the static equations", pd.DataFrame({"residual": found}, labels), 6)
+        out.value("residuals", dict(zip(labels, found, strict=True)))
+
+    def _simulate(self, command: Command, options: Options, out: Output) -> None:
+        flag_approximation(self._spec, self._model._compiled, command)
+        model = self._model._in_logs if options.is_on("loglinear") else self._model
+        solution, contents = (
+            model._solve(command.settings, self._changes(command)),
+            stoch_simul_contents(command, options),
+        )
+        if periods := options.count("periods", 0):
+            drop = options.count("drop", 100)
+            if periods < drop + 3:
+                cure = "Raise periods, or lower drop."
+                raise self._spec.source.error(
+                    command.statement.at, f"drop={drop} leaves too few of {periods} periods", cure
+                )
+            self._simulations.append(solution.simulate(periods, self._seed))
+            contents = replace(contents, simulation=self._simulations[-1].iloc[drop:])
+            out.value("seed", self._seed, f"\nSimulated {periods:,} periods with seed {self._seed}")
+        self._solved = solution, contents
+        if options.is_on("noprint") and not self._as_json:
+            out.text("stoch_simul: the model has a unique stable solution; noprint leaves out the tables.")
+        else:
+            show_solution(out, solution, contents)
+
+    def _estimate(self, command: Command, options: Options, out: Output) -> None:
+        count = self._seen.count("estimation")
+        posterior = self._model._posterior(replace(self._options.request, estimation=count))
+        sampling = sampling_from(options, self._options.sampling)
+        if sampling is None:
+            show_likelihood(out, posterior)
+            self._estimates = dict(zip(posterior.names, posterior.start, strict=True))
+            return
+        if self._fit:
+            self._report(out)
+        self._fit, self._ranking = posterior.estimate(out=self._destination(count), **sampling), None
+        self._estimates = self._fit.mode or self._fit.summary()["mean"].to_dict()
+        show_fit(out, self._fit)
+        if options.is_on("bayesian_irf") and (horizon := options.count("irf", 40)):
+            variables = [name.name for name in command.statement.names]
+            show_responses(out, self._fit, horizon, variables, options.names("irf_shocks"))
+
+    def _analyse(self, command: Command, out: Output) -> None:
+        if self._fit is None:
+            cause = "policy_analysis needs posterior draws"
+            raise self._spec.source.error(command.statement.at, cause, "Put it after an estimation command.")
+        blocks = [c for c in self._spec.commands if c.plan]
+        request = PolicyRequest(block=blocks.index(command))
+        self._ranking = rank(analyse(self._fit, request, self._options.sampling["workers"], progress=True))
+        store_ranking(self._ranking, self._fit.path or Path())
+        show_ranking(out, self._ranking)
 
     def _report(self, out: Output) -> None:
         """On the last estimate, or else on the last solution."""
@@ -100,70 +192,32 @@ class Runner:
         elif self._solved:
             from ..report.of_solution import report_on_solution
 
-            path, (solution, contents) = self._destination(0) / REPORT, self._solved
+            path, (solution, contents) = self._folder / REPORT, self._solved
             check_replaceable(path, self._options.sampling["overwrite"])
             show_report(out, report_on_solution(self._model, solution, contents.variables, contents.horizon), path)
 
-    def _solve(self, command: Command) -> Solution:
-        estimates = {name: x for name, x in self._estimates.items() if name in command.settings.from_estimate}
-        changes = self._options.request.changes | estimates
-        return Solution(
-            self._spec, self._model._compiled, command.settings, self._model._inputs(command.settings, changes)
-        )
+    def _write_simulations(self, out: Output) -> None:
+        for number, paths in enumerate(self._simulations, 1):
+            path = self._folder / f"simulation{f'-{number}' * (number > 1)}.csv"
+            check_replaceable(path, self._options.sampling["overwrite"] or self._options.sampling["resume"])
+            write_file(path, as_csv(paths).encode())
+            out.value("simulation", str(path), f"Simulation: {path}")
 
-    def _simulate(self, command: Command, options: Options, out: Output) -> None:
-        solution = self._solve(command)
-        contents = Contents(
-            variables=[name.name for name in command.statement.names],
-            shocks=options.names("irf_shocks"),
-            rules="nofunctions" not in options,
-            moments="nomoments" not in options,
-            correlations="nocorr" not in options,
-            decomposition="nodecomposition" not in options,
-            autocorrelations=options.count("ar", 5),
-            horizon=options.count("irf", 40),
-        )
-        self._solved = solution, contents
-        if "noprint" in options and not self._as_json:
-            out.text("stoch_simul: the model has a unique stable solution; noprint leaves out the tables.")
-        else:
-            show_solution(out, solution, contents)
+    @cached_property
+    def _folder(self) -> Path:
+        return (self._fit and self._fit.path) or self._destination(0)
 
-    def _estimate(self, options: Options, out: Output) -> None:
-        count, sampling = self._seen.count("estimation"), dict(self._options.sampling)
-        request = replace(self._options.request, estimation=count)
-        posterior = Posterior(self._model, resolve_setup(self._spec, self._model._folder, request))
-        if options.replaced:
-            notify(f"dsgevar's sampler tunes itself, so it does not use {listing(options.replaced)}")
-        if options.count("mh_replic", 1) == 0 and sampling["sampler"] is None:
-            if "mode_compute" in options and options.names("mode_compute") == ["0.0"]:
-                if "mode_file" in options:
-                    raise options.refusal("mode_file", "mode_file", "Put its values in estimated_params_init.")
-                show_likelihood(out, posterior)
-                self._estimates = dict(zip(posterior.names, posterior.start, strict=True))
-                return
-            sampling["sampler"] = "mode"
-        if self._fit:
-            self._report(out)
-        self._fit, self._ranking = posterior.estimate(out=self._destination(count), **sampling), None
-        self._estimates = self._fit.mode or self._fit.summary()["mean"].to_dict()
-        show_fit(out, self._fit)
+    @cached_property
+    def _seed(self) -> int:
+        seed = self._options.sampling["seed"]
+        return secrets.randbelow(2**31) if seed is None else seed
 
     def _destination(self, count: int) -> Path:
         out = self._options.out
         if out is None:
-            return free_name(Path("runs", self._model.name))
+            return default_folder(self._model.name, self._options.sampling["resume"])
         return out if count == 0 else out.with_name(f"{out.name}-{count + 1}")
-
-    def _analyse(self, command: Command, out: Output) -> None:
-        if self._fit is None:
-            cause = "policy_analysis needs posterior draws"
-            raise self._spec.source.error(command.statement.at, cause, "Put it after an estimation command.")
-        request = PolicyRequest(block=self._seen.count(command.name))
-        self._ranking = rank(analyse(self._fit, request, self._options.sampling["workers"], progress=True))
-        store_ranking(self._ranking, self._fit.path or Path())
-        show_ranking(out, self._ranking)
 
 
 def _implied(keyword: str, end: Command) -> Command:
-    return replace(end, statement=replace(end.statement, keyword=keyword))
+    return replace(end, statement=inherit(replace(end.statement, keyword=keyword), dict(end.settings.options)))

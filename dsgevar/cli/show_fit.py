@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..arguments import among
 from ..fit import Fit
 from ..ranking import Ranking, describe_rule
 from ..runtime.errors import listing
@@ -82,6 +83,16 @@ def show_ranking(out: Output, ranking: Ranking, conditional: bool = False) -> No
             out.text(f"Lowest expected loss: {describe_rule(best.to_dict())}")
     if ranking.best is not None:
         out.table("best_rules", "The best rules within the grid's range", ranking.best.round(3), 3)
+
+
+def show_responses(out: Output, fit: Fit, horizon: int, variables: list[str], shocks: list[str]) -> None:
+    paths = fit.irf(horizon, variables=variables or None)
+    paths = paths.sel(shock=among("shock", shocks, paths["shock"].values.tolist()))
+    for source in filter(paths.__contains__, ("dsge", "var")):
+        quantiles = paths[source].quantile([0.5, 0.05, 0.95], "draw", skipna=False)
+        table = quantiles.transpose("shock", "variable", "horizon", ...).to_series().unstack(sort=False).dropna()
+        title = f"Posterior responses of the {source.upper()} to one standard deviation: medians and 90% bands"
+        out.table("irf" if source == "dsge" else "var_irf", title, table.set_axis(["median", "q05", "q95"], axis=1))
 
 
 def show_report(out: Output, report: "Report", path: Path) -> None:

@@ -1,12 +1,15 @@
 """Printing a model's solution."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
 
-from ..runtime.errors import OptionError, listing, suggest
-from ..runtime.solving.moments import UNIT_ROOT_ABOVE
-from ..solution import Solution
+from ..arguments import among
+from ..runtime.causes import UNIT_ROOT_ABOVE
+from ..runtime.errors import listing
+from ..simulated import simulated_moments
+from ..solution import Band, Solution
 from .output import Output
 
 
@@ -20,11 +23,15 @@ class Contents:
     decomposition: bool = True
     autocorrelations: int = 5
     horizon: int = 0
+    relative: bool = False  # responses are to a shock of 100, not of one standard deviation
+    hp_filter: float | None = None
+    bandpass: Band | None = None
+    forecast_horizons: list[int] = field(default_factory=list)
+    simulation: pd.DataFrame | None = None  # whose moments take the place of the model's own
 
 
-def show_steady_state(out: Output, solution: Solution, variables: list[str]) -> None:
-    levels = {name: solution.steady_state[name] for name in variables or solution.steady_state}
-    out.table("steady_state", "Steady state", pd.DataFrame({"value": levels}).rename_axis("variable"), 6)
+def show_steady_state(out: Output, levels: Mapping[str, float], title: str = "Steady state") -> None:
+    out.table("steady_state", title, pd.DataFrame({"value": levels}).rename_axis("variable"), 6)
     out.value("steady_state", levels)
 
 
@@ -37,34 +44,49 @@ def show_roots(out: Output, solution: Solution) -> None:
 
 
 def show_solution(out: Output, solution: Solution, contents: Contents) -> None:
-    variables = _checked("variable", contents.variables, list(solution.steady_state))
-    show_steady_state(out, solution, variables)
+    variables = among("variable", contents.variables, list(solution.steady_state))
+    title = "Steady state" + ", in logs, as is all that follows" * solution.loglinear
+    show_steady_state(out, {name: solution.steady_state[name] for name in variables}, title)
     if contents.rules:
         rules = solution.decision_rules().loc[variables]
         out.table("decision_rules", "Decision rules, in deviations from the steady state", rules)
     if contents.moments:
-        out.table("moments", "Unconditional moments", solution.moments().loc[variables])
-        if contents.decomposition:
-            shares = solution.variance_decomposition().loc[variables]
-            out.table("variance_decomposition", "Variance decomposition, in percent", shares.round(10), 2)
-        if contents.correlations:
-            out.table("correlations", "Correlations", solution.correlations().loc[variables, variables])
-        if contents.autocorrelations:
-            by_lag = solution.autocorrelations(contents.autocorrelations).loc[variables]
-            out.table("autocorrelations", "Autocorrelations, by lag", by_lag)
+        _show_moments(out, solution, contents, variables)
+    by_horizon = {h: solution.variance_decomposition(h).loc[variables].round(10) for h in contents.forecast_horizons}
+    if by_horizon:
+        title = "Variance decomposition of forecast errors, in percent"
+        out.table("conditional_variance_decomposition", title, pd.concat(by_horizon, names=["horizon"]), 2)
     if contents.horizon:
         responses, paths = solution.irf(contents.horizon).sel(variable=variables), {}
-        for shock in _checked("shock", contents.shocks, responses["shock"].values.tolist()):
+        sizes = dict(zip(responses["shock"].values.tolist(), solution._linear.shock_factor.diagonal(), strict=True))
+        for shock in among("shock", contents.shocks, list(sizes)):
             frame = responses.sel(shock=shock).to_pandas()
-            out.table("irf", f"Responses to one standard deviation of {shock}", frame)
+            frame = frame * 100 / (sizes[shock] or 1) if contents.relative else frame
+            size = "100 units" if contents.relative else "one standard deviation"
+            out.table("irf", f"Responses to {size} of {shock}", frame)
             paths[shock] = frame.to_dict("list")
         out.value("irf", paths)
 
 
-def _checked(kind: str, chosen: list[str], known: list[str]) -> list[str]:
-    for name in chosen:
-        if name not in known:
-            raise OptionError(
-                f"the model has no {kind} '{name}'", suggest(name, known, f"It has {listing(known, 30)}.")
-            )
-    return list(dict.fromkeys(chosen)) or known
+def _show_moments(out: Output, solution: Solution, contents: Contents, variables: list[str]) -> None:
+    smoothing, band, lags = contents.hp_filter, contents.bandpass, contents.autocorrelations
+    after = f", after the HP filter ({smoothing:g})" if smoothing else ""
+    after = f", in cycles of {band[0]:g} to {band[1]:g} periods" if band else after
+    if contents.simulation is None or band:
+        title = "Unconditional moments"
+        tables = {
+            "moments": solution.moments(hp_filter=smoothing, bandpass=band),
+            "correlations": solution.correlations(hp_filter=smoothing, bandpass=band),
+            "autocorrelations": solution.autocorrelations(max(lags, 1), hp_filter=smoothing, bandpass=band),
+        }
+    else:
+        title = f"Moments of {len(contents.simulation):,} simulated periods"
+        tables = simulated_moments(contents.simulation[variables], smoothing, lags)
+    out.table("moments", title + after, tables["moments"].loc[variables])
+    if contents.decomposition:
+        shares = solution.variance_decomposition(hp_filter=smoothing, bandpass=band).loc[variables]
+        out.table("variance_decomposition", f"Variance decomposition, in percent{after}", shares.round(10), 2)
+    if contents.correlations:
+        out.table("correlations", f"Correlations{after}", tables["correlations"].loc[variables, variables])
+    if lags:
+        out.table("autocorrelations", f"Autocorrelations, by lag{after}", tables["autocorrelations"].loc[variables])

@@ -43,13 +43,12 @@ class Dataset:
 
 
 def load_data(data: Any, names: Sequence[str]) -> Dataset:
-    """`data` is a path or a DataFrame."""
-    if isinstance(data, str | os.PathLike):
-        table = read_table(Path(data).expanduser(), names)
-    elif hasattr(data, "columns") and hasattr(data, "index"):
-        table = frame_table(data)
-    else:
-        raise DataError(f"the data are a {type(data).__name__}", "Give the path of a CSV file, or a pandas DataFrame.")
+    """`data` is the path of a text file, or a DataFrame."""
+    is_path = isinstance(data, str | os.PathLike)
+    return from_table(read_table(Path(data).expanduser(), names) if is_path else frame_table(data), names)
+
+
+def from_table(table: Table, names: Sequence[str]) -> Dataset:
     columns = [_find_column(table, name, names) for name in names]
     table = _without_notes(table, columns)
     table, calendar = _in_date_order(table, columns)

@@ -24,6 +24,13 @@ class Window:
     def span(self) -> str:
         return f"{self.data.label(self.unscored)}:{self.data.label(len(self.data.values) - 1)}"
 
+    def in_logs(self) -> "Window":
+        for row, column in np.argwhere(self.data.values <= 0)[:1]:
+            where = f"{self.data.names[column]} is {self.data.values[row, column]:g} at {self.data.label(row)}"
+            cure = "If the data are already in logs, add the option logdata."
+            raise DataError(f"{self.data.origin}: loglinear takes the logarithm of the data, but {where}", cure)
+        return replace(self, data=replace(self.data, values=np.log(self.data.values)))
+
     def demeaned(self, names: Sequence[str], first_row: int) -> "Window":
         """Take from each named series its mean from `first_row` on."""
         values = self.data.values.copy()

@@ -13,7 +13,6 @@ from ..text import read_text
 
 _DELIMITERS = ",;\t| "
 _MOST_TITLE_ROWS = 50
-_OTHER_FORMATS = {".xls": "Excel", ".xlsx": "Excel", ".ods": "spreadsheet", ".mat": "MATLAB", ".m": "MATLAB"}
 
 
 @dataclass(frozen=True)
@@ -22,10 +21,11 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     lines: list[int]  # where each row stands in the file
-    delimiter: str = ""
+    delimiter: str = ""  # none if every row is surely a period
+    unit: str = "row"
 
     def where(self, row: int) -> str:
-        return f"{self.origin}, {'line' if self.delimiter else 'row'} {self.lines[row]}"
+        return f"{self.origin}, {self.unit} {self.lines[row]}"
 
     def column(self, index: int) -> list[str]:
         return [row[index] if index < len(row) else "" for row in self.rows]
@@ -33,10 +33,6 @@ class Table:
 
 def read_table(path: Path, wanted: Sequence[str]) -> Table:
     """The header is the first row that holds the most of the wanted names, under any delimiter."""
-    if kind := _OTHER_FORMATS.get(path.suffix.lower()):
-        raise DataError(
-            f"dsgevar does not read {kind} files such as {path}", "Save the data as CSV, with a header row."
-        )
     text = read_text(path, DataError)
     names = {name.lower() for name in wanted}
     candidates = []
@@ -50,8 +46,16 @@ def read_table(path: Path, wanted: Sequence[str]) -> Table:
         raise DataError(f"{path} is empty", f"It needs a header row with {listing(wanted)}, and a row for each period.")
     _, delimiter, rows, position = max(candidates, key=lambda candidate: candidate[0])
     header, body = rows[position][1], rows[position + 1 :]
-    table = Table(str(path), header, [cells for _, cells in body], [line for line, _ in body], delimiter)
+    table = Table(str(path), header, [cells for _, cells in body], [line for line, _ in body], delimiter, "line")
     return _aligned(table)
+
+
+def header_row(rows: list[list[str]], wanted: Sequence[str]) -> tuple[int, int]:
+    """How many of the wanted names the best row holds, and its position. Without any, it is the fullest."""
+    names = {name.lower() for name in wanted}
+    scores = [(len(names & {cell.lower() for cell in row}), sum(map(bool, row))) for row in rows[:_MOST_TITLE_ROWS]]
+    best = max(range(len(scores)), key=lambda i: scores[i] if not scores[i][0] else (scores[i][0], 0))
+    return scores[best][0], best
 
 
 def _split(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
@@ -88,14 +92,14 @@ def _aligned(table: Table) -> Table:
 def frame_table(frame: Any) -> Table:
     """A pandas DataFrame. An index that is not just row numbers becomes the first column."""
     header = [str(name).strip() for name in frame.columns]
-    rows = [[_as_text(cell) for cell in row] for row in frame.astype(object).to_numpy()]
+    rows = [[as_text(cell) for cell in row] for row in frame.astype(object).to_numpy()]
     if frame.index.dtype.kind not in "iu" or (len(frame) and frame.index.min() > 1500):
         header = ["", *header]
-        rows = [[_as_text(label), *row] for label, row in zip(frame.index, rows, strict=True)]
+        rows = [[as_text(label), *row] for label, row in zip(frame.index, rows, strict=True)]
     return Table("the DataFrame", header, rows, list(range(1, len(rows) + 1)))
 
 
-def _as_text(cell: Any) -> str:
+def as_text(cell: Any) -> str:
     if isinstance(cell, float):
         return "" if math.isnan(cell) else repr(float(cell))
     return " ".join(map(str, cell)) if isinstance(cell, tuple) else str(cell).strip()

@@ -8,8 +8,7 @@ from .. import causes
 from ..arrays import Matrix, Vector
 from ..compiled import Block, CompiledModel
 from ..errors import SolutionError, listing
-from ..solving.moments import UNIT_ROOT_ABOVE
-from ..solving.reference import LinearSolution, lower_factor, solve_model
+from ..solving.reference import LinearSolution, lower_factor, solve_model, steady_state
 
 
 def explain_rejection(model: CompiledModel, values: Vector, cause: int) -> SolutionError:
@@ -19,11 +18,11 @@ def explain_rejection(model: CompiledModel, values: Vector, cause: int) -> Solut
         return failure
     if cause == causes.NOT_STATIONARY:
         roots, vectors = np.linalg.eig(solution.on_states[model.states])
-        largest = abs(roots) >= min(UNIT_ROOT_ABOVE, abs(roots).max(initial=0))
+        largest = abs(roots) >= min(causes.UNIT_ROOT_ABOVE, abs(roots).max(initial=0))
         drifting = model.states[abs(vectors[:, largest]).max(axis=1, initial=0) > 0.01]
         return SolutionError(
             f"the model has a unit root, in {listing(model.variables[i] for i in drifting)}",
-            "The likelihoods need a stationary model. Write these variables as growth rates or as ratios.",
+            "Add diffuse_filter to the estimation command, or write these variables as growth rates or as ratios.",
         )
     if cause == causes.SINGULAR:
         return _singular(model, solution, errors, _dependent(model, solution, errors) or model.observables)
@@ -42,6 +41,7 @@ def singularity(model: CompiledModel, values: Vector) -> SolutionError | None:
 
 def _solve(model: CompiledModel, values: Vector) -> tuple[LinearSolution, Matrix]:
     H = model.matrix(Block.ERROR_COVARIANCE, model.coefficients(values))
+    steady_state(model, values)
     return solve_model(model, values), lower_factor(H, model.observables)
 
 

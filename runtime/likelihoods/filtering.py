@@ -12,7 +12,7 @@ from ..native.views import rows_of
 from .problem import Solved
 
 # A series is redundant if the others and the past leave less than this share of its forecast variance.
-_REDUNDANT = 1e-11
+REDUNDANT = 1e-11
 # Rounding leaves about this share of a series' unconditional variance even when it is known exactly.
 _ROUNDING = 1e-15
 
@@ -59,31 +59,43 @@ def filter_rows(work: Scratch, joint: Joint, belief: Belief, data: Matrix, presa
     smallest, rounding = vector(work, n), vector(work, n)
     total = 0.0
     for t in range(len(data)):
-        copy_into(previous, mean)
-        row_times(mean, 0, previous, 0, joint.M_t, 0.0)
-        multiply_into(half, covariance, joint.M_t, 0.0)
-        copy_into(covariance, joint.noise)
-        multiply_into(covariance, joint.M, half, 1.0)
+        predict(joint, belief, previous, half)
         for i in range(n):
             if t == 0:
                 rounding[i] = _ROUNDING * covariance[n_s + i, n_s + i]
-            smallest[i] = max(_REDUNDANT * covariance[n_s + i, n_s + i], rounding[i])
+            smallest[i] = max(REDUNDANT * covariance[n_s + i, n_s + i], rounding[i])
 
         for i in range(n - 1, -1, -1):
             if math.isnan(data[t, i]):
                 continue
             row = n_s + i
-            variance = covariance[row, row]
-            if not variance > smallest[i]:
+            if not covariance[row, row] > smallest[i]:
                 return causes.SINGULAR, -math.inf
-            precision = 1.0 / variance
-            error = data[t, i] - joint.mean[i] - mean[0, row]
-            add_row(mean, 0, error * precision, covariance, row)
-            for above in range(row):
-                add_row(covariance, above, -covariance[above, row] * precision, covariance, row)
+            term = condition(belief, row, data[t, i] - joint.mean[i] - mean[0, row])
             if t >= presample:
-                total += math.log(2 * math.pi * variance) + error * error * precision
+                total += term
     return causes.OK, -0.5 * total
+
+
+@routine
+def predict(joint: Joint, belief: Belief, previous: Matrix, half: Matrix) -> None:
+    """Move the belief one period on. The last two arguments are room to work in."""
+    copy_into(previous, belief.mean)
+    row_times(belief.mean, 0, previous, 0, joint.M_t, 0.0)
+    multiply_into(half, belief.covariance, joint.M_t, 0.0)
+    copy_into(belief.covariance, joint.noise)
+    multiply_into(belief.covariance, joint.M, half, 1.0)
+
+
+@routine
+def condition(belief: Belief, row: int, error: float) -> float:
+    """Update the rows above one that is observed. Returns -2 times the observation's log density."""
+    mean, covariance = belief
+    precision = 1.0 / covariance[row, row]
+    add_row(mean, 0, error * precision, covariance, row)
+    for above in range(row):
+        add_row(covariance, above, -covariance[above, row] * precision, covariance, row)
+    return math.log(2 * math.pi * covariance[row, row]) + error * error * precision
 
 
 @routine

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import causes
 from ..arrays import Matrix, Vector, floats
-from ..native.jit import routine
+from ..native.jit import inlined, routine
 from ..native.linalg import frobenius
 from ..native.pointers import Packed, unpacker
 from ..native.scratch import Scratch
@@ -15,7 +15,7 @@ from ..native.views import rows_of
 from ..samplers.target import Likelihood, likelihood_function
 from ..solving.model_arrays import ModelArrays
 from ..solving.native_model import NativeModel
-from .filtering import filter_rows, joint_form
+from .filtering import Belief, Joint, filter_rows, joint_form
 from .problem import Parameters, Solved, solve_observables, values_at
 from .steady_filter import steady_log_likelihood
 
@@ -31,12 +31,15 @@ class KalmanProblem(NamedTuple):
 
 
 def kalman_likelihood(model: NativeModel, parameters: Parameters, data: Matrix, presample: int) -> Likelihood:
+    return Likelihood(_log_likelihood, Packed(kalman_problem(model, parameters, data, presample), model))
+
+
+def kalman_problem(model: NativeModel, parameters: Parameters, data: Matrix, presample: int) -> KalmanProblem:
     """The first `presample` rows of `data` are filtered but not scored."""
     steady_from = max(presample, np.flatnonzero(np.isnan(data).any(axis=1)).max(initial=-1) + 1)
     if len(data) - steady_from < _FEWEST_STEADY_ROWS:
         steady_from = len(data)
-    problem = KalmanProblem(model.arrays, parameters, floats(data), presample, steady_from)
-    return Likelihood(_log_likelihood, Packed(problem, model))
+    return KalmanProblem(model.arrays, parameters, floats(data), presample, steady_from)
 
 
 _unpack = unpacker(KalmanProblem)
@@ -44,19 +47,29 @@ _unpack = unpacker(KalmanProblem)
 
 @likelihood_function
 def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -> float:
-    model, parameters, data, presample, steady_from = _unpack(address)
-    cause[0], solved = solve_observables(work, model, values_at(work, parameters, theta))
+    problem = _unpack(address)
+    cause[0], solved = solve_observables(work, problem.model, values_at(work, problem.parameters, theta))
     if cause[0] != causes.OK:
         return -math.inf
-    joint, belief = joint_form(work, solved, model.n_shocks)
-    cause[0], early = filter_rows(work, joint, belief, rows_of(data, 0, steady_from), presample)
-    if cause[0] != causes.OK or steady_from == len(data):
-        return early
+    joint, belief = joint_form(work, solved, problem.model.n_shocks)
+    cause[0], total = filter_rest(work, problem, solved, joint, belief, problem.data, 0)
+    return total
+
+
+@inlined
+def filter_rest(
+    work: Scratch, problem: KalmanProblem, solved: Solved, joint: Joint, belief: Belief, data: Matrix, first: int
+) -> tuple[int, float]:
+    """The cause, and the log likelihood of the rows from `first` on."""
+    steady_from = max(first, problem.steady_from)
+    cause, early = filter_rows(work, joint, belief, rows_of(data, first, steady_from), problem.presample - first)
+    if cause != causes.OK or steady_from == len(data):
+        return cause, early
     rest = rows_of(data, steady_from, len(data))
-    late = steady_log_likelihood(work, joint, belief, rest, _is_square(solved, model.n_shocks))
+    late = steady_log_likelihood(work, joint, belief, rest, _is_square(solved, problem.model.n_shocks))
     if math.isnan(late):
-        cause[0], late = filter_rows(work, joint, belief, rest, 0)
-    return early + late
+        cause, late = filter_rows(work, joint, belief, rest, 0)
+    return cause, early + late
 
 
 @routine

@@ -40,11 +40,11 @@ def solve_observables(work: Scratch, model: ModelArrays, values: Vector) -> tupl
     valid, H = measurement_covariance(work, model, coefficients)
     mean = vector(work, len(model.observed))
     if cause == causes.OK:
-        unique, levels = steady_state(work, model, coefficients)
+        found, levels = steady_state(work, model, coefficients)
         for i in range(len(mean)):
             mean[i] = levels[model.observed[i], 0]
-        if not unique:
-            cause = causes.NOT_STATIONARY
+        if not found:
+            cause = causes.NO_STEADY_STATE if model.has_unit_roots else causes.NOT_STATIONARY
         elif not valid:
             cause = causes.BAD_COVARIANCE
     return cause, Solved(space, mean, H, coefficients)

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ..arrays import Matrix, Vector
+from ..arrays import Indices, Matrix, Vector
 from .jit import routine
 from .simd import LANES, spread, store
 from .views import view_at
@@ -87,6 +87,14 @@ def vector(work: Scratch, length: int) -> Vector:
     for i in range(length):
         out[i] = 0.0
     return out
+
+
+@routine
+def word(work: Scratch, value: int) -> Indices:
+    """A pointer to an integer. On a little-endian machine it also serves for a shorter one, or for a character."""
+    pointer = _words(_reserve(work, 1))
+    pointer[0] = value
+    return pointer
 
 
 @routine

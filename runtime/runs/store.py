@@ -11,13 +11,13 @@ import xarray as xr
 
 from ..errors import RunError
 from ..plain_json import plain_json
-from .folder import MANIFEST, write_folder
+from .folder import CHECKPOINT, MANIFEST, write_folder
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 MODEL, DATA, DRAWS = "model.mod", "data.csv", "draws.nc"
-WEIGHTS, POLICY, REPORT = "weights", "policy.json", "report.html"
-_OWN_NAMES = frozenset({MANIFEST, MODEL, DATA, DRAWS, WEIGHTS, POLICY, REPORT})
+FILES, WEIGHTS, POLICY, REPORT = "files", "weights", "policy.json", "report.html"
+_OWN_NAMES = frozenset({MANIFEST, MODEL, DATA, DRAWS, FILES, WEIGHTS, POLICY, REPORT, CHECKPOINT})
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class StoredRun:
     model_text: str
     data_text: str
     draws: xr.DataTree
+    files: dict[str, bytes]  # those that the model file reads, by the names that it gives them
 
 
 def weight_folder(folder: Path, weight: float) -> Path:
@@ -50,6 +51,10 @@ def _write_files(folder: Path, run: StoredRun) -> None:
     run.draws.to_netcdf(folder / DRAWS, engine="h5netcdf")
     manifest = {"format_version": FORMAT_VERSION, **plain_json(run.record)}
     manifest["sha256"] = {name: _checksum(folder / name) for name in (MODEL, DATA, DRAWS)}
+    manifest["files"] = {name: hashlib.sha256(content).hexdigest() for name, content in run.files.items()}
+    for name, content in run.files.items():
+        (folder / FILES).mkdir(exist_ok=True)
+        (folder / FILES / manifest["files"][name]).write_bytes(content)
     (folder / MANIFEST).write_bytes(json.dumps(manifest, indent=2, allow_nan=False).encode() + b"\n")
 
 
@@ -68,14 +73,22 @@ def read_run(folder: Path) -> StoredRun:
         for name in (MODEL, DATA, DRAWS):
             if _checksum(folder / name) != record["sha256"][name]:
                 raise damaged(folder, f"{name} has changed since it was written")
+        files = {name: _kept_file(folder, checksum) for name, checksum in record.get("files", {}).items()}
         with xr.open_datatree(folder / DRAWS, engine="h5netcdf") as tree:
             draws = tree.load()
         model_text, data_text = ((folder / name).read_text(encoding="utf-8") for name in (MODEL, DATA))
     except OSError as problem:
         raise damaged(folder, str(problem)) from None
-    except (ValueError, KeyError, TypeError, RecursionError) as problem:
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as problem:
         raise damaged(folder, f"{MANIFEST} cannot be read ({problem!r})") from None
-    return StoredRun(record, model_text, data_text, draws)
+    return StoredRun(record, model_text, data_text, draws, files)
+
+
+def _kept_file(folder: Path, checksum: str) -> bytes:
+    content = (folder / FILES / bytes.fromhex(checksum).hex()).read_bytes()
+    if hashlib.sha256(content).hexdigest() != checksum:
+        raise damaged(folder, f"{FILES}/{checksum} has changed since it was written")
+    return content
 
 
 def damaged(folder: Path, reason: str) -> RunError:

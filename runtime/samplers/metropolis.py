@@ -8,8 +8,9 @@ import numpy as np
 from ..arrays import Floats, Indices, Matrix, Vector, floats
 from ..native.jit import kernel
 from ..native.views import view
-from ..parallel import Stream, Workers, generator
+from ..parallel import Stream, Workers, blocks, generator
 from .harmonic_mean import harmonic_mean_evidence
+from .journal import UNKEPT, Journal
 from .mode import draw_around, find_peak
 from .sample import Sample, as_chains
 from .target import Points, Target, evaluate_point, join
@@ -29,28 +30,45 @@ class Chains:
     acceptance: float = 0.0  # in the last round
 
 
+_Sampling = tuple[Chains, list[list[Points]], float]  # with each round's paths, and the sum of acceptance rates
+
+
 def default_thin(dimension: int) -> int:
     """A tuned random walk needs about 3 * dimension steps to forget where it was."""
     return 3 * dimension + 2
 
 
 def sample_metropolis(
-    target: Target, start: Vector, draws: int, chains: int, thin: int, seed: int, workers: Workers
+    target: Target,
+    start: Vector,
+    draws: int,
+    chains: int,
+    thin: int,
+    seed: int,
+    workers: Workers,
+    journal: Journal = UNKEPT,
 ) -> Sample:
-    peak = find_peak(target, start, seed, workers, of_z=True)
+    peak = journal.once("peak", lambda: find_peak(target, start, seed, workers, of_z=True))
     d, each = len(start), -(-draws // chains)
     # Starting wider than the posterior gives R-hat something to detect.
     state = Chains(draw_around(target, peak, chains, seed, workers, 1.5), peak.factor, 2.38 / math.sqrt(d), peak.tally)
-    state = _burn_in(state, target, seed, workers)
+    state, _ = journal.repeat(
+        "burn-in",
+        lambda: (state, []),
+        lambda at: _tune(*at, target, seed, workers),
+        lambda at: len(at[1]) == _TUNING_ROUNDS,
+    )
+    counts = [rows.stop - rows.start for rows in blocks(each, max(1, _STEPS_IN_ROUND // thin))]
 
-    rounds: list[list[Points]] = []
-    done, accepted = 0, 0.0
-    while done < each:
-        count = min(each - done, max(1, _STEPS_IN_ROUND // thin))
-        state, paths = advance(state, target, count, thin, seed, workers)
-        rounds.append(paths)
-        done, accepted = done + count, accepted + count * state.acceptance
-        workers.progress("sampling", done / each)
+    def sample(at: _Sampling) -> _Sampling:
+        count = counts[len(at[1])]
+        moved, paths = advance(at[0], target, count, thin, seed, workers)
+        workers.progress("sampling", (len(at[1]) + 1) / len(counts))
+        return moved, [*at[1], paths], at[2] + count * moved.acceptance
+
+    state, rounds, accepted = journal.repeat(
+        "sampling", lambda: (state, [], 0.0), sample, lambda at: len(at[1]) == len(counts)
+    )
     kept = join([paths[chain] for chain in range(chains) for paths in rounds])
     log_evidence, se = harmonic_mean_evidence(target, kept, seed, workers)
     details = {"chains": chains, "thin": thin, "acceptance": accepted / each}
@@ -82,21 +100,20 @@ def advance(
     ), list(paths)
 
 
-def _burn_in(state: Chains, target: Target, seed: int, workers: Workers) -> Chains:
-    d = len(state.factor)
-    history: list[Matrix] = []
-    for done in range(_TUNING_ROUNDS):
-        state, paths = advance(state, target, 50, d + 2, seed, workers)
-        history.append(join(paths).z)
-        factor = state.factor
-        if 3 <= done < _TUNING_ROUNDS - 4:  # the last rounds tune the scale alone
-            recent = np.vstack(history[done // 3 :])
-            trust = len(recent) / (len(recent) + 20 * d)
-            covariance = trust * np.atleast_2d(np.cov(recent.T)) + (1 - trust) * factor @ factor.T
-            factor = floats(np.linalg.cholesky(covariance))
-        state = replace(state, factor=factor, scale=state.scale * math.exp(2 * (state.acceptance - _ACCEPTANCE)))
-        workers.progress("burn-in", (done + 1) / _TUNING_ROUNDS)
-    return state
+def _tune(
+    state: Chains, history: list[Matrix], target: Target, seed: int, workers: Workers
+) -> tuple[Chains, list[Matrix]]:
+    """One round of burn-in."""
+    d, done = len(state.factor), len(history)
+    state, paths = advance(state, target, 50, d + 2, seed, workers)
+    history, factor = [*history, join(paths).z], state.factor
+    if 3 <= done < _TUNING_ROUNDS - 4:  # the last rounds tune the scale alone
+        recent = np.vstack(history[done // 3 :])
+        trust = len(recent) / (len(recent) + 20 * d)
+        covariance = trust * np.atleast_2d(np.cov(recent.T)) + (1 - trust) * factor @ factor.T
+        factor = floats(np.linalg.cholesky(covariance))
+    workers.progress("burn-in", (done + 1) / _TUNING_ROUNDS)
+    return replace(state, factor=factor, scale=state.scale * math.exp(2 * (state.acceptance - _ACCEPTANCE))), history
 
 
 @kernel

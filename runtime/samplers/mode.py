@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Indices, Matrix, Vector
 from ..errors import SolutionError
 from ..parallel import Stream, Workers, generator
+from .journal import UNKEPT, Journal
 from .sample import CHAINS, Sample, as_chains
 from .start import draw_admissible
 from .target import Points, Target, join, new_tally
@@ -63,9 +64,11 @@ def find_peak(target: Target, start: Vector, seed: int, workers: Workers, *, of_
     return Peak(z, float(heights.max()), factor, regular, rivals, np.sum(tallies, axis=0))
 
 
-def sample_mode(target: Target, start: Vector, draws: int, seed: int, workers: Workers) -> Sample:
+def sample_mode(
+    target: Target, start: Vector, draws: int, seed: int, workers: Workers, journal: Journal = UNKEPT
+) -> Sample:
     """The mode, the Laplace evidence, and draws from the normal approximation in unbounded coordinates."""
-    peak = find_peak(target, start, seed, workers, of_z=False)
+    peak = journal.once("peak", lambda: find_peak(target, start, seed, workers, of_z=False))
     theta, log_jacobian = target.to_parameters(peak.z[None])
     doubts = ["The draws come from the normal approximation at the mode, not from the posterior."]
     log_evidence = math.nan

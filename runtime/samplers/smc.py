@@ -1,8 +1,10 @@
 """Adaptive tempered sequential Monte Carlo, from the prior to the posterior."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from ..arrays import Floats
 from ..errors import SolutionError
 from ..parallel import Stream, Workers, generator
 from .bridge import bridge_evidence
+from .journal import UNKEPT, Journal
 from .particles import GROUPS, Particles, drift, fit_proposals, forget, halves
 from .proposal import Proposal
 from .sample import CHAINS, Sample, as_chains
@@ -22,6 +25,8 @@ _KEPT_SHARE = 0.5  # of the effective sample size, at each rise in temperature
 _MOST_STAGES = 500
 _SETTLING_ROUNDS = range(5, 40)
 _SETTLED = 3.0  # standard errors
+
+_Rounds = tuple[Particles, list[Points]]
 
 
 def default_particles(draws: int, dimension: int) -> int:
@@ -40,33 +45,53 @@ def sample_path(
     particles: int,
     seed: int,
     workers: Workers,
+    journal: Journal = UNKEPT,
 ) -> Iterator[Sample]:
     """One sample for each stop on a path of targets that share a prior.
 
     Only the first is tempered from the prior. From there the particles are carried along the path.
     """
-    target, place = target_at(stops[0]), stops[0]
-    state = start(target, -(-particles // GROUPS) * GROUPS, seed, workers)
-    admissible = float(state.tally[causes.OK] / state.tally.sum())
-    while state.temperature < 1:
-        state = advance(state, target, seed, workers)
-    for stop in stops:
-        while place != stop:
-            state, target, place = _carry(state, target_at, (place, stop), seed, workers)
-        state, sample = _finish(state, target, draws, seed, workers)
+    first = target_at(stops[0])
+    count = -(-particles // GROUPS) * GROUPS
+
+    def begin() -> tuple[Particles, float]:
+        state = start(first, count, seed, workers)
+        return state, float(state.tally[causes.OK] / state.tally.sum())
+
+    state, admissible = journal.repeat(
+        "tempering", begin, lambda at: (advance(at[0], first, seed, workers), at[1]), lambda at: at[0].temperature >= 1
+    )
+
+    def reach(state: Particles, span: tuple[float, float], inner: Journal) -> tuple[Particles, Sample]:
+        state, _ = inner.repeat(
+            "carrying",
+            lambda: (state, span[0]),
+            lambda at: _carry(at[0], target_at, (at[1], span[1]), seed, workers),
+            lambda at: at[1] == span[1],
+        )
+        return _finish(state, target_at(span[1]), draws, seed, workers, inner)
+
+    for number, span in enumerate(itertools.pairwise([stops[0], *stops])):
+        state, sample = journal.once(number, partial(reach, state, span, journal.within(number)))
         yield replace(sample, details=sample.details | {"prior_admissible": admissible})
         state = replace(state, tally=np.zeros_like(state.tally))
 
 
-def _finish(state: Particles, target: Target, draws: int, seed: int, workers: Workers) -> tuple[Particles, Sample]:
-    state, history, settled = _settle(state, target, seed, workers)
-    # Positions two rounds apart are all but independent.
-    rounds = history[: len(history) // 2 - 1 : -2][: -(-draws // len(state.points.z))][::-1]
+def _finish(
+    state: Particles, target: Target, draws: int, seed: int, workers: Workers, journal: Journal
+) -> tuple[Particles, Sample]:
+    state, history = _settle(state, target, seed, workers, journal)
+    settled, needed = _has_settled(history), -(-draws // len(state.points.z))
     proposals = fit_proposals(state, 1.0, workers)
-    while len(rounds) * len(state.points.z) < draws:
-        workers.progress("drawing from the posterior", len(rounds) * len(state.points.z) / draws)
-        state = forget(state, proposals, target, seed, workers)
-        rounds.append(state.points)
+
+    def draw(at: _Rounds) -> _Rounds:
+        workers.progress("drawing from the posterior", len(at[1]) / needed)
+        moved = forget(at[0], proposals, target, seed, workers)
+        return moved, [*at[1], moved.points]
+
+    # Positions two rounds apart are all but independent.
+    usable = history[: len(history) // 2 - 1 : -2][:needed][::-1]
+    state, rounds = journal.repeat("drawing", lambda: (state, usable), draw, lambda at: len(at[1]) >= needed)
 
     tempered, tempered_se = pool_log_estimates(state.log_evidence)
     log_evidence, se = _bridge(state, proposals, target, seed, workers)
@@ -99,7 +124,7 @@ def advance(state: Particles, target: Target, seed: int, workers: Workers) -> Pa
 
 def _carry(
     state: Particles, target_at: Callable[[float], Target], span: tuple[float, float], seed: int, workers: Workers
-) -> tuple[Particles, Target, float]:
+) -> tuple[Particles, float]:
     """One stage along the path, as far towards the span's end as the weights allow."""
     origin, place = span
     while True:
@@ -111,7 +136,7 @@ def _carry(
             break
         place = origin + max(share, 0.01) * (place - origin)
     state = _resample(replace(state, points=points), gains, seed)
-    return forget(state, fit_proposals(state, 1.0, workers), target, seed, workers), target, place
+    return forget(state, fit_proposals(state, 1.0, workers), target, seed, workers), place
 
 
 def _resample(state: Particles, log_weights: Floats, seed: int) -> Particles:
@@ -143,20 +168,28 @@ def _next_temperature(log_likelihood: Floats, current: float) -> float:
     return current + math.exp(low)
 
 
-def _settle(state: Particles, target: Target, seed: int, workers: Workers) -> tuple[Particles, list[Points], bool]:
+def _settle(state: Particles, target: Target, seed: int, workers: Workers, journal: Journal) -> _Rounds:
     """Move at the posterior until the population stops drifting.
 
     All groups can lag together behind a ridge or a tail that tempering has only just opened, and no comparison
     between them would show it.
     """
-    history = [state.points]
-    for done in range(1, _SETTLING_ROUNDS.stop):
-        workers.progress("settling at the posterior", 1 - 0.25 * 0.7**done)
-        state = forget(state, fit_proposals(state, 1.0, workers), target, seed, workers)
-        history.append(state.points)
-        if done in _SETTLING_ROUNDS and drift(history[len(history) // 4 - 1 :]) < _SETTLED:
-            return state, history, True
-    return state, history, False
+
+    def move(at: _Rounds) -> _Rounds:
+        workers.progress("settling at the posterior", 1 - 0.25 * 0.7 ** len(at[1]))
+        moved = forget(at[0], fit_proposals(at[0], 1.0, workers), target, seed, workers)
+        return moved, [*at[1], moved.points]
+
+    return journal.repeat(
+        "settling",
+        lambda: (state, [state.points]),
+        move,
+        lambda at: len(at[1]) >= _SETTLING_ROUNDS.stop or _has_settled(at[1]),
+    )
+
+
+def _has_settled(history: list[Points]) -> bool:
+    return len(history) - 1 in _SETTLING_ROUNDS and drift(history[len(history) // 4 - 1 :]) < _SETTLED
 
 
 def _interleave(rounds: list[Points], count: int) -> Points:

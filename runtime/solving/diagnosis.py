@@ -5,36 +5,77 @@ import scipy.linalg
 
 from .. import causes
 from ..arrays import Floats, Vector
-from ..compiled import Block, CompiledModel
+from ..compiled import Block, CompiledModel, Entry
 from ..errors import SolutionError, listing
 from .gensys import STABLE_BELOW, Gensys, QZSolution, balance
+from .steady import unsolved_equations
 
 
 def check_coefficients(model: CompiledModel, values: Vector, coefficients: Vector) -> None:
-    for position in np.flatnonzero(~np.isfinite(coefficients)).tolist():
+    undefined = np.flatnonzero(~np.isfinite(coefficients)).tolist()
+    _check_values(model, values, undefined)
+    if not model.is_linear:
+        _check_steady_state(model, coefficients, [model.entries[position] for position in undefined])
+    for position in undefined:
         entry = model.entries[position]
         if entry.block >= Block.RULE:
             continue
-        where = model.equations[entry.row] if entry.block <= Block.CONSTANT else "the shocks block"
+        culprits = [i for i in entry.inputs if _cures(model, values, i, position)] or entry.inputs
+        at = listing(f"{model.inputs[i]} = {values[i]:g}" for i in culprits)
+        raise SolutionError(
+            f"a coefficient of {_owner(model, entry)} is {coefficients[position]}" + (f" at {at}" if at else ""),
+            "It divides by zero, or takes a root or logarithm out of range. Change the value or the equation.",
+        )
+
+
+def _owner(model: CompiledModel, entry: Entry) -> str:
+    if entry.block == Block.LEVEL:
+        return f"the steady state of {model.variables[entry.row]}"
+    is_size = entry.block in (Block.SHOCK_COVARIANCE, Block.ERROR_COVARIANCE)
+    return "the shocks block" if is_size else model.equations[entry.row]
+
+
+def _check_steady_state(model: CompiledModel, coefficients: Vector, undefined: list[Entry]) -> None:
+    if levels := [model.variables[entry.row] for entry in undefined if entry.block == Block.LEVEL]:
+        cure = "It divides by zero, or takes a root or logarithm out of range. Check these lines and the parameters."
+        raise SolutionError(f"steady_state_model gives no finite, real value to {listing(levels)}", cure)
+    if not (model.is_checked and (unsolved := unsolved_equations(model, coefficients))):
+        return
+    residuals = model.matrix(Block.RESIDUAL, coefficients)[:, 0]
+    worst = listing((f"{model.equations[i]} ({_miss(residuals[i])})" for i in unsolved), 5)
+    if model.is_stated:
+        left_out = listing(model.variables[i] for i in model.unknowns)
+        cause = f"steady_state_model does not solve {worst}" + f", whatever the values of {left_out}" * bool(left_out)
+        raise SolutionError(cause, "Correct the block or the equations. `resid;` shows every residual.")
+    raise SolutionError(
+        f"no steady state was found: the nearest point leaves {worst}",
+        "Give better guesses in initval, or formulas in steady_state_model. A model that grows has no steady state.",
+    )
+
+
+def _miss(residual: float) -> str:
+    return f"off by {residual:.3g}" if np.isfinite(residual) else "undefined there"
+
+
+def _check_values(model: CompiledModel, values: Vector, undefined: list[int]) -> None:
+    needed = (Block.RESIDUAL, *([] if model.is_linear else [Block.LEVEL]))
+    for entry in (model.entries[position] for position in undefined):
+        if entry.block >= Block.RULE and entry.block not in needed:
+            continue
+        where = _owner(model, entry)
         if unset := [model.inputs[i] for i in entry.inputs if np.isnan(values[i])]:
             raise SolutionError(
                 f"{where} needs {listing(unset)}, which has no value",
                 "Give it one before the first command. If the file does, that expression is undefined or uses "
                 "a parameter that is set only later.",
             )
-        culprits = [i for i in entry.inputs if _cures(model, values, i, position)] or entry.inputs
-        at = listing(f"{model.inputs[i]} = {values[i]:g}" for i in culprits)
-        raise SolutionError(
-            f"a coefficient of {where} is {coefficients[position]}" + (f" at {at}" if at else ""),
-            "It divides by zero, or takes a root or logarithm out of range. Change the value or the equation.",
-        )
 
 
 def _cures(model: CompiledModel, values: Vector, changed: int, position: int) -> bool:
     """Whether another value of this one input makes the coefficient finite."""
     trials = np.tile(values, (3, 1))
     trials[:, changed] = values[changed] + 1e-3, values[changed] - 1e-3, 0.5
-    return any(np.isfinite(model.coefficients(trial)[position]) for trial in trials)
+    return any(np.isfinite(model.at_guess(trial)[position]) for trial in trials)
 
 
 def explain_failure(model: CompiledModel, form: Gensys, solution: QZSolution) -> SolutionError:

@@ -143,7 +143,7 @@ def _compare_radius(work: Scratch, M: Matrix, bound: float) -> int:
     for i in range(n):
         scale_row(M, i, 1.0 / bound)
     square = clone(work, M)
-    for _ in range(28):
+    for squarings in range(28):
         size, trace = frobenius(M), 0.0
         if size < 1.0:
             return _BELOW
@@ -151,7 +151,8 @@ def _compare_radius(work: Scratch, M: Matrix, bound: float) -> int:
             trace += M[i, i]
         # A trace that is tiny beside the norm may be rounding error.
         if abs(trace) > n + 1e-8 * size:
-            return _ABOVE
+            # A repeated unit root grows the norm, and rounding then splits it in two.
+            return _ABOVE if squarings < 14 or size < 1e3 * abs(trace) else _TOO_CLOSE
         multiply_into(square, M, M, 0.0)
         M, square = square, M
     return _TOO_CLOSE

@@ -12,6 +12,7 @@ from ..compiled import Block, CompiledModel, shifted
 
 STABLE_BELOW = 1 + 1e-6
 _NEGLIGIBLE = 1e-10
+_LARGEST_FOR_QZ = 800
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ def canonical_form(model: CompiledModel, coefficients: Vector) -> Gensys:
     lead, current, lag, shock, constant, Sigma, H = (
         model.matrix(block, coefficients) for block in Block if block <= Block.ERROR_COVARIANCE
     )
+    if not model.is_linear:
+        constant = 0 - (lead + current + lag) @ model.levels(coefficients)[:, None]
     n, n_forward = len(model.variables), len(model.forwards)
     unit = np.eye(n + n_forward, dtype=coefficients.dtype)
     forwards = [model.variables[i] for i in model.forwards]
@@ -97,7 +100,7 @@ def solve_qz(form: Gensys) -> QZSolution:
     G0, G1, rows, columns = balance(form)
     nothing = np.empty((0, 0))
     try:
-        _, S, alpha, beta, Q, Z = scipy.linalg.ordqz(G1, G0, sort=_is_stable, output="real")
+        S, alpha, beta, Q, Z = _by_schur(G0, G1) or scipy.linalg.ordqz(G1, G0, sort=_is_stable, output="real")[1:]
     except (ValueError, np.linalg.LinAlgError):  # the roots cannot be ordered when some are 0/0
         return QZSolution(causes.DEPENDENT_EQUATIONS, False, False, np.empty(0), nothing, nothing)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -120,6 +123,27 @@ def solve_qz(form: Gensys) -> QZSolution:
     free_of_errors = Q.T[:n_stable] - offset @ Q.T[n_stable:]
     response = columns[:, None] * Z[:, :n_stable] @ np.linalg.solve(S[:n_stable, :n_stable], free_of_errors) * rows
     return QZSolution(causes.OK, True, True, moduli, response @ form.G1, response @ form.Psi)
+
+
+def _by_schur(G0: Floats, G1: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats] | None:
+    """For a large model: QZ's result from an ordinary Schur form, many times sooner. None unless it checks out.
+
+    The roots of (G0 + G1)^-1 G0 are 1 / (1 + root), and its stable subspace is the pencil's.
+    """
+    if len(G0) <= _LARGEST_FOR_QZ:
+        return None
+    try:
+        form, Z, n_stable = scipy.linalg.schur(
+            np.linalg.solve(G0 + G1, G0), sort=lambda re, im: np.hypot(1 - re, im) < STABLE_BELOW * np.hypot(re, im)
+        )
+    except (ValueError, np.linalg.LinAlgError):
+        return None
+    Q = scipy.linalg.qr((G0 + G1) @ Z)[0]
+    S, beta = Q.T @ G0 @ Z, form.diagonal().astype(complex)
+    for i in np.flatnonzero(form.diagonal(-1)):
+        beta[i : i + 2] = np.linalg.eigvals(form[i : i + 2, i : i + 2])
+    is_sound = abs(form).max() < 1e8 and abs(S[n_stable:, :n_stable]).max(initial=0) < 1e-12
+    return (S, 1 - beta, beta, Q, Z) if is_sound and _is_stable(1 - beta, beta).sum() == n_stable else None
 
 
 def _is_stable(alpha: Floats, beta: Floats) -> NDArray[np.bool_]:

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ..arrays import Indices
+from ..arrays import Indices, Vector
+from ..native.lapack import Lapack
 from ..native.pointers import unpacker
 
 
@@ -21,6 +22,18 @@ class ModelArrays(NamedTuple):
     starts: Indices  # the coefficients of block b are those from starts[b] to starts[b + 1]
     rows: Indices
     columns: Indices  # for leads and lags, positions among the forwards and the states
+    stands_for: Indices
+    has_unit_roots: int  # whether they are allowed
+    lapack: Lapack
+    # The rest is for a model that is not linear.
+    settler: int  # address of settler(scratch, packed, values, coefficients), or 0
+    n_declared: int
+    is_stated: int
+    is_checked: int
+    unknowns: Indices
+    among_unknowns: Indices  # each declared variable's position there, or -1
+    static_columns: Indices  # for each coefficient, the variable of the steady state that it multiplies, or -1
+    anchor: Vector  # inputs that hold their own steady state
 
 
 unpack_model = unpacker(ModelArrays)

@@ -1,14 +1,16 @@
 """Unconditional moments of a solved model, in plain NumPy. Those of a variable with a unit root are NaN."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
 
-from ..arrays import Floats, Matrix
+from ..arrays import Floats, Matrix, Vector
+from ..causes import UNIT_ROOT_ABOVE
 from .reference import LinearSolution
 
-UNIT_ROOT_ABOVE = 1 - 1e-6
+_FREQUENCIES = 2048
 
 
 class _Stationary(NamedTuple):
@@ -48,6 +50,42 @@ def autocovariances(solution: LinearSolution, lags: int) -> Floats:
         found.append(Z @ cross)
         cross = T @ cross
     return np.where(np.isnan(found[0]), np.nan, found)
+
+
+def filtered_moments(solution: LinearSolution, gain: Callable[[Vector], Vector], lags: int) -> tuple[Floats, Matrix]:
+    """As `autocovariances` and `variance_by_shock`, after a filter with this gain at each frequency.
+
+    The gain must vanish at frequency zero, which also removes a unit root.
+    """
+    T, D = solution.on_states[solution.states], solution.impact
+    form, basis = scipy.linalg.schur(T, output="complex") if len(T) else (T, T)
+    Z, R = solution.on_states @ basis, basis.conj().T @ D[solution.states]
+    roots = form.diagonal()
+    if ((abs(roots) > UNIT_ROOT_ABOVE) & (abs(roots - 1) > 1e-3)).any():  # a seasonal root passes the filter
+        D = _stationary_part(solution).D
+    frequencies = (np.arange(_FREQUENCIES) + 0.5) * np.pi / _FREQUENCIES
+    found, parts = np.zeros((lags + 1, len(D), len(D))), np.zeros(D.shape)
+    for block in filter(len, np.array_split(frequencies[gain(frequencies) > 0], 32)):
+        turns = np.exp(1j * block)[:, None, None]
+        carried = np.array([scipy.linalg.solve_triangular(turn * np.eye(len(T)) - form, R) for turn in turns])
+        transfer = gain(block)[:, None, None] * (D + Z @ carried)
+        parts += (abs(transfer) ** 2).sum(axis=0)
+        for lag in range(lags + 1):
+            found[lag] += np.tensordot(transfer * turns**lag, transfer.conj(), ((0, 2), (0, 2))).real
+    return found / _FREQUENCIES, parts / _FREQUENCIES
+
+
+def hp_gain(smoothing: float, frequencies: Vector) -> Vector:
+    """Of the cycle that the Hodrick-Prescott filter leaves."""
+    penalty = 4 * smoothing * (1 - np.cos(frequencies)) ** 2
+    return penalty / (1 + penalty)
+
+
+def band_gain(shortest: float, longest: float, frequencies: Vector) -> Vector:
+    """Of the ideal band-pass filter. A cell of the grid that an edge cuts counts by its share."""
+    half = np.pi / _FREQUENCIES / 2
+    inside = np.minimum(frequencies + half, 2 * np.pi / shortest) - np.maximum(frequencies - half, 2 * np.pi / longest)
+    return np.sqrt(np.clip(inside / (2 * half), 0, 1))
 
 
 def variance_by_shock(solution: LinearSolution) -> Matrix:

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from .. import causes
-from ..arrays import indices
+from ..arrays import Vector, floats, indices
 from ..compiled import Block, CompiledModel
 from ..native.jit import native_fill
+from ..native.lapack import Lapack, link_lapack
 from ..native.pointers import Packed
 from .gensys import canonical_form, solve_qz
 from .model_arrays import ModelArrays
+from .newton import settler
 from .rules import solver
 
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
@@ -21,7 +23,8 @@ _FALLBACK = ctypes.CFUNCTYPE(None, _DOUBLES, _DOUBLES, ctypes.c_int64, _DOUBLES)
 class NativeModel:
     """Owns everything whose address `arrays` holds."""
 
-    def __init__(self, model: CompiledModel) -> None:
+    def __init__(self, model: CompiledModel, anchor: Vector | None = None, has_unit_roots: bool = False) -> None:
+        """A model that is not linear needs `anchor`: inputs whose guesses are their steady state."""
         self.model = model
         self._fallback = _FALLBACK(self._solve_by_qz)
         is_exogenous = np.isin(model.states, list(_exogenous(model)))
@@ -30,6 +33,7 @@ class NativeModel:
         for block, among in ((Block.LEAD, model.forwards), (Block.LAG, self.states)):
             positions, place = model.select(block)[0], {variable: i for i, variable in enumerate(among)}
             columns[positions] = [place[variable] for variable in columns[positions]]
+        order = {variable: i for i, variable in enumerate(model.unknowns)}
         arrays = ModelArrays(
             fill=native_fill(model.source).address,
             fallback=ctypes.cast(self._fallback, ctypes.c_void_p).value or 0,
@@ -45,6 +49,17 @@ class NativeModel:
             starts=indices(np.searchsorted([entry.block for entry in model.entries], range(len(Block) + 1))),
             rows=rows,
             columns=columns,
+            stands_for=indices(model.stands_for),
+            has_unit_roots=has_unit_roots,
+            lapack=link_lapack() if has_unit_roots or not model.is_linear else Lapack(),
+            settler=0 if model.is_linear else settler.address,
+            n_declared=model.n_declared,
+            is_stated=model.is_stated,
+            is_checked=model.is_checked,
+            unknowns=indices(model.unknowns),
+            among_unknowns=indices([order.get(variable, -1) for variable in range(model.n_declared)]),
+            static_columns=model.static_columns,
+            anchor=floats(np.zeros(len(model.inputs)) if anchor is None else anchor[: len(model.inputs)]),
         )
         for_solver = Packed(arrays)
         self.arrays = arrays._replace(packed=for_solver.address)

@@ -34,6 +34,17 @@ class LinearSolution:
             paths[h] = self.on_states @ paths[h - 1, self.states]
         return paths
 
+    def simulate(self, noise: Matrix) -> Matrix:
+        """Deviations shaped (period, variable), from the steady state, given standard normal shocks."""
+        paths = noise @ self.impact.T
+        for t in range(1, len(paths)):
+            paths[t] += self.on_states @ paths[t - 1, self.states]
+        return paths
+
+    @property
+    def has_unit_root(self) -> bool:
+        return bool((abs(self.moduli - 1) < 1 - causes.UNIT_ROOT_ABOVE).any())
+
 
 def solve_model(model: CompiledModel, values: Vector) -> LinearSolution:
     coefficients = model.coefficients(values)
@@ -66,10 +77,13 @@ def lower_factor(covariance: Matrix, names: tuple[str, ...]) -> Matrix:
     return factor
 
 
-def steady_state(model: CompiledModel, values: Vector, guess: Vector) -> Vector:
-    """With a unit root there are many, and this is the one nearest to `guess`."""
+def steady_state(model: CompiledModel, values: Vector) -> Vector:
+    """With a unit root there are many, and this is the one nearest to the file's guess."""
     coefficients = model.coefficients(values)
     check_coefficients(model, values, coefficients)
+    guess = np.nan_to_num(model.levels(coefficients), posinf=0, neginf=0)
+    if not model.is_linear or not (guess.any() or model.matrix(Block.CONSTANT, coefficients).any()):
+        return guess + 0.0
     parts = [model.matrix(block, coefficients) for block in (Block.LEAD, Block.CURRENT, Block.LAG)]
     scale = np.maximum(np.abs(parts).max(axis=(0, 2)), 1e-300)
     static, constant = sum(parts) / scale[:, None], model.matrix(Block.CONSTANT, coefficients)[:, 0] / scale

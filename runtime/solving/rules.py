@@ -8,7 +8,20 @@ from .. import causes
 from ..arrays import Matrix, Vector
 from ..compiled import Block
 from ..native.jit import Callback, inlined, routine
-from ..native.linalg import add_row, copy_into, frobenius, multiply_into, product, solve_into, solve_shifted, take
+from ..native.lapack import least_squares
+from ..native.linalg import (
+    add_into,
+    add_row,
+    clone,
+    copy_into,
+    frobenius,
+    multiply_into,
+    product,
+    scale_row,
+    solve_into,
+    solve_shifted,
+    take,
+)
 from ..native.pointers import caller
 from ..native.scratch import Scratch, padded, vector
 from ..native.views import rows_of, view_at
@@ -16,6 +29,7 @@ from .doubling import IN_DOUBT, solve_by_doubling
 from .model_arrays import ModelArrays, unpack_model
 
 LEAD, CURRENT, LAG, SHOCK, CONSTANT = (int(block) for block in Block if block <= Block.CONSTANT)
+_LEVEL, _RESIDUAL = int(Block.LEVEL), int(Block.RESIDUAL)
 
 _call, _call_solver = caller(types.void), caller(types.int64)
 
@@ -23,7 +37,10 @@ _call, _call_solver = caller(types.void), caller(types.int64)
 @routine
 def fill_coefficients(work: Scratch, model: ModelArrays, values: Vector) -> Vector:
     coefficients = vector(work, len(model.rows))
-    _call(model.fill, (values, coefficients))
+    if model.settler:
+        _call(model.settler, (work, model.packed, values, coefficients))
+    else:
+        _call(model.fill, (values, coefficients))
     return coefficients
 
 
@@ -37,7 +54,9 @@ def decision_rules(work: Scratch, model: ModelArrays, coefficients: Vector) -> t
 def _solve(work: Scratch, address: int, coefficients_at: int, rules_at: int, width: int) -> int:
     model = unpack_model(address)
     coefficients, rules = view_at(coefficients_at, len(model.rows), 1), view_at(rules_at, model.n_variables, width)
-    for k in range(len(coefficients)):
+    if model.settler and coefficients[model.starts[_RESIDUAL]]:
+        return causes.NO_STEADY_STATE
+    for k in range(model.starts[_RESIDUAL if model.settler else _LEVEL]):
         if not math.isfinite(coefficients[k]):
             return causes.NOT_FINITE
     cause, found = rules_by_doubling(work, model, coefficients)
@@ -111,18 +130,40 @@ def _satisfies_equations(work: Scratch, model: ModelArrays, coefficients: Vector
 
 @routine
 def steady_state(work: Scratch, model: ModelArrays, coefficients: Vector) -> tuple[bool, Matrix]:
-    """Whether the steady state is unique, and its values in column 0."""
+    """Whether one was found, and its values in column 0. Of many, it is the nearest to the file's guess."""
     n = model.n_variables
-    levels = padded(work, n, 1)
+    levels, guess = padded(work, n, 1), padded(work, n, 1)
+    if model.settler or model.has_unit_roots:
+        scatter(model, coefficients, _LEVEL, guess, 0, 1.0)
+        for i in range(n):
+            level = guess[model.stands_for[i], 0] if model.stands_for[i] >= 0 else 0.0
+            guess[i, 0] = level if math.isfinite(level) else 0.0
     scatter(model, coefficients, CONSTANT, levels, 0, -1.0)
-    if frobenius(levels) == 0.0:
-        return True, levels
+    if model.settler or frobenius(levels) + frobenius(guess) == 0.0:
+        return True, guess
     static = padded(work, n, n)
     scatter(model, coefficients, CURRENT, static, 0, 1.0)
     for block, variables in ((LEAD, model.forwards), (LAG, model.states)):
         for k in range(model.starts[block], model.starts[block + 1]):
             static[model.rows[k], variables[model.columns[k]]] += coefficients[k]
+    if model.has_unit_roots:
+        return _nearest_solution(work, model, static, levels, guess), guess
     return solve_into(static, levels), levels
+
+
+@routine
+def _nearest_solution(work: Scratch, model: ModelArrays, static: Matrix, target: Matrix, guess: Matrix) -> bool:
+    """Move `guess` to where static @ guess = target. False if there is no such place."""
+    for i in range(len(static)):
+        scale = -1.0 / max(frobenius(rows_of(static, i, i + 1)), 1e-3)
+        scale_row(static, i, scale)
+        scale_row(target, i, -scale)
+    step = clone(work, target)
+    multiply_into(step, static, guess, 1.0)
+    least_squares(work, model.lapack, static, len(static), step)
+    add_into(guess, -1.0, step)
+    multiply_into(target, static, guess, 1.0)
+    return frobenius(target) <= 1e-8 * (1.0 + frobenius(guess))
 
 
 @routine

@@ -18,7 +18,8 @@ _SEMIDEFINITE = 1e-12
 class StateSpace(NamedTuple):
     """s_t = T s_{t-1} + R eps_t and y_t = Z s_{t-1} + D eps_t, in deviations, with eps ~ N(0, I).
 
-    s holds only the variables that appear with a lag. P is its stationary covariance. All are padded.
+    s holds only the variables that appear with a lag. P is its stationary covariance, unless the model is allowed
+    unit roots. All are padded.
     """
 
     T: Matrix
@@ -47,7 +48,8 @@ def state_space(work: Scratch, model: ModelArrays, coefficients: Vector, outputs
         product(work, take(work, rules, outputs, n_s, n_e), lower),
     )
     P = product(work, R, transposed(work, R, n_e))
-    return (causes.OK if lyapunov_into(work, P, T) else causes.NOT_STATIONARY), StateSpace(T, R, Z, D, P)
+    found = model.has_unit_roots != 0 or lyapunov_into(work, P, T)
+    return (causes.OK if found else causes.NOT_STATIONARY), StateSpace(T, R, Z, D, P)
 
 
 @routine

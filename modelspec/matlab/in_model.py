@@ -1,0 +1,177 @@
+"""MATLAB lines in a model file, which can reach the model through M_, options_ and set_param_value."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...runtime.errors import Error, ModelError, suggest
+from ..files import Files
+from ..options import FROM_FIELD, REFUSED_FIELDS
+from ..source import Source
+from ..tree import Name, Option
+from ..vocabulary import KEYWORDS
+from . import values
+from .script import Script, arguments_of
+from .syntax import parse
+from .tokens import MatlabFault, Token, take_statement
+from .values import NeedsUnknown, Unknown
+
+if TYPE_CHECKING:
+    from ..workspace import Workspace
+
+_DYNARE_STRUCTURES = ("M_", "options_", "oo_", "estim_params_", "bayestopt_", "dataset_")
+
+
+class ModelScript(Script):
+    def __init__(self, space: "Workspace", files: Files) -> None:
+        super().__init__(files)
+        self._space, self._spec = space, space.spec
+        self.at = 0  # the position in the model file
+        self.is_idle = False
+        self.unused: dict[str, int] = {}  # the variables that nothing has read yet, with their positions
+
+    def go_idle(self) -> None:
+        """After the last computation no line can change a result, so no loop is followed and no file is read."""
+        self.is_idle, self.files = True, Files(None)
+
+    def step(self, source: Source, start: int) -> int:
+        self.at = start if source is self._spec.source else self.at
+        try:
+            return super().step(source, start)
+        except ModelError:
+            if not self.is_idle:
+                raise
+            self.skipped.append(self.place)
+            return max(take_statement(source.text, start)[1], start + 1)
+
+    def condition(self, tokens: list[Token], convert: Any) -> Any:
+        return (
+            Unknown(self.place, "it follows the last command") if self.is_idle else super().condition(tokens, convert)
+        )
+
+    def read(self, name: str) -> Any:
+        spec = self._spec
+        self.unused.pop(name, None)
+        if name == "M_":
+            names = {"param": spec.parameters, "endo": spec.variables, "exo": spec.shocks}
+            return {
+                **{f"{kind}_names": lambda x=x: values.cell([[name] for name in x]) for kind, x in names.items()},
+                **{f"{kind}_nbr": float(len(x)) for kind, x in names.items()},
+                "params": lambda: self._column(spec.parameters),
+                "Sigma_e": lambda: np.array(self._space.shock_covariance()),
+            }
+        if name == "oo_":
+            levels = {"steady_state": lambda: self._column(spec.variables)}
+            return {**levels, "dr": {"ys": levels["steady_state"]}}
+        if name == "options_":
+            return {key: option.value for key, option in self._space.options.items() if isinstance(option.value, float)}
+        return super().read(name)
+
+    def call(self, name: str, arguments: list[Any]) -> Any:
+        if name == "get_param_by_name":
+            return self._column([self._parameter(*arguments)])
+        return super().call(name, arguments)
+
+    def assign_part(self, target: list[Token], value: Any) -> None:
+        root, field = target[0].text, target[2].text if len(target) > 2 and target[1].text == "." else ""
+        if root not in _DYNARE_STRUCTURES:
+            super().assign_part(target, value)
+            self._space.made_from[root] = self._space.origins(self.reads)
+            self.unused[root] = self.at
+        elif root == "options_" and field:
+            self._set_option(field, value)
+        elif (root, field) in (("M_", "params"), ("M_", "Sigma_e"), ("oo_", "steady_state")):
+            self._set_elements(field, target[3:], value)
+        elif (root == "oo_" and field != "exo_steady_state") or (root == "bayestopt_" and not field):
+            self.skipped.append(self.place)  # results, which each command computes anew
+        else:
+            raise self.refusal(f"it sets {root}{'.' * bool(field)}{field}")
+
+    def command(self, name: str, tokens: list[Token]) -> None:
+        if name != "set_param_value":
+            super().command(name, tokens)
+            return
+        arguments = self.attempt(lambda: arguments_of(tokens))
+        parameter = self.attempt(lambda: self._parameter(self.value(arguments[0])))
+        if isinstance(parameter, Unknown) or len(arguments) != 2:
+            reason = parameter.reason if isinstance(parameter, Unknown) else "set_param_value takes a name and a value"
+            raise self.refusal(reason)
+        self.reads.clear()
+        self._space.set_parameter(parameter, self.attempt(lambda: values.scalar(self.value(arguments[1]))), self.reads)
+
+    def unknown_command(self, name: str) -> ModelError:
+        hint = suggest(name, [*KEYWORDS, *self._spec.parameters]) if len(name) > 2 else ""
+        return self.refusal(f"'{name}' is not a Dynare statement, and dsgevar cannot tell what it does", hint)
+
+    def read_covariance(self, start: int) -> int:
+        """Dynare's `Sigma_e = [...]`, which gives one triangle. Returns the position after it."""
+        tokens, end = take_statement(self._spec.source.text, start)
+        self.place, n = self._spec.source.place(start), len(self._spec.shocks)
+        tokens = [token for token in tokens[2:] if token.text != "\n"]
+        rows = self.attempt(lambda: [[values.scalar(self.value(x)) for x in row] for row in parse(tokens)[1]])
+        lengths = [] if isinstance(rows, Unknown) else list(map(len, rows))
+        if sorted(lengths) != list(range(1, n + 1)):
+            raise ModelError(f"Sigma_e is not a triangle of numbers for {n} shocks", "Use a shocks block.", self.place)
+        covariance = np.zeros((n, n))
+        covariance[np.tril_indices(n) if lengths[0] == 1 else np.triu_indices(n)] = np.concatenate(rows)
+        self._set_covariance(covariance + covariance.T - np.diag(covariance.diagonal()))
+        return end
+
+    def _parameter(self, name: Any) -> str:
+        if values.text(name) not in self._spec.parameters:
+            raise MatlabFault(f"'{name}' is not a parameter. {suggest(name, self._spec.parameters)}".strip(". "))
+        return values.text(name)
+
+    def _column(self, names: Any) -> Any:
+        self.reads.update(names if len(names) == 1 else ())
+        try:
+            return np.array([[self._space.value_of(Name(self.at, name))] for name in names])
+        except Error as error:
+            raise NeedsUnknown(Unknown(error.place or self.place, error.cause)) from None
+
+    def _set_option(self, field: str, value: Any) -> None:
+        if field not in FROM_FIELD and field not in REFUSED_FIELDS:
+            self.skipped.append(self.place)
+            return
+        plain = value if isinstance(value, str | Unknown) else self.attempt(lambda: tuple(values.numbers(value).flat))
+        if isinstance(plain, Unknown) or self.flow.state is not True or (field in REFUSED_FIELDS and any(plain)):
+            raise self.refusal(f"it sets options_.{field}")
+        if name := FROM_FIELD.get(field):
+            single = isinstance(plain, tuple) and len(plain) == 1
+            self._space.options[name] = Option(self.at, name, float(plain[0]) if single else plain)
+            if not len(plain):
+                del self._space.options[name]
+
+    def _set_elements(self, field: str, index: list[Token], value: Any) -> None:
+        space, spec = self._space, self._spec
+        names = list({"params": spec.parameters, "Sigma_e": spec.shocks, "steady_state": spec.variables}[field])
+        shape = (len(names), len(names) if field == "Sigma_e" else 1)
+
+        def placed(part: Any) -> Any:
+            self.variables[field] = np.zeros(shape)
+            try:
+                whole = self.updated(parse([Token("name", field), *index]), part) if index else part
+                return np.broadcast_to(values.numbers(whole).astype(float, casting="safe").reshape(-1, shape[1]), shape)
+            finally:
+                del self.variables[field]
+
+        chosen = self.attempt(lambda: placed(1.0 if index else np.ones(shape)) > 0)
+        new: Any = value if isinstance(value, Unknown) else self.attempt(lambda: placed(value))
+        in_doubt = isinstance(new, Unknown) or self.flow.state is not True
+        if isinstance(chosen, Unknown) or (in_doubt and field != "params"):
+            why = next((x.reason for x in (chosen, new, self.flow.state) if isinstance(x, Unknown)), "")
+            raise self.refusal(f"it sets {'oo_' if field == 'steady_state' else 'M_'}.{field}, and {why}")
+        if field == "Sigma_e":
+            self._set_covariance(np.where(chosen, new, space.shock_covariance()))
+            return
+        for i in np.flatnonzero(chosen):
+            if field == "params":
+                space.set_parameter(names[i], new if isinstance(new, Unknown) else float(new[i, 0]), self.reads)
+            else:
+                space.set_guess(names[i], float(new[i, 0]))
+
+    def _set_covariance(self, covariance: Any) -> None:
+        if not (np.isfinite(covariance).all() and (covariance.diagonal() >= 0).all()):
+            raise ModelError("this is not a covariance matrix", "Check its entries.", self.place)
+        # Set one entry at a time, the matrix is lopsided in between. Dynare's Cholesky factor reads the upper part.
+        self._space.set_shock_covariance([[float(x) for x in row] for row in covariance])

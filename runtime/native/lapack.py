@@ -1,0 +1,81 @@
+"""Two LAPACK routines for compiled code, called through SciPy's own pointers."""
+
+from typing import NamedTuple
+
+from numba import types
+from numba.extending import get_cython_function_address
+
+from ..arrays import Matrix, Vector
+from ..causes import UNIT_ROOT_ABOVE
+from .jit import Callback, routine
+from .linalg import transposed
+from .pointers import caller
+from .scratch import Scratch, padded, vector, word
+
+_call = caller(types.void)
+_ORDERING = types.int32(*[types.CPointer(types.float64)] * 2)
+
+
+class Lapack(NamedTuple):
+    """Addresses. They are zero for a model that needs none of this."""
+
+    gelsy: int = 0
+    gees: int = 0
+    is_unit: int = 0
+    is_stable: int = 0
+
+
+def _is_unit(real: Vector, imaginary: Vector) -> bool:
+    return real[0] ** 2 + imaginary[0] ** 2 > UNIT_ROOT_ABOVE**2
+
+
+def _is_stable(real: Vector, imaginary: Vector) -> bool:
+    return real[0] ** 2 + imaginary[0] ** 2 <= UNIT_ROOT_ABOVE**2
+
+
+_ORDERINGS = (Callback(_is_unit, _ORDERING), Callback(_is_stable, _ORDERING))
+
+
+def link_lapack() -> Lapack:
+    routines = (get_cython_function_address("scipy.linalg.cython_lapack", name) for name in ("dgelsy", "dgees"))
+    return Lapack(*routines, *(ordering.address for ordering in _ORDERINGS))
+
+
+@routine
+def least_squares(work: Scratch, lapack: Lapack, A: Matrix, columns: int, b: Matrix) -> None:
+    """Overwrite the top of the first column of b with the shortest x that brings A x nearest to it.
+
+    A has at least as many rows as columns.
+    """
+    rows, size = len(A), 40 * len(A) + 100
+    by_columns, right, rank = transposed(work, A, columns), transposed(work, b, 1), word(work, 0)
+    cut = vector(work, 1)
+    cut[0] = 1e-12
+    m, n, one, width = word(work, rows), word(work, columns), word(work, 1), word(work, right.shape[1])
+    pivots, space = vector(work, columns), vector(work, size)
+    _call(
+        lapack.gelsy,
+        (m, n, one, by_columns, width, right, width, pivots, cut, rank, space, word(work, size), word(work, 0)),
+    )
+    for j in range(columns):
+        b[j, 0] = right[0, j]
+
+
+@routine
+def ordered_schur(work: Scratch, lapack: Lapack, T: Matrix, ordering: int) -> tuple[int, Matrix]:
+    """How many roots the ordering picks, or -1, and an orthonormal basis in rows. The first span their subspace."""
+    size = 40 * len(T) + 100
+    form, basis, count, failure = (
+        transposed(work, T, len(T)),
+        padded(work, len(T), len(T)),
+        word(work, 0),
+        word(work, 0),
+    )
+    n, width, length = word(work, len(T)), word(work, max(form.shape[1], 1)), word(work, size)
+    real, imaginary, flags, space = vector(work, len(T)), vector(work, len(T)), vector(work, len(T)), vector(work, size)
+    vectors, sort = word(work, ord("V")), word(work, ord("S"))
+    _call(
+        lapack.gees,
+        (vectors, sort, ordering, n, form, width, count, real, imaginary, basis, width, space, length, flags, failure),
+    )
+    return (count[0] if failure[0] == 0 else -1), basis

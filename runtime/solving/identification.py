@@ -1,0 +1,69 @@
+"""Local identification: whether every small change of the parameters changes the observables' distribution.
+
+That distribution is described by the means and the spectral density (Qu and Tkachenko 2012), which also exists when
+the model has unit roots.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Indices, Matrix, Vector, floats
+from ..compiled import Block, CompiledModel
+from .reference import solve_model, steady_state
+
+_FREQUENCIES = np.geomspace(0.02, 3.0, 24)
+_STEP = 1e-5
+_NO_EFFECT, _DEPENDENT = 1e-8, 1e-7
+
+
+class Identification(NamedTuple):
+    strength: Vector  # the part of each parameter's effect that no others can copy, from 0 to 1
+    without_effect: list[int]
+    groups: list[list[int]]  # each has a joint change that leaves the distribution as it is
+
+
+def identify(model: CompiledModel, values: Vector, slots: Indices, with_means: bool) -> Identification:
+    """For the inputs in `slots`. Raises SolutionError if the model does not solve at or next to `values`."""
+    centre, sizes = _description(model, values, with_means)
+    effects = np.empty((len(centre), len(slots)))
+    for column, slot in enumerate(slots):
+        step = np.eye(1, len(values), slot)[0] * _STEP * max(abs(values[slot]), 0.01)
+        up, down = (_description(model, values + sign * step, with_means)[0] for sign in (1, -1))
+        effects[:, column] = (up - down) / (2 * _STEP * sizes)
+    norms = np.linalg.norm(effects, axis=0)
+    active = np.flatnonzero(norms > _NO_EFFECT * np.sqrt(len(centre)))
+    unit, strength = effects[:, active] / norms[active], np.zeros(len(slots))
+    groups: list[list[int]] = []
+    for j in range(len(active)):
+        strength[active[j]] = _copy(unit, j, [i for i in range(len(active)) if i != j])[0]
+        free = [i for i in range(j) if all(active[i] != group[-1] for group in groups)]
+        left, weights = _copy(unit, j, free)
+        if left < _DEPENDENT * max(1.0, float(np.linalg.norm(weights))):
+            groups.append(
+                [*(int(active[i]) for i, w in zip(free, weights, strict=True) if abs(w) > 1e-4), int(active[j])]
+            )
+    return Identification(strength, sorted(set(range(len(slots))) - set(active.tolist())), groups)
+
+
+def _copy(effects: Matrix, column: int, others: list[int]) -> tuple[float, Vector]:
+    """What is left of one column after the best combination of some others, and that combination."""
+    weights = floats(np.linalg.lstsq(effects[:, others], effects[:, column], rcond=_DEPENDENT)[0])
+    return float(np.linalg.norm(effects[:, column] - effects[:, others] @ weights)), weights
+
+
+def _description(model: CompiledModel, values: Vector, with_means: bool) -> tuple[Vector, Vector]:
+    """The numbers that describe the distribution, and a natural size for each."""
+    solution, coefficients = solve_model(model, values), model.coefficients(values)
+    T, impact = solution.on_states[model.states], solution.impact
+    carried = np.linalg.solve(np.exp(1j * _FREQUENCIES)[:, None, None] * np.eye(len(T)) - T, impact[model.states])
+    transfer = solution.on_states[model.observed] @ carried + impact[model.observed]
+    spectrum = transfer @ transfer.conj().mT + model.matrix(Block.ERROR_COVARIANCE, coefficients)
+    sd = np.sqrt(np.maximum(spectrum.real.diagonal(0, 1, 2), 1e-300))
+    scale = (sd[:, :, None] * sd[:, None]).ravel()
+    means = steady_state(model, values)[model.observed] * with_means
+    direct = coefficients[model.select(Block.TREND)[0]]
+    return (
+        np.concatenate([spectrum.real.ravel(), spectrum.imag.ravel(), means, direct]),
+        np.concatenate([scale, scale, np.maximum(abs(means), np.median(sd, axis=0)), np.maximum(abs(direct), 1e-3)]),
+    )
