@@ -9,6 +9,8 @@ import pytest
 import dsgevar
 from support import plain
 
+pytestmark = pytest.mark.filterwarnings("ignore::dsgevar.Notice")
+
 FOLDER = Path(__file__).parent / "dynare"
 ANSWERS = json.loads((FOLDER / "answers.json").read_text())
 
@@ -20,13 +22,14 @@ def load(case):
 
 @pytest.mark.parametrize("case", ANSWERS["solutions"])
 def test_solution(case):
-    solution, expected = load(case).solve(), ANSWERS["solutions"][case]
-    sd = solution.moments()["sd"].to_numpy()
+    solution, expected = load(case).solve(loglinear="loglinear" in case), ANSWERS["solutions"][case]
+    filtered = {"hp_filter": 1600} if "hp_filter" in case else {}
+    sd = solution.moments(**filtered)["sd"].to_numpy()
     found = {
         "steady_state": list(solution.steady_state.values()),
-        "covariance": solution.correlations().to_numpy() * np.outer(sd, sd),
-        "autocorrelation": solution.autocorrelations(2)[2],
-        "decomposition": solution.variance_decomposition(),
+        "covariance": solution.correlations(**filtered).to_numpy() * np.outer(sd, sd),
+        "autocorrelation": solution.autocorrelations(2, **filtered)[2],
+        "decomposition": solution.variance_decomposition(**filtered),
         "irf": solution.irf(6).transpose("shock", "variable", "horizon"),
     }
     for key, values in found.items():

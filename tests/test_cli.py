@@ -93,7 +93,7 @@ def test_run_follows_the_file_and_carries_the_estimate_forward(cli):
     _, first, second, fit, third, fourth = as_json(result)["commands"]
     roots = [step["decision_rules"]["y"]["y(-1)"] for step in (first, second, third, fourth)]
     assert roots == pytest.approx([0.5, 0.9, fit["summary"]["rho"]["mean"], 0.9])
-    for skipped in ("hp_filter", "mh_jscale", "smoother", "write_latex_dynamic_model"):
+    for skipped in ("mh_jscale", "smoother", "write_latex_dynamic_model"):
         assert skipped in result[2]
     assert "Stored in runs/m-2" in cli("run", "m.mod", "--draws", "400")[1].replace("\\", "/")
 
@@ -120,8 +120,8 @@ def test_exit_status(cli, arguments, status, phrase):
 
 @pytest.mark.parametrize(("later", "status"), [("% stoch_simul", 0), ("stoch_simul;", 1)])
 def test_matlab_after_the_last_command_is_only_a_warning(cli, later, status):
-    Path("m.mod").write_text(f"{AR1}stoch_simul(irf=0);\nplot(oo_.irfs.y_e')\n{later}")
+    Path("m.mod").write_text(f"{AR1}stoch_simul(irf=0);\nmy_plots(oo_.irfs.y_e')\n{later}")
     found, output, errors = cli("run", "m.mod")
     assert found == status
     assert "Steady state" in output
-    assert "m.mod:12" in errors
+    assert ("m.mod:12" if status else "on line 12") in errors

@@ -38,6 +38,17 @@ def test_expressions_mean_the_same_as_values_and_in_equations(load_text, express
     assert model.solve().steady_state["y"] == pytest.approx(value)
 
 
+def test_any_legal_name(load_text):
+    names = "del pi E I e_ S N in is None gamma math np p out fill norminv_ m0 p0 t0 Y".split()
+    chain = " ".join(f"{name} = {before};" for before, name in zip(["e", *names], names, strict=False))
+    assert load_text(linear(chain, " ".join(names))).solve().irf(1).values.ravel() == pytest.approx(1)
+
+
+def test_predetermined_variables_may_follow_the_model(load_text):
+    model = load_text(linear("y(+1) = 0.5*y + e;", tail="predetermined_variables y;"))
+    assert model.solve().irf(2).values.ravel() == pytest.approx([1, 0.5])
+
+
 def test_declarations(load_text):
     text = linear("y = e; Y = 2*y; lambda = Y; if = lambda;", r"y $\hat y;%$ (long_name='a; b', unit='x'), Y lambda if")
     model = load_text(text.replace("model(linear)", "MODEL(Linear, use_dll)"))
@@ -79,7 +90,7 @@ def test_matlab_scalars_feed_parameters_and_unused_ones_are_flagged(load_text):
 
 
 def test_matlab_after_the_first_computation_stops_only_what_follows_it(load_text):
-    model = load_text(AR1 + "stoch_simul;\nplot(oo_.irfs.y_e')\nestimation(datafile=x);")
+    model = load_text(AR1 + "stoch_simul;\nmy_plots(oo_.irfs.y_e')\nestimation(datafile=x);")
     assert model.solve().steady_state["y"] == pytest.approx(1)
     with pytest.raises(dsgevar.UnsupportedError, match=r"model\.mod:12:1"):
         model.posterior(plain.simulate(model, 10, seed=1))
@@ -127,11 +138,12 @@ def test_faults_are_located(load_text, old, new, line, column, phrase):
     [
         ("ramsey_model;", "Ramsey"),
         ("shocks; var e; periods 1; values 1; end;", "perfect foresight"),
-        ("observation_trends; y (1); end;", "observation_trends"),
-        ("options_.qz_criterium = 2;", "not a Dynare statement"),
+        ("perfect_foresight_setup(periods=9);", "perfect foresight"),
+        ("occbin_constraints; end;", "occasionally binding"),
+        ("options_.qz_criterium = 2;", "qz_criterium"),
         ("stoch_simull(order=1);", "Did you mean 'stoch_simul'"),
-        ("estimation(diffuse_filter);", "diffuse_filter"),
-        ("estimation(lik_init=2);", "lik_init=2"),
+        ("estimation(endogenous_prior);", "endogenous_prior"),
+        ("estimation(lik_init=4);", "lik_init=4"),
         ("estimation(frist_obs=2);", "Did you mean 'first_obs'"),
     ],
 )
@@ -145,6 +157,17 @@ def test_huge_numbers_and_deep_nesting_end_quickly(load_text):
     assert math.isnan(load_text(AR1 + "mu = 9^(9^9);").parameters["mu"])
     with pytest.raises(dsgevar.ModelError, match="nested too deeply"):
         load_text(linear("y = " + "2*(" * 3000 + "e" + ")" * 3000 + ";"))
+    with pytest.raises(dsgevar.ModelError, match=r"a\^\(b\^c\)"):
+        load_text(AR1 + "mu = 9^9^9;")
+    tower = load_text(linear("y = " + "(" * 60 + "9*a" + ")^9999" * 60 + "*e;", parameters="a=1"))
+    with pytest.raises(dsgevar.SolutionError, match="coefficient of equation 1"):
+        tower.solve()
+    doubled = "".join(f"# m{i + 1} = sin(m{i})/2 + m{i}/2;" for i in range(80))
+    assert load_text(linear(f"# m0 = e; {doubled} y = m80;").replace("(linear)", "")).solve().irf(
+        1
+    ).item() == pytest.approx(1)
+    with pytest.raises(dsgevar.ModelError, match="over 5,000 variables"):
+        load_text(linear("y = e + " + " + ".join(f"EXPECTATION(-{k})(y)" for k in range(1, 200)) + ";"))
     assert load_text(linear("y = " + " + ".join(["e"] * 3000) + ";")).solve().irf(1).item() == pytest.approx(3000)
 
 

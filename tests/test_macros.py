@@ -23,6 +23,7 @@ def expand(tmp_path):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
+        ('@#define f(a) = "@{a}_" + (string)((real)"2" + 1)\n@{f("y")} @{(bool)2} @{(array)1}', "y_3 true [1]"),
         ("@#ifdef DSGEVAR\nours\n@#else\ntheirs\n@#endif", "ours"),
         ("@#ifndef n\n@#define n = 2\n@#endif\n@{n*3} @{1/4} @{-n^2}", "6 0.25 -4"),
         ("@#define n=2\n@#if n == 1\na\n@#elseif n >= 2 && !false // why\nb\n@#else\nc\n@#endif", "b"),

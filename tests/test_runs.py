@@ -110,7 +110,7 @@ def test_a_failed_write_leaves_the_old_run(small_fit, stored, monkeypatch):
         ("data.csv", lambda raw: raw.replace(b"1", b"2"), "data.csv has changed"),
         ("run.json", lambda raw: raw[:50], "run.json cannot be read"),
         ("run.json", lambda raw: raw.replace(b'"method"', b'"other"'), "does not describe"),
-        ("run.json", lambda raw: raw.replace(b'"format_version": 1', b'"format_version": 99'), "Upgrade"),
+        ("run.json", lambda raw: raw.replace(b'"format_version": ', b'"format_version": 9'), "Upgrade"),
     ],
 )
 def test_damage_is_named(stored, file, damage, phrase):

@@ -152,3 +152,13 @@ def test_failures_are_explained(load_text, text, values, phrases):
         load_text(text).solve(values)
     for phrase in phrases:
         assert phrase in str(caught.value)
+
+
+@pytest.mark.parametrize("values", [{}, {"psi1": 0.5}, {"rho_z": 1.0}, {"rho_z": -1.0}])
+def test_the_schur_route_for_large_models_agrees_with_qz(nk3, monkeypatch, values):
+    expected = solve_qz(nk3.gensys(values))
+    monkeypatch.setattr("dsgevar.runtime.solving.gensys._LARGEST_FOR_QZ", 0)
+    found = solve_qz(nk3.gensys(values))
+    assert found.cause == expected.cause
+    np.testing.assert_allclose(found.transition, expected.transition, atol=1e-9)
+    np.testing.assert_allclose(found.impact, expected.impact, atol=1e-9)

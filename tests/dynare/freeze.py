@@ -1,4 +1,7 @@
-"""Write answers.json: Dynare 5.3's answers for our own model files. Run it by hand; the tests only read it."""
+"""Write answers.json: Dynare 5.3's answers for our own model files. Run it by hand; the tests only read it.
+
+With arguments, only the cases whose names begin with one of them are run again.
+"""
 
 import json
 import sys
@@ -33,21 +36,38 @@ DS2008 = "datafile='ds2008.csv', first_obs=114, nobs=93"
 # A point of the DSGE posterior's ridge, with very sticky wages and large labour supply shocks.
 RIDGE = """2.59 0.111 0.823 0.898 0.843 0.832 1.49 0.362 12.4 0.256 1.2
     2.2 0.18 0.925 0.916 0.626 0.541 0.145 0.695 0.671 0.0734 14.3"""
+GROWTH = {"growth": "first_obs=2", "growth_stated": "loglinear"}
+LEVELS = "datafile='levels.csv', first_obs=5"
+# Each solution: the file, and more options for stoch_simul.
+SOLUTIONS = {
+    **{name: (HERE / f"{name}.mod", "") for name in ("features", "growth", "growth_stated", "operators", "trending")},
+    **{name: (MODELS / f"{name}.mod", "") for name in ("nk3", "ds2008", "sw2007")},
+    "growth loglinear": (HERE / "growth.mod", "loglinear,"),
+    "growth hp_filter": (HERE / "growth.mod", "hp_filter=1600,"),
+    "levels hp_filter": (HERE / "levels.mod", "hp_filter=1600, filtered_theoretical_moments_grid=4096,"),
+}
 POSTERIORS = {
     "features": (HERE / "features.mod", {}, "datafile='features.csv', first_obs=3, nobs=50, presample=4"),
     "nk3": (MODELS / "nk3.mod", {}, "datafile='nk3.csv', first_obs=115, nobs=100"),
     "sw2007": (MODELS / "sw2007.mod", {}, "datafile='sw2007.csv', first_obs=43, nobs=160, presample=4"),
+    **{name: (HERE / f"{name}.mod", {}, f"datafile='growth.csv', {options}") for name, options in GROWTH.items()},
+    "levels diffuse": (HERE / "levels.mod", {}, f"{LEVELS}, diffuse_filter"),
+    "levels wide": (HERE / "levels.mod", {"lik_init": 2, "presample": 3}, f"{LEVELS}, lik_init=2, presample=3"),
     "ds2008 dsge": (MODELS / "ds2008.mod", {"method": "dsge"}, DS2008),
     "ds2008 var": (MODELS / "ds2008.mod", {"method": "var"}, f"{DS2008}, dsge_var=0.75, dsge_varlag=4"),
 }
 
 
+def chosen(cases):
+    return [(case, setup) for case, setup in cases.items() if case.startswith(tuple(sys.argv[1:]) or "")]
+
+
 def main():
-    answers = {"solutions": {}, "posteriors": {}}
-    for path in (HERE / "features.mod", MODELS / "nk3.mod", MODELS / "ds2008.mod", MODELS / "sw2007.mod"):
-        command = "stoch_simul(order=1, irf=6, nograph, irf_plot_threshold=0);"
-        answers["solutions"][path.stem] = dynare_peer.run(path, command, SOLUTION)
-    for case, (path, arguments, options) in POSTERIORS.items():
+    answers = json.loads((HERE / "answers.json").read_text())
+    for case, (path, options) in chosen(SOLUTIONS):
+        command = f"stoch_simul({options} order=1, irf=6, nograph, irf_plot_threshold=0);"
+        answers["solutions"][case] = dynare_peer.run(path, command, SOLUTION)
+    for case, (path, arguments, options) in chosen(POSTERIORS):
         posterior = dsgevar.load(path).posterior(**arguments)
         wobble = np.random.default_rng(1).uniform(-1, 1, (3, len(posterior.names)))
         vectors = np.vstack([posterior.start, posterior.start + 0.02 * wobble * (abs(posterior.start) + 0.1)])

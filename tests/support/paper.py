@@ -1,7 +1,7 @@
 """Figures for the model of Del Negro and Schorfheide (2008)."""
 
 NAMES = """psi1 psi2 rho_R zeta_p zeta_w h nu_l alpha S2 a2 r_a pi_a g_star rho_z rho_g rho_lf rho_phi
-    sig_R sig_z sig_g sig_lf sig_phi""".split()  # noqa: SIM905
+    sig_R sig_z sig_g sig_lf sig_phi""".split()
 
 
 def _column(text):
