@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from .losses import policy_table
     from .model import Model, load
     from .posterior import Posterior
+    from .recipes import build_data
     from .report import Report
     from .runtime.solving.gensys import Gensys
     from .solution import Solution
     from .storage import open_run
+    from .trend import TargetFit, fit_target, low_pass
 
 __version__ = "0.1.0"
 
@@ -40,9 +42,13 @@ __all__ = [
     "RunError",
     "Solution",
     "SolutionError",
+    "TargetFit",
     "UnsupportedError",
+    "build_data",
     "compare",
+    "fit_target",
     "load",
+    "low_pass",
     "open_run",
     "policy_table",
 ]
@@ -59,6 +65,10 @@ _HOMES = {
     "Report": "report",
     "open_run": "storage",
     "policy_table": "losses",
+    "build_data": "recipes",
+    "low_pass": "trend",
+    "fit_target": "trend",
+    "TargetFit": "trend",
 }
 
 

@@ -1,44 +1,67 @@
-"""The example models that come with dsgevar."""
+"""The example models and recipes that come with dsgevar."""
 
 import os
 import re
 from pathlib import Path
 
 from . import models
-from .runtime.errors import ModelError, RunError, suggest
+from .runtime.errors import DataError, Error, ModelError, RunError, suggest
 
 FOLDER = Path(models.__file__).parent
 
 
 def bundled_models() -> dict[str, str]:
     """Each name with its title, which is the first line of its file."""
-    paths = sorted(FOLDER.glob("*.mod"))
-    return {path.stem: path.read_text(encoding="utf-8").partition("\n")[0].strip("/ ") for path in paths}
+    return _titles(".mod")
+
+
+def bundled_recipes() -> dict[str, str]:
+    return _titles(".recipe")
+
+
+def _titles(suffix: str) -> dict[str, str]:
+    paths = sorted(FOLDER.glob(f"*{suffix}"))
+    return {path.stem: path.read_text(encoding="utf-8").partition("\n")[0].strip("/# ") for path in paths}
 
 
 def find_model(model: str | os.PathLike[str]) -> Path:
-    """A file of the user's, with or without `.mod`, comes before a bundled model of the same name."""
-    name = os.path.expanduser(model)
-    for candidate in (name, f"{name}.mod"):
+    return _find(model, "model file", ".mod", ModelError)
+
+
+def find_recipe(recipe: str | os.PathLike[str]) -> Path:
+    return _find(recipe, "recipe", ".recipe", DataError)
+
+
+def _find(asked: str | os.PathLike[str], kind: str, suffix: str, error: type[Error]) -> Path:
+    """A file of the user's, with or without its suffix, comes before a bundled one of the same name."""
+    name = os.path.expanduser(asked)
+    for candidate in (name, f"{name}{suffix}"):
         if os.path.isfile(candidate):
             return Path(candidate)
-    names = list(bundled_models())
+    names = list(_titles(suffix))
     if name in names:
-        return FOLDER / f"{name}.mod"
-    nearby = [str(path) for path in Path(name).parent.glob("*.mod")] if os.path.isdir(Path(name).parent) else []
-    cure = suggest(name, [*nearby, *names], f"Give the path of a .mod file, or one of: {', '.join(names)}.")
-    raise ModelError(f"there is no model file '{name}'", cure)
+        return FOLDER / f"{name}{suffix}"
+    nearby = [str(path) for path in Path(name).parent.glob(f"*{suffix}")] if os.path.isdir(Path(name).parent) else []
+    cure = suggest(name, [*nearby, *names], f"Give the path of a {suffix} file, or one of: {', '.join(names)}.")
+    raise error(f"there is no {kind} '{name}'", cure)
+
+
+def _companions(file: str) -> list[str]:
+    """The files that this one names, and the data and the recipe that share its stem."""
+    text = (FOLDER / file).read_text(encoding="utf-8")
+    named = re.findall(r"""(?:datafile=|@#include |^read )['"](.+?)['"]""", text, re.M)
+    beside = [Path(file).stem + suffix for suffix in (".csv", ".recipe")]
+    return [*named, *(other for other in beside if (FOLDER / other).exists())]
 
 
 def copy_model(name: str, folder: Path) -> list[Path]:
-    """Copy a bundled model with the files that it names. A file that differs from ours is never replaced."""
+    """Copy a bundled model with its data and their recipe. A file that differs from ours is never replaced."""
     names = list(bundled_models())
     if name not in names:
         raise ModelError(f"there is no bundled model '{name}'", suggest(name, names, f"They are {', '.join(names)}."))
     files = [f"{name}.mod"]
     for file in files:  # grows while it is walked
-        named = re.findall(r"""(?:datafile=|@#include )['"](.+?)['"]""", (FOLDER / file).read_text(encoding="utf-8"))
-        files += [other for other in named if other not in files]
+        files += [other for other in dict.fromkeys(_companions(file)) if other not in files]
     contents = {folder / file: (FOLDER / file).read_bytes() for file in files}
     try:
         for path, content in contents.items():

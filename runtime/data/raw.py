@@ -1,0 +1,135 @@
+"""Raw series as FRED exports them: a column of dates, at any frequency, beside a column for each series."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import floats
+from ..errors import DataError, listing, suggest
+from .dates import read_dates
+from .frequency import Days, RawSeries
+from .numbers import decimal_mark, read_number
+from .table import Table
+
+DATE_HEADINGS = ("observation_date", "date")
+_DAY_FORMATS = (
+    *(f"{day}{year}" for day in ("%m/%d/", "%d/%m/", "%d.%m.", "%d-%m-", "%d-%b-", "%d %b ") for year in ("%Y", "%y")),
+    *("%Y/%m/%d", "%Y%m%d", "%b %d, %Y", "%B %d, %Y", "%d %B %Y"),
+)
+_REMARK, _FIGURE = re.compile(r"[A-Za-z ]+:"), re.compile(r"\W{0,2}\d")
+_TIME_OF_DAY = re.compile(r"[T ]\d\d?:\d\d.*")
+
+
+class RawFile:
+    """A table whose dates and numbers are read only when one of its series is wanted."""
+
+    def __init__(self, table: Table) -> None:
+        headings = [heading.lower() for heading in table.header]
+        self._date_column = next((headings.index(name) for name in DATE_HEADINGS if name in headings), 0)
+        filled = [i for i, row in enumerate(table.rows) if self._is_period(row)]
+        self.table = replace(table, rows=[table.rows[i] for i in filled], lines=[table.lines[i] for i in filled])
+        # FRED's older files name their one series only in the file's name.
+        self.names = {
+            i: Path(table.origin).stem if heading.lower() == "value" else heading
+            for i, heading in enumerate(table.header)
+            if heading and i != self._date_column
+        }
+
+    def _is_period(self, row: list[str]) -> bool:
+        """False for blank rows, units and remarks."""
+        date = "".join(row[self._date_column : self._date_column + 1])
+        return not _REMARK.match(date) and any(_FIGURE.match(cell) for cell in row)
+
+    def series(self, column: int) -> RawSeries:
+        table, name, cells = self.table, self.names[column], self.table.column(column)
+        days, (decimal_comma, doubtful) = self._days, self._decimal_mark
+        if doubtful and table.delimiter != ";":
+            raise DataError(
+                f"{table.origin}: the comma in '{doubtful}' may mark decimals or thousands",
+                "Download the file again, or save it with a decimal point and no separators.",
+            )
+        values = [read_number(cell, decimal_comma or bool(doubtful)) for cell in cells]
+        for row in (row for row, value in enumerate(values) if value is None):
+            raise DataError(
+                f"{table.where(row)}: {name} is '{cells[row]}', which is not a number",
+                "Write a plain number, or a full stop or nothing where the value is missing.",
+            )
+        if np.isnan(floats(values)).all():
+            raise DataError(f"{table.origin} has no value for {name}", "Download the series again.")
+        order = np.argsort(days)
+        return RawSeries(f"{name} in {table.origin}", days[order], floats(values)[order])
+
+    @cached_property
+    def _decimal_mark(self) -> tuple[bool, str]:
+        return decimal_mark(cell for column in self.names for cell in self.table.column(column))
+
+    @cached_property
+    def _days(self) -> Days:
+        table = self.table
+        cells = [_TIME_OF_DAY.sub("", cell) for cell in table.column(self._date_column)]
+        if not cells:
+            raise DataError(f"{table.origin} has no rows under its header", "Download the series again.")
+        readings = _readings(cells)
+        best = min(readings, key=lambda days: days.count(None))
+        if None in best:
+            row = best.index(None)
+            raise DataError(
+                f"{table.where(row)}: '{cells[row]}' is not a date" + " like the others" * any(best),
+                "Write dates as 1982-10-01 or 1982Q4, in the first column or under the heading observation_date.",
+            )
+        whole = {tuple(days) for days in readings if None not in days}
+        if len(whole) > 1:
+            raise DataError(
+                f"{table.origin}: dates such as '{cells[0]}' may give the day or the month first",
+                "Write them as 1982-10-01.",
+            )
+        seen = set()
+        for row, day in enumerate(best):
+            if day in seen:
+                raise DataError(f"{table.where(row)}: the date '{cells[row]}' comes twice", "Give each date one row.")
+            seen.add(day)
+        return np.array(best, dtype="datetime64[D]")
+
+
+def _readings(cells: list[str]) -> list[list[datetime.date | None]]:
+    """The ways to read a column of dates that are worth weighing. None marks a cell that does not fit."""
+    iso = [_day(cell, "%Y-%m-%d") for cell in cells]
+    if iso.count(None) < len(cells) / 2:
+        return [iso]
+    reading = read_dates(cells)
+    periods = [period for period in reading.periods if period is not None]
+    if reading.regular > (len(cells) - 1) / 2:
+        months = [None if period is None else divmod(period * reading.step, 12) for period in reading.periods]
+        by_period = [month and datetime.date(month[0], month[1] + 1, 1) for month in months]
+        if len(set(periods)) == len(periods) or not any(_day(cells[0], form) for form in _DAY_FORMATS):
+            return [by_period]
+    likely = [form for form in _DAY_FORMATS if _day(cells[0], form) or _day(cells[-1], form)]
+    return [[_day(cell, form) for cell in cells] for form in likely] or [iso]
+
+
+def _day(cell: str, form: str) -> datetime.date | None:
+    try:
+        day = datetime.datetime.strptime(cell, form).date()
+    except ValueError:
+        return None
+    is_last_century = "%y" in form and day.year > datetime.date.today().year
+    return day.replace(year=day.year - 100) if is_last_century else day
+
+
+def find_series(files: Sequence[RawFile], name: str) -> RawSeries:
+    """By its heading, or else by one that differs only in case."""
+    columns = [(file, column, heading) for file in files for column, heading in file.names.items()]
+    found = [c for c in columns if c[2] == name] or [c for c in columns if c[2].lower() == name.lower()]
+    if len(found) > 1:
+        places = listing(dict.fromkeys(file.table.origin for file, _, _ in found))
+        raise DataError(f"{name} heads {len(found)} columns, in {places}", "Keep one of them.")
+    if not found:
+        headings = [heading for _, _, heading in columns]
+        cure = f"{suggest(name, headings)} The raw series are {listing(headings, 30) or 'none'}."
+        raise DataError(f"'{name}' is neither a raw series nor defined above", cure.strip())
+    return found[0][0].series(found[0][1])
