@@ -141,6 +141,11 @@ def test_a_weekly_date_may_shift_for_a_holiday(build):
     assert build("keep A", raw=fred(counting("2020-07", "2021-01", "W-THU").rename(shifts)))["A"].tolist() == [7.5, 21]
 
 
+def test_days_as_a_spreadsheet_counts_them(build):
+    found = build("keep A", raw="DATE,A\n" + "".join(f"{36526 + day},{day}\n" for day in range(100)))
+    assert found["A"].rename(index=str).to_dict() == {"2000Q1": 45}
+
+
 def test_a_daily_series_that_stops_a_day_short(build):
     assert len(build("keep A", raw=fred(counting("2021-01-04", "2021-06-29", "B")))) == 1
 
@@ -174,6 +179,7 @@ GOOD = fred(counting("2000-01", "2001-12", "QS"))
         ({"a": GOOD.replace("3.0", "3.0p")}, "line 4: A is '3.0p'"),
         ({"a": GOOD.replace("3.0", '"3,000"').replace(".0", "")}, "may mark decimals or thousands"),
         ({"a": GOOD.replace("2000-07-01", "2000-04-01")}, "line 4: the date '2000-04-01' comes twice"),
+        ({"a": GOOD.replace(",", ";").replace(".0", ",0", 6)}, "line 8: .* with a decimal comma"),
         ({"a": GOOD + "Total,36\n"}, "line 10: 'Total' is not a date"),
         ({"a": fred(counting("2000-01", "2005-12", "YS"))}, "only every 12 months"),
         ({"a": fred(counting("2000-01", "2000-02", "MS"))}, "no period in full"),

@@ -63,7 +63,7 @@ def test_steady_state(edited):
 
 def test_parameters_with_no_steady_state_are_rejected(model):
     for zeta in (0.9305, 0.935, 0.9395, 0.96):  # price dispersion explodes from 0.9304 on
-        with pytest.raises(dsgevar.Error, match="is (inf|nan) at"):
+        with pytest.raises(dsgevar.Error, match=r"is (-?inf|nan) at"):
             model.solve({"zeta": zeta, "iota": 0})
 
 

@@ -17,9 +17,10 @@ from .numbers import decimal_mark, read_number
 from .table import Table
 
 DATE_HEADINGS = ("observation_date", "date")
+_SERIAL = "days since 1899-12-30, as spreadsheets count"
 _DAY_FORMATS = (
     *(f"{day}{year}" for day in ("%m/%d/", "%d/%m/", "%d.%m.", "%d-%m-", "%d-%b-", "%d %b ") for year in ("%Y", "%y")),
-    *("%Y/%m/%d", "%Y%m%d", "%b %d, %Y", "%B %d, %Y", "%d %B %Y"),
+    *("%Y/%m/%d", "%Y%m%d", "%b %d, %Y", "%B %d, %Y", "%d %B %Y", _SERIAL),
 )
 _REMARK, _FIGURE = re.compile(r"[A-Za-z ]+:"), re.compile(r"\W{0,2}\d")
 _TIME_OF_DAY = re.compile(r"[T ]\d\d?:\d\d.*")
@@ -56,7 +57,8 @@ class RawFile:
         values = [read_number(cell, decimal_comma or bool(doubtful)) for cell in cells]
         for row in (row for row, value in enumerate(values) if value is None):
             raise DataError(
-                f"{table.where(row)}: {name} is '{cells[row]}', which is not a number",
+                f"{table.where(row)}: {name} is '{cells[row]}', which is not a number"
+                + " with a decimal comma, like the file's others" * decimal_comma,
                 "Write a plain number, or a full stop or nothing where the value is missing.",
             )
         if np.isnan(floats(values)).all():
@@ -113,6 +115,9 @@ def _readings(cells: list[str]) -> list[list[datetime.date | None]]:
 
 
 def _day(cell: str, form: str) -> datetime.date | None:
+    if form == _SERIAL:
+        is_serial = re.fullmatch(r"[0-9]{5}", cell)
+        return datetime.date(1899, 12, 30) + datetime.timedelta(int(cell)) if is_serial else None
     try:
         day = datetime.datetime.strptime(cell, form).date()
     except ValueError:
