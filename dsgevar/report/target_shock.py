@@ -31,7 +31,7 @@ def target_shock_section(
     return Section(
         "A shock to the target",
         f"The {_REFERENCE} takes from the model only that {target} is a random walk, moved by a shock of its own. "
-        "Where the two disagree, the model's other restrictions are the cause.",
+        f"Whatever moves with {target} within a period counts as a response to that shock.",
         [
             Exhibit("target_responses", caption, figure),
             Exhibit("target_response_bands", "These responses in numbers", response_table(series), folded=True),
