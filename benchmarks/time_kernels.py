@@ -13,6 +13,7 @@ from dsgevar.runtime.likelihoods import dsge_var, kalman
 from dsgevar.runtime.likelihoods.filtering import filter_rows, joint_form
 from dsgevar.runtime.likelihoods.problem import solve_observables, values_at
 from dsgevar.runtime.likelihoods.steady_filter import steady_log_likelihood
+from dsgevar.runtime.likelihoods.var_moments import cross_products, model_moments
 from dsgevar.runtime.native.linalg import clone, lyapunov_into
 from dsgevar.runtime.native.scratch import close_scratch, open_scratch
 from dsgevar.runtime.native.simd import LANES, fma, lane_sum, spread
@@ -35,8 +36,9 @@ def _repeat(stage: int, kalman_address: int, var_address: int, theta: np.ndarray
         elif stage == 1:
             lyapunov_into(work, clone(work, solved.space.P), solved.space.T)
         elif stage == 4:
-            G, W, _ = dsge_var.moments(work, dsge_var.unpack_var_problem(var_address), solved)
-            _integrated(work, G, W, len(solved.mean), len(data), 1.0, False)
+            moments = dsge_var.unpack_var_problem(var_address).data
+            G, W = model_moments(work, solved, model.n_shocks, moments.lags), cross_products(work, moments, solved.mean)
+            _integrated(work, G, W, len(solved.mean), len(data), float(len(data)), False)
         else:
             joint, belief = joint_form(work, solved, model.n_shocks)
             if stage == 2:

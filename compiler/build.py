@@ -26,7 +26,14 @@ def compile_model(spec: ModelSpec) -> CompiledModel:
             list(spec.observation_trends),
             spec.steady_state_model,
         )
-        choices = (spec.widenings, spec.declared_linear, spec.in_logs, spec.unchecked, list(spec.deterministic))
+        choices: tuple[Any, ...] = (
+            spec.widenings,
+            spec.declared_linear,
+            spec.in_logs,
+            spec.unchecked,
+            list(spec.deterministic),
+        )
+        choices += (list(spec.initial_state), spec.regimes, len(spec.prior_factors))
         key = digest(_compiler_version(), repr((names, formulas, choices)))
         path = cache_folder("records") / f"{key}.json"
         if record := _read(path):

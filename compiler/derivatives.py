@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import sympy
 
-from ..modelspec.spec import ModelSpec, level_name
+from ..modelspec.spec import ModelSpec, level_name, stderr_name
 from ..modelspec.tree import Call, Chain, Expression, Kind, Name, Number, Symbol, dated
 from .functions import Expr, call, is_zero, number, partial, reciprocal
 from .inputs import input_names
@@ -64,6 +64,9 @@ class Derivatives:
     levels: dict[str, Expr]  # the stated steady state, or the guess at it
     parameters: dict[str, Expr]  # those that steady_state_model sets
     trends: dict[str, Expr]  # of observables
+    initial_state: dict[Symbol, Expr]
+    sizes: list[Expr]  # one for each regime
+    log_factor: Expr
 
 
 class _Jet(NamedTuple):
@@ -90,6 +93,12 @@ def differentiate(spec: ModelSpec) -> Derivatives:
         levels=translator.levels,
         parameters={name: translator.values[name] for name in spec.parameters if name in spec.stated},
         trends={name: translator.translate(slope).value for name, slope in spec.observation_trends.items()},
+        initial_state={state: translator.level(value) for state, value in spec.initial_state.items()},
+        sizes=[
+            translator.translate(r.size).value * (translator.inputs[stderr_name(r.shock)] if r.is_scale else 1)
+            for r in spec.regimes
+        ],
+        log_factor=sympy.Add(*(translator.translate(factor).value for factor in spec.prior_factors)),
     )
 
 
@@ -119,6 +128,10 @@ class _Translator:
             value, slopes = self.translate(definition)
             named = {key: self._named(f"{name} by {key}", slope) for key, slope in slopes.items()}
             self._meanings[name] = _Jet(self._named(name, value), named)
+
+    def level(self, node: Expression) -> Expr:
+        value = self.translate(node).value
+        return call("log", value) if self._spec.in_logs else value
 
     def equation(self, residual: Expression) -> LinearEquation:
         value, slopes = self.translate(residual)

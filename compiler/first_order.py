@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import sympy
 
 from ..modelspec.spec import ModelSpec, pair_names, stderr_name
+from ..modelspec.tree import dated
 from ..runtime.compiled import Block
 from ..runtime.errors import ModelError
 from .derivatives import Derivatives, Term
@@ -26,6 +27,10 @@ class System:
     def put(self, block: Block, row: int, column: int, value: Expr, description: str) -> None:
         if not is_zero(value):
             self.coefficients[int(block), row, column] = (value, description)
+
+    def keep(self, block: Block, row: int, value: Expr, description: str) -> None:
+        """An entry that must be there even if it is zero."""
+        self.coefficients[int(block), row, 0] = (value, description)
 
 
 def first_order_system(spec: ModelSpec, derivatives: Derivatives) -> System:
@@ -64,21 +69,35 @@ def first_order_system(spec: ModelSpec, derivatives: Derivatives) -> System:
     _put_covariance(system, Block.SHOCK_COVARIANCE, list(spec.shocks), spec, derivatives)
     _put_covariance(system, Block.ERROR_COVARIANCE, spec.observables, spec, derivatives)
     _put_steady_state(system, spec, derivatives)
+    _put_likelihood(system, spec, derivatives)
+    return system
+
+
+def _put_likelihood(system: System, spec: ModelSpec, derivatives: Derivatives) -> None:
     for name, slope in derivatives.trends.items():
         system.put(Block.TREND, spec.observables.index(name), 0, slope, f"trend of {name}")
-    return system
+    states = {column for block, _, column in system.coefficients if block == Block.LAG}
+    for state, value in derivatives.initial_state.items():
+        if system.variables.get(str(state)) not in states:
+            cause = f"no equation holds {dated(state.name, state.shift - 1)}, so this is not part of the first state"
+            raise spec.source.error(state.at, cause, "Name a variable that appears with a lag.")
+        system.keep(Block.INITIAL, system.variables[str(state)], value, f"{state} before the first period")
+    for row, (regime, size) in enumerate(zip(spec.regimes, derivatives.sizes, strict=True)):
+        system.keep(Block.SIZE, row, size, f"size of {regime.shock} in some periods")
+    if spec.prior_factors:
+        system.keep(Block.FACTOR, 0, derivatives.log_factor, "logarithm of the prior's factors")
 
 
 def _put_steady_state(system: System, spec: ModelSpec, derivatives: Derivatives) -> None:
     for row, name in enumerate(spec.parameters):
         if name in derivatives.parameters:
-            system.coefficients[int(Block.PARAMETER), row, 0] = (derivatives.parameters[name], name)
+            system.keep(Block.PARAMETER, row, derivatives.parameters[name], name)
     for row, (name, equation) in enumerate(zip(spec.variables, derivatives.equations, strict=True)):
         if derivatives.is_linear:
             system.put(Block.LEVEL, row, 0, derivatives.levels[name], name)
             continue
-        system.coefficients[int(Block.LEVEL), row, 0] = (derivatives.levels[name], name)
-        system.coefficients[int(Block.RESIDUAL), row, 0] = (equation.residual, system.equations[row])
+        system.keep(Block.LEVEL, row, derivatives.levels[name], name)
+        system.keep(Block.RESIDUAL, row, equation.residual, system.equations[row])
         for other in equation.on_steady.keys() & spec.variables.keys():
             description = f"{system.equations[row]}: {other}"
             system.put(Block.ON_STEADY, row, system.variables[other], equation.on_steady[other], description)

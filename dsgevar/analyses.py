@@ -86,6 +86,8 @@ class Analyst:
             return ""
         if posterior.method != "policy-var":
             return f"it needs a VAR in which the rule holds exactly (the method policy-var), not {posterior.method}"
+        if analysis == "acknowledge" and posterior._setup.minnesota:
+            return "it draws from a prior that is centred on the model alone, and this one has a Minnesota part"
         if hidden := [name for name in self.setup.weights if name not in new.observables]:
             return f"the loss puts weight on {listing(hidden)}, which the VAR does not hold"
         if new.rule_refusal or new.rule_lags > posterior.lags:

@@ -68,6 +68,8 @@ def _misfit(series: Floats, centre: float, spread: float) -> str:
 
 def identification_doubts(posterior: "Posterior", theta: Vector) -> list[str]:
     """A widened shock's own parameters serve only as a prior, so such a model is not examined."""
+    if posterior.weight == 0:
+        return ["At weight 0 the VAR owes nothing to the model, whose parameters are therefore drawn from their prior."]
     if posterior.model._spec.widenings:
         return []
     try:
@@ -80,9 +82,10 @@ def identification_doubts(posterior: "Posterior", theta: Vector) -> list[str]:
 def identification_at(posterior: "Posterior", theta: Vector) -> tuple[list[str], Identification]:
     compiled = posterior.model._compiled
     inside = posterior._parameters.slots < len(compiled.inputs)  # a DSGE-VAR's weight is not the model's
+    direct = [] if posterior.lags else [Block.TREND, Block.INITIAL, *[Block.SIZE] * posterior._setup.has_regimes]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Notice)
-        found = identify(compiled, posterior._values_at(theta), posterior._parameters.slots[inside], True)
+        found = identify(compiled, posterior._values_at(theta), posterior._parameters.slots[inside], direct)
     return [name for name, kept in zip(posterior.names, inside, strict=True) if kept], found
 
 

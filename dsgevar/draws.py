@@ -7,6 +7,7 @@ from .modelspec.tree import dated
 from .posterior import Posterior
 from .runtime.arrays import Floats, floats
 from .runtime.compiled import Block
+from .runtime.likelihoods.minnesota import minnesota_dummies
 from .runtime.likelihoods.var_draws import posterior_vars, var_noise
 from .runtime.parallel import Stream, Workers, blocks, generator
 from .runtime.samplers.sample import Sample
@@ -56,8 +57,11 @@ def _var_draws(posterior: Posterior, theta: Floats, seed: int, workers: Workers)
     n, k, thetas = len(names), len(regressors), floats(theta.reshape(-1, theta.shape[2]))
     coefficients, covariances = np.full((len(thetas), k, n), np.nan), np.full((len(thetas), n, n), np.nan)
 
+    minnesota = posterior._setup.minnesota
+    dummies = len(minnesota_dummies(posterior._data[:lags], minnesota)[0]) if minnesota else 0
+
     def run(rows: slice) -> None:
-        dof = (1 + posterior._values_at(thetas[rows])[:, -1]) * posterior.observations - k
+        dof = (1 + posterior._values_at(thetas[rows])[:, -1]) * posterior.observations + dummies - k
         noise = var_noise(generator(seed, Stream.VAR_DRAWS, rows.start), dof, n, lags)
         address = posterior._target.likelihood.problem.address
         posterior_vars(address, thetas[rows], noise, coefficients[rows], covariances[rows])

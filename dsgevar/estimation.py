@@ -17,6 +17,7 @@ from .doubts import identification_doubts, misfit_doubts
 from .draws import label_draws
 from .fit import Fit, Outcome
 from .posterior import Posterior
+from .prior_factors import factor_mean, with_factors_in_prior
 from .progress import working
 from .resuming import begin, differences, fingerprint
 from .runtime import causes
@@ -117,7 +118,7 @@ def _sample(
             pool.progress(weight + label, (len(fits) + share) / len(posteriors))
 
         labelled = replace(pool, progress=report)
-        samples = _samples(posteriors, options, labelled, journal)
+        samples = _corrected(posteriors, options, labelled, journal)
         for each in posteriors:
             fits.append(_next_fit(each, samples, options, labelled))
     best = fits[0] if len(fits) == 1 else _link(fits)
@@ -187,6 +188,24 @@ def _complete(options: SamplerOptions, posterior: Posterior) -> SamplerOptions:
             raise OptionError(f"the sampler {sampler} has no option {name}", f"Leave it out, or use --sampler {owner}.")
     seed = secrets.randbelow(2**31) if options.seed is None else whole_number("seed", options.seed, 0)
     return replace(options, sampler=sampler, draws=draws, seed=seed, **chosen)
+
+
+def _corrected(
+    posteriors: list[Posterior], options: SamplerOptions, workers: Workers, journal: Journal
+) -> Iterator[Sample]:
+    """Each posterior's sample, with the prior's factors counted as prior."""
+    first, seed = posteriors[0], options.seed or 0
+    mean = factor_mean(first, seed, workers) if first._factor else None
+    # At weight 0 the model need not solve, so particles cannot be carried on from there.
+    apart = int(first.weight == 0)
+    groups = [(posteriors[:apart], journal.within("plain")), (posteriors[apart:], journal)]
+    samples = (sample for group, inner in groups if group for sample in _samples(group, options, workers, inner))
+    for posterior, sample in zip(posteriors, samples, strict=True):
+        sample = with_factors_in_prior(posterior, sample, mean) if mean else sample
+        if posterior.weight == 0:
+            exact = posterior.log_likelihood(sample.theta[0, 0])
+            sample = replace(sample, log_evidence=exact, log_evidence_se=0.0, details={})
+        yield sample
 
 
 def _samples(

@@ -1,6 +1,6 @@
 """Settling what to estimate, on which rows, from the caller's arguments and the file's `estimation`."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,11 @@ from .modelspec.tree import Statement
 from .runtime.data.dataset import Dataset
 from .runtime.data.sample import Window, choose_window
 from .runtime.errors import DataError, ModelError, OptionError, notify
+from .runtime.likelihoods.minnesota import Minnesota
 
 METHODS = ("dsge", "var", "policy-var")
+DEFAULT_TAU = 40
+_STARTS = ("", "stationary", "wide", "diffuse")  # by Dynare's lik_init
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,10 @@ class Request:
     lik_init: int | None = None
     xls_sheet: str | int | None = None
     xls_range: str | None = None
+    minnesota: Any = None
+    tau: int | None = None
     estimation: int = 0  # which of the file's estimation commands
-    reads_mode_file: bool = True
+    stored_start: str | None = None  # of a stored run, which has also taken its values from the mode file already
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,11 @@ class Setup:
     window: Window  # as read, before any mean is taken out
     prefilter: bool
     prior_tail: float
-    lik_init: int  # 0 until it is known whether the model has a unit root
+    # These two stay empty until it is known whether the model has a unit root.
+    start: str  # of the filter
+    tau: int | None  # 0 for stationary moments
+    minnesota: Minnesota | None
+    has_regimes: bool
     in_logs: bool  # the model is log-linearised
     logs_data: bool
 
@@ -65,17 +74,23 @@ def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
         Options(settings.own_options, spec.source),
     )
     _refuse_what_differs(options, spec)
+    minnesota = _minnesota(
+        (own.numbers("minnesota") or "minnesota" in own) if request.minnesota is None else request.minnesota
+    )
+    tau = own.count("tau", 0) if request.tau is None and "tau" in own else request.tau
     method, weight, lags = _method(request, settings, options, own)
     if weight is not None or method == "dsge":
         settings = replace(settings, estimated=tuple(row for row in settings.estimated if row.name != WEIGHT))
     data = _data(spec, options, folder, request)
     changes = dict(request.changes)
-    if request.reads_mode_file and (mode_file := options.text("mode_file")):
+    if request.stored_start is None and (mode_file := options.text("mode_file")):
         is_only_point = options.numbers("mode_compute") == options.numbers("mh_replic") == [0]
         changes = read_mode(spec, settings.estimated, mode_file, folder, is_only_point) | changes
     presample = options.count("presample", 0) if request.presample is None else request.presample
+    before = own.count("condition_on", 0) if request.presample is None else 0
+    presample = 0 if before else presample
     sample = request.sample if request.sample is not None else own.text("sample") or _rows(options, lags)
-    window = choose_window(data, str(sample), whole_number("presample", presample, 0), lags)
+    window = choose_window(data, str(sample), whole_number("presample", presample, 0), lags, before)
     return Setup(
         estimation=request.estimation,
         settings=settings,
@@ -86,7 +101,10 @@ def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
         window=window,
         prefilter=bool(options.count("prefilter", 0)),
         prior_tail=options.number("prior_trunc") or 0.0,
-        lik_init=_lik_init(options, request),
+        start=_STARTS[_lik_init(options, request)] if request.stored_start is None else request.stored_start,
+        tau=0 if not lags else tau if tau is None else whole_number("tau", tau, 0, 10_000),
+        minnesota=minnesota if lags else None,
+        has_regimes=_has_regimes(spec, command is None or options.is_on("heteroskedastic_filter"), lags),
         in_logs=options.is_on("loglinear"),
         logs_data=options.is_on("loglinear") and not options.is_on("logdata"),
     )
@@ -110,6 +128,31 @@ def _refuse_what_differs(options: Options, spec: ModelSpec) -> None:
         raise options.refusal("kalman_algo", "this kalman_algo", "Remove the option.")
     if not 1 - 1e-6 <= (options.number("qz_criterium") or 1) <= 1 + 1.001e-6:
         raise options.refusal("qz_criterium", "another qz_criterium in estimation", "Remove the option.")
+
+
+def _minnesota(given: Any) -> Minnesota | None:
+    """From a truth value, the five numbers in order, or some of them by name."""
+    if isinstance(given, bool):
+        return Minnesota() if given else None
+    names = [each.name for each in fields(Minnesota)]
+    try:
+        chosen = dict(given) if hasattr(given, "keys") else dict(zip(names, given, strict=True))
+        return Minnesota(**chosen)
+    except OptionError:
+        raise
+    except (TypeError, ValueError):
+        cure = f"Give its five numbers, {', '.join(names)}, as in 0.1,3.1,5,1,1; or none, for those."
+        raise OptionError(f"the Minnesota prior cannot be {given!r}", cure) from None
+
+
+def _has_regimes(spec: ModelSpec, is_asked_for: bool, lags: int) -> bool:
+    if spec.regimes and lags:
+        notify("a DSGE-VAR has one covariance for the whole sample, so it does not use heteroskedastic_shocks")
+    elif spec.regimes and not is_asked_for:
+        notify(
+            "as in Dynare, heteroskedastic_shocks is not used unless estimation has the option heteroskedastic_filter"
+        )
+    return bool(spec.regimes) and is_asked_for and not lags
 
 
 def _lik_init(options: Options, request: Request) -> int:
@@ -146,11 +189,19 @@ def _method(request: Request, settings: Settings, options: Options, own: Options
     if weight is None and not is_estimated:
         stated = (request.changes.get(WEIGHT), options.number("dsge_var"), settings.values.get(WEIGHT))
         weight = next((value for value in stated if value is not None), None)
-    asks_for_var = weight is not None or is_estimated or "dsge_var" in options
+    asks_for_var = (
+        weight is not None
+        or (request.minnesota is not None and request.minnesota is not False)
+        or is_estimated
+        or "dsge_var" in options
+    )
     method = one_of("method", request.method or own.text("method") or ("var" if asks_for_var else "dsge"), METHODS)
     if method == "dsge":
-        if request.weight is not None or request.lags is not None:
-            notify("weight and lags belong to the methods var and policy-var; the method dsge ignores them")
+        given = (request.weight, request.lags, request.tau, request.minnesota)
+        if request.stored_start is None and any(value is not None for value in given):
+            notify(
+                "weight, lags, tau and minnesota belong to the methods var and policy-var; the method dsge ignores them"
+            )
         return method, None, 0
     if weight is None and not is_estimated:
         raise OptionError(

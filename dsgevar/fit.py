@@ -139,6 +139,25 @@ class Fit:
 
         return impulse_responses(self, whole_number("horizon", horizon, 1, 2000), values, draws, variables)
 
+    def target_responses(
+        self,
+        target: str | None = None,
+        horizon: int = 20,
+        draws: int = 1000,
+        *,
+        lags: int | None = None,
+        weight: float | None = None,
+    ) -> xr.Dataset:
+        """The responses to the shock of an observable that is a random walk, over (draw, horizon, variable).
+
+        `reference` holds those of a VAR that takes only that fact from the model; `dsge` the model's; and `var` the
+        DSGE-VAR's. If this fit is not a DSGE-VAR with these lags and this weight, one with a Minnesota prior is
+        estimated for it. Arguments default to the file's `reference_var`.
+        """
+        from .target_responses import target_responses
+
+        return target_responses(self, target, horizon, draws, lags, weight)
+
     def invertibility(self, draws: int = 1000) -> xr.DataArray:
         """For each draw, a spectral radius that is below 1 if current and past observables reveal the shocks."""
         from .responses import invertibility_radii
@@ -180,15 +199,15 @@ class Fit:
         request = PolicyRequest(grid, baseline, weights, analyses, draws, bound, policy_shock, rule, search)
         return analyse(self, request, workers, progress)
 
-    def report(self, losses: xr.Dataset | None = None) -> "Report":
+    def report(self, losses: xr.Dataset | None = None, *, target: str | None = None) -> "Report":
         """Findings, doubts, figures and tables.
 
         The policy section shows `losses`, or else the last ranking that the command line stored with the run, or
-        else the one that the model file asks for.
+        else the one that the model file asks for. `target`, or the file's `reference_var`, adds `target_responses`.
         """
         from .report.of_fit import report_on
 
-        return report_on(self, losses)
+        return report_on(self, losses, target)
 
     def save(self, out: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Store the run in a folder that needs nothing outside itself."""

@@ -120,6 +120,8 @@ class Model:
         lik_init: int | None = None,
         xls_sheet: str | int | None = None,
         xls_range: str | None = None,
+        minnesota: bool | Sequence[float] | Mapping[str, float] | None = None,
+        tau: int | None = None,
     ) -> "Posterior":
         """The prior and the likelihood on some data. Every argument defaults to the file's `estimation`.
 
@@ -133,12 +135,18 @@ class Model:
         lik_init: the filter's first state, as in Dynare: 1 stationary, 2 with variance 10, 3 diffuse. A model with a
             unit root gets 3 unless another is asked for.
         xls_sheet, xls_range: the sheet, by name or number, and the cells ("B1:F200") of a workbook.
+        minnesota: add the Minnesota prior's dummy observations to a DSGE-VAR's. True gives lambda1 to lambda5 the
+            values (0.1, 3.1, 5, 1, 1). With weight 0 this is the plain Bayesian VAR.
+        tau: how many periods back a DSGE-VAR's moments are started. A model with a unit root gets 40 unless
+            another is asked for; 0 insists on stationary moments.
         """
         from .estimation_setup import Request
 
         changes = read_changes(self._spec, values)
         return self._posterior(
-            Request(data, method, weight, lags, sample, presample, changes, lik_init, xls_sheet, xls_range)
+            Request(
+                data, method, weight, lags, sample, presample, changes, lik_init, xls_sheet, xls_range, minnesota, tau
+            )
         )
 
     def _posterior(self, request: "Request") -> "Posterior":

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .estimation_setup import Setup
+from .likelihood_choice import build_likelihood, settle_start
 from .modelspec.spec import WEIGHT
-from .posterior_checks import check_posterior, choose_lik_init, weight_error
+from .posterior_checks import check_posterior, weight_error
 from .priors import row_prior, starting_values
 from .runtime import causes
 from .runtime.arrays import Matrix, Vector, floats, indices
 from .runtime.errors import Error, OptionError, SolutionError, listing
 from .runtime.likelihoods.diagnosis import explain_rejection
-from .runtime.likelihoods.dsge_var import NO_INSTRUMENT, dsge_var_likelihood
-from .runtime.likelihoods.kalman import kalman_likelihood
+from .runtime.likelihoods.factor import prior_factor
 from .runtime.likelihoods.problem import Parameters
 from .runtime.priors.joint import Prior
 from .runtime.samplers.target import Target
@@ -57,9 +57,11 @@ class Posterior:
         self._start = floats([values[name] for name in self.names])
         inputs = settled_inputs(spec, compiled, setup.settings, values)
         slots = indices([len(inputs) if name == WEIGHT else compiled.inputs.index(name) for name in self.names])
-        self._parameters = Parameters(np.append(inputs, values.get(WEIGHT, self.weight or math.nan)), slots)
+        self._parameters = Parameters(
+            np.append(inputs, values.get(WEIGHT, math.nan if self.weight is None else self.weight)), slots
+        )
         flag_stale_values(compiled, setup.settings, values)
-        self._setup = replace(setup, lik_init=setup.lik_init or choose_lik_init(self))
+        self._setup = settle_start(self)
         check_posterior(self)
 
     def __repr__(self) -> str:
@@ -70,9 +72,12 @@ class Posterior:
         return self._start.copy()
 
     def log_prior(self, theta: Any = None) -> float:
-        """As in Dynare, the density is not rescaled for bounds, or for where the model does not solve."""
+        """As in Dynare, the density is not rescaled for bounds, or for where the model does not solve.
+
+        It includes the file's prior_factors as they are written. The evidence divides by their mean.
+        """
         posterior, vector = self._locate(theta)
-        return posterior._prior.log_density(vector)
+        return posterior._prior.log_density(vector) + posterior._log_factor(vector)
 
     def log_likelihood(self, theta: Any = None) -> float:
         posterior, vector = self._locate(theta)
@@ -94,6 +99,8 @@ class Posterior:
         cause_code, values = posterior._target.log_likelihood(vector)[1], posterior._values_at(vector)
         if cause_code == causes.WEIGHT_TOO_SMALL:
             return weight_error(self, values[-1])
+        if cause_code == causes.OK and posterior._log_factor(vector) == -math.inf:
+            return SolutionError("a prior factor is zero or undefined here", "Change the values, or prior_factors.")
         return None if cause_code == causes.OK else explain_rejection(self.model._compiled, values, cause_code)
 
     def estimate(
@@ -133,7 +140,8 @@ class Posterior:
     @property
     def _form(self) -> str:
         weight = "estimated" if self.weight is None else f"{self.weight:g}"
-        return self.method + (f" (weight {weight}, {self.lags} lags)" if self.lags else "")
+        more = ", Minnesota prior" * bool(self._setup.minnesota) + f", tau {self._setup.tau}" * bool(self._setup.tau)
+        return self.method + (f" (weight {weight}, {self.lags} lags{more})" if self.lags else "")
 
     @property
     def _description(self) -> str:
@@ -141,12 +149,12 @@ class Posterior:
 
     @cached_property
     def _native(self) -> NativeModel:
-        return NativeModel(self.model._compiled, self._parameters.values, self._has_unit_roots)
+        return NativeModel(self.model._compiled, self._parameters.values, self._has_unit_roots, self._setup.tau or 0)
 
     @property
     def _has_unit_roots(self) -> bool:
         """Whether the likelihood allows them."""
-        return self._setup.lik_init > 1 and self.method == "dsge"
+        return bool(self._setup.tau) if self.lags else self._setup.start != "stationary"
 
     @cached_property
     def _data(self) -> Matrix:
@@ -159,22 +167,16 @@ class Posterior:
 
     @cached_property
     def _target(self) -> Target:
-        compiled = self.model._compiled
-        setup, window = self._setup, self._setup.window
-        if self.method == "dsge" and (self._has_unit_roots or self.model._spec.observation_trends):
-            from .runtime.likelihoods.general_kalman import STARTS, general_likelihood
+        return Target(self._prior, build_likelihood(self), self._factor.likelihood if self._factor else None)
 
-            times = window.data.first_row + np.arange(len(self._data))
-            start, times = STARTS[setup.lik_init - 1], times - setup.prefilter * times.mean()
-            likelihood = general_likelihood(self._native, self._parameters, self._data, window.unscored, start, times)
-        elif self.method == "dsge":
-            likelihood = kalman_likelihood(self._native, self._parameters, self._data, window.unscored)
-        else:
-            instrument = (
-                compiled.observables.index(compiled.instrument) if self.method == "policy-var" else NO_INSTRUMENT
-            )
-            likelihood = dsge_var_likelihood(self._native, self._parameters, self._data, self.lags, instrument)
-        return Target(self._prior, likelihood)
+    @cached_property
+    def _factor(self) -> Target | None:
+        if not self.model._spec.prior_factors:
+            return None
+        return Target(self._prior, prior_factor(self._native, self._parameters))
+
+    def _log_factor(self, theta: Vector) -> float:
+        return self._factor.log_likelihood(floats(theta))[0] if self._factor else 0.0
 
     def _with_weight(self, weight: float) -> "Posterior":
         settings = self._setup.settings

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from .identification import noisy_observables
 from .runtime.compiled import Block
-from .runtime.errors import ModelError, OptionError, SolutionError, listing, notify
+from .runtime.errors import ModelError, OptionError, listing
 from .runtime.likelihoods.dsge_var import smallest_weight
 from .runtime.solving.diagnosis import check_coefficients
-from .runtime.solving.reference import solve_model, steady_state
+from .runtime.solving.reference import steady_state
 
 if TYPE_CHECKING:
     from .posterior import Posterior
@@ -16,8 +16,12 @@ if TYPE_CHECKING:
 
 def check_posterior(posterior: "Posterior") -> None:
     compiled, values, setup = posterior.model._compiled, posterior._parameters.values, posterior._setup
-    if any(math.isnan(values[i]) for i in compiled.needed_inputs):
+    if any(math.isnan(values[i]) for i in compiled.needed_inputs if i < compiled.guesses.start):
         check_coefficients(compiled, values, compiled.coefficients(values))
+        unset = listing(compiled.inputs[i] for i in compiled.needed_inputs if math.isnan(values[i]))
+        raise ModelError(
+            f"the likelihood or the prior needs {unset}, which has no value", "Give it one, or estimate it."
+        )
     if unobserved := [name for name in setup.settings.demeaned if name not in compiled.observables]:
         raise ModelError(f"demean names {listing(unobserved)}, which is not observed", "List it in varobs.")
     if setup.lags and setup.weight is not None and setup.weight < _smallest_weight(posterior) - 1e-12:
@@ -33,29 +37,17 @@ def check_posterior(posterior: "Posterior") -> None:
             raise ModelError(cause, "Remove the option, or the constants in the measurement equations.")
 
 
-def choose_lik_init(posterior: "Posterior") -> int:
-    """Diffuse if the model has a unit root at its starting values, and not only by the chance of those."""
-    compiled = posterior.model._compiled
-    try:
-        for theta in (posterior.start, 0.999 * posterior.start):
-            if not solve_model(compiled, posterior._values_at(theta)).has_unit_root:
-                return 1
-    except SolutionError:
-        return 1
-    if posterior.method == "dsge":
-        notify("the model has a unit root, so the filter starts from a diffuse state, as with diffuse_filter")
-    return 3
-
-
 def weight_error(posterior: "Posterior", weight: float) -> OptionError:
     return OptionError(
         f"a weight of {weight:g} is too small: with {len(posterior.model.observables)} observables, {posterior.lags} "
         f"lags and {posterior.observations} observations the minimum is {_smallest_weight(posterior):.4g}",
-        "Raise the weight, or use fewer lags.",
+        "Raise the weight, use fewer lags, or add the Minnesota prior with --minnesota.",
     )
 
 
 def _smallest_weight(posterior: "Posterior") -> float:
+    if posterior._setup.minnesota:
+        return 1e-6 * (posterior.method == "policy-var")  # whose rule is the model's
     return smallest_weight(len(posterior.model.observables), posterior.lags, posterior.observations)
 
 

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from dataclasses import asdict, replace
+from dataclasses import asdict, astuple, replace
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +47,9 @@ def posterior_record(posterior: Posterior) -> dict[str, Any]:
         "method": setup.method,
         "weight": setup.weight,
         "lags": setup.lags,
-        "lik_init": setup.lik_init,
+        "start": setup.start,
+        "tau": setup.tau,
+        "minnesota": setup.minnesota and astuple(setup.minnesota),
         "first_row": setup.window.data.first_row,
         "unscored_rows": setup.window.unscored,
         "sample": posterior.sample,
@@ -109,8 +111,9 @@ def _stored_posterior(folder: Path, run: store.StoredRun) -> Posterior:
     )
     request = Request(
         data=replace(load_data(folder / store.DATA, model.observables), first_row=int(options.get("first_row", 1))),
-        lik_init=options.get("lik_init", 1),
-        reads_mode_file=False,
+        stored_start=options.get("start", "stationary"),
+        tau=options.get("tau", 0),
+        minnesota=options.get("minnesota") or False,
         method=options["method"],
         weight=options["weight"],
         lags=options["lags"] or None,

@@ -180,3 +180,35 @@ end;
 
 estimated_params_init(use_calibration);
 end;
+
+// The target has no stationary distribution, so its value before the first quarter is estimated.
+filter_initial_state;
+  ps(0) = ps0A/4;
+end;
+
+// Policy shocks were larger while the Federal Reserve targeted reserves.
+heteroskedastic_shocks;
+  var e_R;
+@#ifdef DSGEVAR
+  periods 1979Q1:1982Q4;
+@#else
+  periods 81:96;
+@#endif
+  scales (sig_R2/sig_R);
+end;
+
+@#ifdef DSGEVAR
+// Beliefs about two ratios of the steady state: the chapter's f(theta).
+prior_factors;
+  IY,  normal_pdf, 0.16, 0.005;
+  lsh, normal_pdf, 0.60, 0.01;
+end;
+
+// The filter runs through 1964 without scoring it, just as a VAR takes its lags from there.
+estimation_options(sample='1965Q1:2005Q1', condition_on=4);
+reference_var(lags=4, weight=1) target;
+estimation(datafile='schorfheide2011.csv', heteroskedastic_filter);
+@#else
+// Dynare has no prior factors, keeps the scale above at its first value, and needs a diffuse first state.
+estimation(datafile='schorfheide2011.csv', first_obs=21, presample=4, heteroskedastic_filter, diffuse_filter);
+@#endif

@@ -38,7 +38,7 @@ _COMMANDS = {
     "estimation": _Known(
         """datafile xls_sheet xls_range first_obs nobs presample prefilter dsge_var dsge_varlag bayesian_irf irf
         irf_shocks prior_trunc lik_init diffuse_filter kalman_algo mh_replic mh_nblocks mh_drop mode_compute mode_file
-        loglinear logdata order qz_criterium""",
+        loglinear logdata order qz_criterium heteroskedastic_filter""",
         cosmetic=f"""{_PLOTS} {_SOLVERS} noprint print plot_priors nodiagnostic silent_optimizer
             fast_kalman_filter kalman_tol diffuse_kalman_tol riccati_tol no_posterior_kernel_density posterior_nograph
             posterior_graph dirname consider_all_endogenous consider_only_observed selected_variables_only
@@ -52,10 +52,11 @@ _COMMANDS = {
             smoothed_state_uncertainty moments_varendo mode_check mode_check_neighbourhood_size
             mode_check_symmetric_plots mode_check_number_of_points conditional_variance_decomposition
             contemporaneous_correlation raftery_lewis_diagnostics raftery_lewis_qrs geweke_interval taper_steps""",
-        refused="""noconstant endogenous_prior heteroskedastic_filter filter_algorithm number_of_particles
+        refused="""noconstant endogenous_prior filter_algorithm number_of_particles
             proposal_approximation distribution_approximation nonlinear_filter_initialization""",
     ),
-    "estimation_options": _Known("method sample"),
+    "estimation_options": _Known("method sample condition_on minnesota tau"),
+    "reference_var": _Known("lags weight"),
     "policy_analysis": _Known("analyses bound draws policy_shock rule search"),
     "widen_shocks": _Known("lags weight"),
 }
@@ -67,7 +68,7 @@ FROM_FIELD = {
 }
 REFUSED_FIELDS = """Harvey_scale_factor varobs trend_coeffs with_trend dsge_var noconstant endogenous_prior occbin
     partial_information usePartInfo ramsey_policy discretionary_policy steadystate steadystate_flag bandpass
-    one_sided_hp_filter heteroskedastic_filter""".split()
+    one_sided_hp_filter""".split()
 del FROM_FIELD["dsge_var"]
 
 

@@ -28,6 +28,7 @@ from .tree import (
 MOST_NESTING = 100
 
 _STARTS = ["statement", "assignment", "model_row", "shocks_row", "estimated_row", "own_row", "trending", "trend_row"]
+_STARTS += ["initial_row", "regime_row", "factor_row"]
 _SPELLINGS = {
     "NAME": "a name",
     "NUMBER": "a number",
@@ -126,6 +127,12 @@ class _Builder(Transformer[Token, Any]):
         return Row(_at(token), token.lower(), names, tuple(value for value in values if value is not None))
 
     own_row = shocks_row
+
+    def initial_row(self, names: tuple[Name, ...], *values: Expression) -> Row:
+        return Row(names[0].at, "", names, values)
+
+    def factor_row(self, *values: Expression) -> Row:
+        return Row(values[0].at, "", (), values)
 
     def estimated_row(self, token: Token | None, names: tuple[Name, ...], fields: tuple[Any, ...]) -> Row:
         return Row(_at(token) if token else names[0].at, (token or "").lower(), names, fields)

@@ -66,6 +66,18 @@ class Widening:
 
 
 @dataclass(frozen=True)
+class Regime:
+    """A shock's standard deviation, or a multiple of its usual one, from one row or date to another."""
+
+    at: int = field(repr=False)
+    shock: str
+    first: str = field(repr=False)
+    last: str = field(repr=False)
+    is_scale: bool
+    size: Expression
+
+
+@dataclass(frozen=True)
 class Settings:
     """What is in force at one point of the file."""
 
@@ -102,6 +114,10 @@ class ModelSpec:
     trends: dict[str, Declared] = field(default_factory=dict)  # trend_var, which the equations no longer hold
     observables: list[str] = field(default_factory=list)
     observation_trends: dict[str, Expression] = field(default_factory=dict)
+    initial_state: dict[Symbol, Expression] = field(default_factory=dict)
+    regimes: list[Regime] = field(default_factory=list)
+    prior_factors: list[Expression] = field(default_factory=list)  # their logarithms
+    reference_var: Statement | None = None
     locals: dict[str, Expression] = field(default_factory=dict)  # in order of definition
     equations: list[Equation] = field(default_factory=list)
     static_equations: list[Equation] = field(default_factory=list)  # one for each equation tagged [dynamic]
@@ -132,7 +148,9 @@ class ModelSpec:
     @property
     def expressions(self) -> list[Expression]:
         """All that is compiled, apart from the # variables and steady_state_model."""
-        return [*(e.residual for e in (*self.equations, *self.static_equations)), *self.observation_trends.values()]
+        residuals = [equation.residual for equation in (*self.equations, *self.static_equations)]
+        others = (*self.observation_trends.values(), *self.initial_state.values(), *self.prior_factors)
+        return [*residuals, *others, *(regime.size for regime in self.regimes)]
 
     @property
     def stated(self) -> set[str]:

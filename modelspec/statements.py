@@ -4,12 +4,19 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from .estimated_block import read_bounds, read_estimated, read_starts
+from .likelihood_blocks import (
+    read_initial_state,
+    read_observation_trends,
+    read_prior_factors,
+    read_reference_var,
+    read_regimes,
+)
 from .model_block import predetermine, read_model, resolve
 from .own_blocks import read_policy_plan, read_widening
 from .shocks_block import read_shocks
 from .spec import Command
 from .steady_blocks import read_initval, read_steady_state_model
-from .tree import Assignment, Call, Kind, Name, Option, Row, Statement, walk
+from .tree import Assignment, Kind, Option, Row, Statement
 from .workspace import Workspace
 
 MOST_NAMES = 5000
@@ -65,15 +72,6 @@ def _observe(space: Workspace, head: Statement) -> None:
         space.spec.observables.append(name)
 
 
-def _read_observation_trends(space: Workspace, head: Statement, rows: Iterable[Assignment]) -> None:
-    for row in rows:
-        space.require(Name(row.at, row.name), Kind.VARIABLE)
-        # Outside the model block, a variable stands for its steady state.
-        slope = resolve(row.value, space)
-        holds_variable = any(isinstance(n, Name) and space.kind(n.name) != Kind.PARAMETER for n in walk(row.value))
-        space.spec.observation_trends[row.name] = Call(row.at, "steady_state", (slope,)) if holds_variable else slope
-
-
 def _demean(space: Workspace, head: Statement) -> None:
     space.demeaned += tuple(listed_variables(space, head))
 
@@ -91,6 +89,7 @@ STATEMENTS: dict[str, Callable[[Workspace, Statement], None]] = {
     **dict.fromkeys(DECLARATIONS, declare),
     "predetermined_variables": lambda space, head: predetermine(space.spec, set(listed_variables(space, head))),
     "varobs": _observe,
+    "reference_var": read_reference_var,
     "demean": _demean,
     "widen_shocks": read_widening,
     "estimation_options": _estimation_options,
@@ -102,7 +101,10 @@ BLOCK_READERS: dict[str, tuple[Callable[[Workspace, Statement, Any], None], str]
     "initval": (read_initval, "assignment"),
     "endval": (read_initval, "assignment"),
     "steady_state_model": (read_steady_state_model, "assignment"),
-    "observation_trends": (_read_observation_trends, "trend_row"),
+    "observation_trends": (read_observation_trends, "trend_row"),
+    "filter_initial_state": (read_initial_state, "initial_row"),
+    "heteroskedastic_shocks": (read_regimes, "regime_row"),
+    "prior_factors": (read_prior_factors, "factor_row"),
     "estimated_params": (read_estimated, "estimated_row"),
     "estimated_params_init": (read_starts, "estimated_row"),
     "estimated_params_bounds": (read_bounds, "estimated_row"),

@@ -37,8 +37,6 @@ _FEATURES = {
     "this way of declaring trends or observables": "deterministic_trends unit_root_vars varexobs",
     "changes to declarations": "change_type model_replace model_remove var_remove",
     "the data statement; name the file in estimation(datafile=...)": "data",
-    "time-varying shock variances": "heteroskedastic_shocks",
-    "a chosen initial state": "filter_initial_state",
     "the method of moments": "method_of_moments",
     "structural and Markov-switching VARs": """sbvar svar svar_identification markov_switching ms_estimation
         ms_simulation ms_compute_mdd ms_compute_probabilities ms_irf ms_forecast ms_variance_decomposition""",
@@ -51,14 +49,16 @@ REFUSED = {keyword: feature for feature, keywords in _FEATURES.items() for keywo
 STRUCTURE = frozenset(
     _words(
         """var varexo varexo_det parameters trend_var log_trend_var predetermined_variables varobs model
-        steady_state_model observation_trends widen_shocks"""
+        steady_state_model observation_trends widen_shocks filter_initial_state heteroskedastic_shocks prior_factors
+        reference_var"""
     )
 )
 COMMANDS = ("steady", "check", "resid", "stoch_simul", "estimation")
 BLOCKS = frozenset(
     _words(
         """model steady_state_model observation_trends shocks mshocks initval endval estimated_params
-        estimated_params_init estimated_params_bounds policy_analysis"""
+        estimated_params_init estimated_params_bounds policy_analysis filter_initial_state heteroskedastic_shocks
+        prior_factors"""
     )
 )
 KEYWORDS = frozenset(

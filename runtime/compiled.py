@@ -36,6 +36,9 @@ class Block(IntEnum):
     RESIDUAL = 12
     ON_STEADY = 13
     PARAMETER = 14  # those that steady_state_model sets
+    INITIAL = 15  # a state's value before the first period
+    SIZE = 16  # a shock's standard deviation in some periods
+    FACTOR = 17  # the logarithm of the prior's factors
 
 
 class Entry(NamedTuple):
@@ -109,6 +112,7 @@ class CompiledModel:
             Block.RULE_CONSTANT: (1, 1),
             Block.DERIVED: (len(self.derived), 1),
             Block.TREND: (n_observed, 1),
+            Block.INITIAL: (n, 1),
             Block.LEVEL: (self.n_declared, 1),
             Block.RESIDUAL: (self.n_declared, 1),
             Block.PARAMETER: (len(self.inputs), 1),

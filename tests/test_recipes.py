@@ -225,8 +225,8 @@ def test_faults_of_recipes(build, line, column, message):
     assert (fault.value.place.line, fault.value.place.column) == (2, column)
 
 
-PARTS = "X LATE GAPPY 0 -1 2.5 1e308 2000Q1 1999Q2: : span=2000Q1:2001Q1 order=1 X/X 0*X lag(X,9999)".split()  # noqa: SIM905
-CALLS = "log exp lag diff dlog growth cumsum during fill at mean demean detrend low_pass last".split()  # noqa: SIM905
+PARTS = "X LATE GAPPY 0 -1 2.5 1e308 2000Q1 1999Q2: : span=2000Q1:2001Q1 order=1 X/X 0*X lag(X,9999)".split()
+CALLS = "log exp lag diff dlog growth cumsum during fill at mean demean detrend low_pass last".split()
 
 
 @settings(max_examples=80, suppress_health_check=[HealthCheck.function_scoped_fixture])

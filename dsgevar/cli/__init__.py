@@ -23,6 +23,8 @@ def _app() -> "Typer":
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0, with 1 for a fault in the model or data, or with 2 for a wrong call."""
+    from .flags import with_optional_values
+
     app = _app()
     shown: set[str] = set()
 
@@ -37,7 +39,7 @@ def main(arguments: list[str] | None = None) -> None:
         warnings.simplefilter("always", Notice)
         warnings.showwarning = show
         try:
-            app(arguments, prog_name="dsgevar")
+            app(with_optional_values(sys.argv[1:] if arguments is None else arguments), prog_name="dsgevar")
         except Error as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(2 if isinstance(error, OptionError) else 1)

@@ -198,6 +198,7 @@ def report(
     formats: Annotated[
         str, Option(help="Of pdf, png and svg for figures, csv and tex for tables.")
     ] = "pdf,png,csv,tex",
+    target: Annotated[str | None, Option(help="A random-walk observable: add the reference VAR's responses.")] = None,
     overwrite: flags.Overwrite = False,
     as_json: flags.AsJson = False,
 ) -> None:
@@ -208,7 +209,7 @@ def report(
 
     if out:
         check_replaceable(out, overwrite)
-    output, made = Output(as_json), dsgevar.open_run(run).report()
+    output, made = Output(as_json), dsgevar.open_run(run).report(target=target)
     output.values |= {"findings": made.findings, "cautions": made.cautions}
     if export:
         files = made.export(export, flags.read_names(formats))

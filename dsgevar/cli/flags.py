@@ -1,5 +1,7 @@
 """The flags that several commands share, and reading their text."""
 
+import itertools
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -35,6 +37,11 @@ Weight = Annotated[
 Lags = Annotated[int | None, Option(help="The VAR's lags.", rich_help_panel=_DATA)]
 Sample = Annotated[str | None, Option(help="Dates (1982Q4:2005Q4) or rows (71:230).", rich_help_panel=_DATA)]
 Presample = Annotated[int | None, Option(help="First rows that are not scored.", rich_help_panel=_DATA)]
+Minnesota = Annotated[
+    str | None,
+    Option(metavar="[LAMBDAS]", help="Add the Minnesota prior; by default 0.1,3.1,5,1,1.", rich_help_panel=_DATA),
+]
+Tau = Annotated[int | None, Option(help="With a unit root: start a VAR's moments so far back.", rich_help_panel=_DATA)]
 LikInit = Annotated[int | None, Option(help="The first state: 1 stationary, 2 wide, 3 diffuse.", rich_help_panel=_DATA)]
 XlsSheet = Annotated[str | None, Option(help="A workbook's sheet, by name or number.", rich_help_panel=_DATA)]
 XlsRange = Annotated[str | None, Option(help="A sheet's cells, as in B1:F200.", rich_help_panel=_DATA)]
@@ -45,6 +52,18 @@ Sampler = Annotated[str | None, Option(help="smc (the default), rwm or mode.", r
 Particles = Annotated[int | None, Option(help="For smc.", rich_help_panel=_SAMPLER)]
 Chains = Annotated[int | None, Option(help="For rwm.", rich_help_panel=_SAMPLER)]
 Thin = Annotated[int | None, Option(help="For rwm: steps between kept draws.", rich_help_panel=_SAMPLER)]
+
+
+def with_optional_values(arguments: list[str]) -> list[str]:
+    """typer has no flag whose value may be left out."""
+    return [
+        "--minnesota=" if word == "--minnesota" and not re.match(r"[\d.]+,|no$", following) else word
+        for word, following in itertools.pairwise([*arguments, ""])
+    ]
+
+
+def read_minnesota(text: str | None) -> bool | list[float] | None:
+    return None if text is None else text != "no" and (not text or read_list("--minnesota", text))
 
 
 def read_names(text: str) -> list[str]:

@@ -41,6 +41,8 @@ class DataFlags:
     lags: flags.Lags = None
     sample: flags.Sample = None
     presample: flags.Presample = None
+    minnesota: flags.Minnesota = None
+    tau: flags.Tau = None
     lik_init: flags.LikInit = None
     xls_sheet: flags.XlsSheet = None
     xls_range: flags.XlsRange = None
@@ -51,7 +53,7 @@ class DataFlags:
         from ..values import read_changes
 
         weight = None if self.weight is None else flags.read_list("--weight", self.weight)[0]
-        given: dict[str, Any] = vars(self) | {"weight": weight}
+        given: dict[str, Any] = vars(self) | {"weight": weight, "minnesota": flags.read_minnesota(self.minnesota)}
         return Request(**given, changes=read_changes(model._spec, values))
 
     @property

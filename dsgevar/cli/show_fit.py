@@ -30,6 +30,7 @@ def show_fit(out: Output, fit: Fit) -> None:
     evidence = (
         f"{fit.log_evidence:.2f} ({error}{_EVIDENCE[fit.sampler]})" if math.isfinite(fit.log_evidence) else "none"
     )
+    evidence = f"{fit.log_evidence:.2f} (exact)" if posterior.weight == 0 else evidence
     out.value("log_evidence", fit.log_evidence, f"Log evidence: {evidence}")
     out.value("log_evidence_se", fit.log_evidence_se)
     if correction := details.get("evidence_correction"):
@@ -37,6 +38,9 @@ def show_fit(out: Output, fit: Fit) -> None:
             f"Add {correction:.2f} to rescale the prior to the {math.exp(-correction):.0%} of it that has a likelihood."
         )
         out.value("evidence_correction", correction, text)
+    if "log_factor_mean" in details:
+        text = f"The prior's factors have been divided by their mean, exp({details['log_factor_mean']:.2f})."
+        out.value("log_factor_mean", details["log_factor_mean"], text)
     if "log_density_at_mode" in details:
         out.value(
             "log_density_at_mode",

@@ -16,11 +16,12 @@ from .document import Exhibit, Report, Section
 from .findings import Remarks
 from .response_figures import bands, response_table, responses
 from .style import house_style
+from .target_shock import target_shock_section
 
 _RESPONSE_DRAWS = 500
 
 
-def report_on(fit: Fit, losses: xr.Dataset | Ranking | None) -> Report:
+def report_on(fit: Fit, losses: xr.Dataset | Ranking | None, target: str | None = None) -> Report:
     posterior, summary, notes = fit.posterior, fit.summary(), Remarks([], [])
     remarks = [
         findings.on_evidence(fit),
@@ -33,6 +34,13 @@ def report_on(fit: Fit, losses: xr.Dataset | Ranking | None) -> Report:
             radii = None if square_refusal(posterior) else fit.invertibility(_RESPONSE_DRAWS)
             remarks.append(findings.on_responses(paths, radii if posterior.lags else None))
             sections.append(_responses(fit, paths, radii))
+        if target or posterior.model._spec.reference_var:
+            with _noting(notes):
+                sections.append(
+                    target_shock_section(
+                        fit.target_responses(target, draws=_RESPONSE_DRAWS), posterior.model.long_names
+                    )
+                )
         with _noting(notes):
             if ranking := _ranking(fit, losses):
                 remarks.insert(1, findings.on_policy(ranking))

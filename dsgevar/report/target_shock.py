@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import xarray as xr
 
-from ..runtime.arrays import Floats
 from .document import Exhibit, Section
 from .response_figures import bands, response_table, responses
 from .style import house_style
@@ -12,19 +11,17 @@ from .style import house_style
 _REFERENCE = "reference VAR"
 
 
-def target_shock_section(
-    reference: Floats, others: Mapping[str, xr.DataArray], shock: str, target: str, titles: Mapping[str, str]
-) -> Section:
-    """`others` maps labels to draws as in `Fit.irf`, over draw, horizon, variable and shock.
-
-    `reference` is shaped (draw, horizon, variable), with their horizons and their order of variables.
-    `target` is the observable that follows a random walk, and `shock` the model's shock to it.
-    """
-    chosen = {label: paths.sel(shock=[shock]) for label, paths in others.items()}
-    like = next(iter(chosen.values()))
-    coords = {name: like[name].values for name in ("horizon", "variable", "shock")}
-    own = xr.DataArray(reference[..., None], coords, ("draw", *coords))
-    series = {label: bands(paths) for label, paths in {_REFERENCE: own, **chosen}.items()}
+def target_shock_section(paths: xr.Dataset, titles: Mapping[str, str]) -> Section:
+    """`paths` is a result of `Fit.target_responses`."""
+    target, labels = (
+        paths.attrs["target"],
+        {"reference": _REFERENCE, "dsge": "DSGE", "var": f"DSGE-VAR({paths.attrs['weight']:g})"},
+    )
+    series = {
+        label: bands(paths[key].expand_dims(shock=[paths.attrs["shock"]]))
+        for key, label in labels.items()
+        if key in paths
+    }
     with house_style():
         figure = responses(series, titles, banded=len(series))
     caption = "Responses to a target shock of one standard deviation, as each estimates it: medians and 90% bands."

@@ -72,9 +72,17 @@ def _row(text: str, data: Dataset) -> int | None:
     return calendar.row_of(text) if calendar else None
 
 
-def choose_window(data: Dataset, sample: str, presample: int, lags: int) -> Window:
-    """`lags` is 0 for the Kalman filter. A VAR takes its lags from the rows before the first that is scored."""
+def choose_window(data: Dataset, sample: str, presample: int, lags: int, before: int = 0) -> Window:
+    """`lags` is 0 for the Kalman filter. A VAR takes its lags from the rows before the first that is scored.
+
+    The filter can do the same with `before` rows, if the sample does not begin with the data.
+    """
     start, stop = parse_sample(sample, data)
+    if before and not lags:
+        if start and start < before:
+            cause = f"the filter is to run through {before} rows before the sample, but {data.origin} has {start}"
+            raise DataError(cause, f"Start the sample at {data.label(before)} or later, or give --presample.")
+        start, presample = start and start - before, before
     scored = max(presample, lags) if start is None else start + presample
     if scored < lags:
         raise DataError(

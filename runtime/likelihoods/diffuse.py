@@ -3,19 +3,27 @@
 import math
 
 from .. import causes
-from ..arrays import Matrix
+from ..arrays import Indices, Matrix
 from ..native.jit import routine
 from ..native.linalg import add_row, copy_into, multiply_into, product, row_dot, transposed
 from ..native.scratch import Scratch, padded, vector
 from ..native.views import rows_of
 from .filtering import REDUNDANT, Belief, Joint, condition, predict
+from .regimes import joint_in
 
 _UNSEEN = 1e-10  # a diffuse variance below this is rounding error
 
 
 @routine
 def diffuse_rows(
-    work: Scratch, joint: Joint, belief: Belief, directions: Matrix, data: Matrix, presample: int
+    work: Scratch,
+    joint: Joint,
+    belief: Belief,
+    directions: Matrix,
+    data: Matrix,
+    presample: int,
+    noises: Matrix,
+    regimes: Indices,
 ) -> tuple[int, float, int]:
     """Filter until the data have pinned down all that they can of the state along `directions`, which are rows.
 
@@ -29,7 +37,7 @@ def diffuse_rows(
     for t in range(len(data)):
         if left == 0 or complete > n_unit:  # what has not shown by now never will
             return causes.OK, -0.5 * total, t
-        predict(joint, belief, previous, half)
+        predict(joint_in(joint, noises, regimes[t]), belief, previous, half)
         multiply_into(A, joint.M, earlier, 0.0)
         complete += 1
         for i in range(n):

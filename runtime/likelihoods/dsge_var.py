@@ -3,6 +3,7 @@
 The model supplies weight * T artificial observations as a conjugate prior. In the plain form (Del Negro
 and Schorfheide 2004) all n series are regressed on their lags. In the policy form (2008) the rule holds
 exactly: its residual e has no regressors, and the other n - 1 series are regressed on the lags and e.
+A Minnesota prior adds its dummy observations to the model's (Schorfheide 2011).
 """
 
 import math
@@ -13,12 +14,20 @@ from ..arrays import Matrix, Vector
 from ..native.jit import inlined, routine
 from ..native.linalg import add_into, back_substitute, cholesky_into, clone, product
 from ..native.pointers import Packed, unpacker
-from ..native.scratch import Scratch, padded
+from ..native.scratch import Scratch, padded, vector
 from ..samplers.target import Likelihood, likelihood_function
 from ..solving.model_arrays import ModelArrays
 from ..solving.native_model import NativeModel
-from .problem import Parameters, Solved, solve_observables, values_at
-from .var_moments import DataMoments, cross_products, data_moments, model_moments, rule_coefficients, swap_in_residual
+from .problem import Parameters, solve_observables, values_at
+from .var_moments import (
+    DataMoments,
+    cross_products,
+    data_moments,
+    dummy_moments,
+    model_moments,
+    rule_coefficients,
+    swap_in_residual,
+)
 
 NO_INSTRUMENT = -1
 _COLLINEAR = 1e-13
@@ -29,6 +38,17 @@ class VarProblem(NamedTuple):
     parameters: Parameters  # the last value is the weight
     data: DataMoments
     instrument: int  # its position among the observables, or NO_INSTRUMENT for the plain form
+    dummies: DataMoments  # of the Minnesota prior; there may be none
+
+
+class Moments(NamedTuple):
+    """In the columns of the problem's form, with `mean` taken from each series."""
+
+    rows: float  # the prior's observations
+    G: Matrix  # their cross products, over their number
+    W: Matrix  # the data's cross products
+    rule: Matrix
+    mean: Vector
 
 
 unpack_var_problem = unpacker(VarProblem)
@@ -40,9 +60,15 @@ def smallest_weight(n: int, lags: int, periods: int) -> float:
 
 
 def dsge_var_likelihood(
-    model: NativeModel, parameters: Parameters, data: Matrix, lags: int, instrument: int
+    model: NativeModel,
+    parameters: Parameters,
+    data: Matrix,
+    lags: int,
+    instrument: int,
+    dummies: tuple[Matrix, Matrix] | None = None,
 ) -> Likelihood:
-    problem = VarProblem(model.arrays, parameters, data_moments(data, lags), instrument)
+    moments = data_moments(data, lags)
+    problem = VarProblem(model.arrays, parameters, moments, instrument, dummy_moments(dummies, len(moments.mean), lags))
     return Likelihood(_log_likelihood, Packed(problem, model))
 
 
@@ -50,36 +76,51 @@ def dsge_var_likelihood(
 def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -> float:
     problem = unpack_var_problem(address)
     values = values_at(work, problem.parameters, theta)
-    weight, periods, n = values[len(values) - 1], problem.data.periods, len(problem.model.observed)
-    if not weight * periods >= len(problem.data.mean) - 1e-9:
-        cause[0] = causes.WEIGHT_TOO_SMALL
-        return -math.inf
-    cause[0], solved = solve_observables(work, problem.model, values)
+    periods, n = problem.data.periods, len(problem.model.observed)
+    cause[0], found = moments(work, problem, values)
     if cause[0] != causes.OK:
         return -math.inf
-
-    G, W, _ = moments(work, problem, solved)
-    if math.isinf(weight):
-        log_likelihood = _at_model_var(work, G, W, n, periods)
+    if math.isinf(found.rows):
+        log_likelihood = _at_model_var(work, found.G, found.W, n, periods)
     else:
-        log_likelihood = _integrated(work, G, W, n, periods, weight, problem.instrument != NO_INSTRUMENT)
+        log_likelihood = _integrated(
+            work, found.G, found.W, n, periods, found.rows, problem.instrument != NO_INSTRUMENT
+        )
     if math.isnan(log_likelihood):
         cause[0] = causes.SINGULAR
     return log_likelihood
 
 
 @inlined
-def moments(work: Scratch, problem: VarProblem, solved: Solved) -> tuple[Matrix, Matrix, Matrix]:
-    """The model's moments G and the data's W'W, in the columns of the problem's form, and the rule."""
-    n, lags = len(solved.mean), problem.data.lags
-    G = model_moments(work, solved, problem.model.n_shocks, lags)
-    W = cross_products(work, problem.data, solved.mean)
-    if problem.instrument == NO_INSTRUMENT:
-        return G, W, padded(work, 1, len(G))
-    rule = rule_coefficients(work, problem.model, solved.coefficients, lags)
-    swap_in_residual(G, rule, n, problem.instrument)
-    swap_in_residual(W, rule, n, problem.instrument)
-    return G, W, rule
+def moments(work: Scratch, problem: VarProblem, values: Vector) -> tuple[int, Moments]:
+    """With the cause. At weight 0 the model has no say, and is not solved."""
+    n, lags, size = len(problem.model.observed), problem.data.lags, len(problem.data.mean)
+    artificial = values[len(values) - 1] * problem.data.periods
+    count, G, rule, mean = (
+        artificial + problem.dummies.periods,
+        padded(work, size, size),
+        padded(work, 1, size),
+        vector(work, n),
+    )
+    cause = causes.OK if artificial >= 0 and count >= size - 1e-9 else causes.WEIGHT_TOO_SMALL
+    if cause == causes.OK and artificial > 0:
+        cause, solved = solve_observables(work, problem.model, values)
+        if cause == causes.OK:
+            G, mean = model_moments(work, solved, problem.model.n_shocks, lags), solved.mean
+            if problem.instrument != NO_INSTRUMENT:
+                rule = rule_coefficients(work, problem.model, solved.coefficients, lags)
+    else:
+        for i in range(n):
+            mean[i] = problem.data.mean[size - n + i]
+    if problem.dummies.periods and not math.isinf(count):
+        model_share, G = G, padded(work, size, size)
+        add_into(G, artificial / count, model_share)
+        add_into(G, 1 / count, cross_products(work, problem.dummies, mean))
+    W = cross_products(work, problem.data, mean)
+    if problem.instrument != NO_INSTRUMENT:
+        swap_in_residual(G, rule, n, problem.instrument)
+        swap_in_residual(W, rule, n, problem.instrument)
+    return cause, Moments(count, G, W, rule, mean)
 
 
 @routine
@@ -89,9 +130,9 @@ def factorise(M: Matrix) -> bool:
 
 
 @routine
-def _integrated(work: Scratch, G: Matrix, W: Matrix, n: int, periods: int, weight: float, exact_rule: bool) -> float:
+def _integrated(work: Scratch, G: Matrix, W: Matrix, n: int, periods: int, dummies: float, exact_rule: bool) -> float:
     """Ratio of the normalising constants of posterior and prior. NaN if G is singular."""
-    size, dummies = len(G), weight * periods
+    size = len(G)
     k = size - n
     # Both matrices are per artificial observation, so a huge weight subtracts no huge numbers.
     posterior = clone(work, G)

@@ -52,13 +52,15 @@ def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -
     if cause[0] != causes.OK:
         return -math.inf
     joint, belief = joint_form(work, solved, problem.model.n_shocks)
-    cause[0], total = filter_rest(work, problem, solved, joint, belief, problem.data, 0)
+    cause[0], total = filter_rest(
+        work, problem, joint, belief, problem.data, 0, is_square(solved, problem.model.n_shocks)
+    )
     return total
 
 
 @inlined
 def filter_rest(
-    work: Scratch, problem: KalmanProblem, solved: Solved, joint: Joint, belief: Belief, data: Matrix, first: int
+    work: Scratch, problem: KalmanProblem, joint: Joint, belief: Belief, data: Matrix, first: int, square: bool
 ) -> tuple[int, float]:
     """The cause, and the log likelihood of the rows from `first` on."""
     steady_from = max(first, problem.steady_from)
@@ -66,14 +68,14 @@ def filter_rest(
     if cause != causes.OK or steady_from == len(data):
         return cause, early
     rest = rows_of(data, steady_from, len(data))
-    late = steady_log_likelihood(work, joint, belief, rest, _is_square(solved, problem.model.n_shocks))
+    late = steady_log_likelihood(work, joint, belief, rest, square)
     if math.isnan(late):
         cause, late = filter_rows(work, joint, belief, rest, 0)
     return cause, early + late
 
 
 @routine
-def _is_square(solved: Solved, n_shocks: int) -> bool:
+def is_square(solved: Solved, n_shocks: int) -> bool:
     R, D = solved.space.R, solved.space.D
     active = 0
     for j in range(n_shocks):

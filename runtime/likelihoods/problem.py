@@ -23,6 +23,8 @@ class Solved(NamedTuple):
     mean: Vector  # of the observables
     H: Matrix  # covariance of the measurement errors
     coefficients: Vector
+    levels: Matrix  # the steady state, in column 0
+    drifts: bool  # the state's covariance grows from period to period
 
 
 @routine
@@ -38,7 +40,7 @@ def solve_observables(work: Scratch, model: ModelArrays, values: Vector) -> tupl
     coefficients = fill_coefficients(work, model, values)
     cause, space = state_space(work, model, coefficients, model.observed)
     valid, H = measurement_covariance(work, model, coefficients)
-    mean = vector(work, len(model.observed))
+    mean, levels = vector(work, len(model.observed)), H
     if cause == causes.OK:
         found, levels = steady_state(work, model, coefficients)
         for i in range(len(mean)):
@@ -47,4 +49,4 @@ def solve_observables(work: Scratch, model: ModelArrays, values: Vector) -> tupl
             cause = causes.NO_STEADY_STATE if model.has_unit_roots else causes.NOT_STATIONARY
         elif not valid:
             cause = causes.BAD_COVARIANCE
-    return cause, Solved(space, mean, H, coefficients)
+    return cause, Solved(space, mean, H, coefficients, levels, model.tau > 0)

@@ -12,7 +12,7 @@ from ..native.linalg import add_into, back_substitute, multiply_into, product, s
 from ..native.scratch import Scratch, close_scratch, open_scratch, padded
 from ..native.views import rows_of, view
 from .dsge_var import NO_INSTRUMENT, factorise, moments, unpack_var_problem
-from .problem import solve_observables, values_at
+from .problem import values_at
 
 
 class Var(NamedTuple):
@@ -100,24 +100,23 @@ def _posterior_var(
 ) -> None:
     problem = unpack_var_problem(address)
     values = values_at(work, problem.parameters, theta)
-    cause, solved = solve_observables(work, problem.model, values)
+    cause, (count, G, M, rule, mean) = moments(work, problem, values)
     if cause != causes.OK:
         return
-    G, M, rule = moments(work, problem, solved)
-    weight, n = values[len(values) - 1], len(solved.mean)
-    if math.isinf(weight):
+    n = len(mean)
+    if math.isinf(count):
         M = G
     else:
-        add_into(M, weight * problem.data.periods, G)
+        add_into(M, count, G)
     drawn, var = draw_var(work, M, rule, problem.instrument, noise)
     if not drawn:
         return
     products, k = product(work, transposed(work, var.impact, n), var.impact), len(var.coefficients)
     for j in range(n):
-        constant = var.coefficients[0, j] + solved.mean[j]
+        constant = var.coefficients[0, j] + mean[j]
         for i in range(k - 1):
             coefficients[i, j] = var.coefficients[i + 1, j]
-            constant -= var.coefficients[i + 1, j] * solved.mean[i % n]
+            constant -= var.coefficients[i + 1, j] * mean[i % n]
         coefficients[k - 1, j] = constant
         for i in range(n):
             covariance[i, j] = products[i, j]

@@ -36,6 +36,23 @@ def data_moments(data: Matrix, lags: int) -> DataMoments:
     return DataMoments(periods, lags, floats(columns.mean(axis=0)), floats(centred.T @ centred))
 
 
+def dummy_moments(dummies: tuple[Matrix, Matrix] | None, size: int, lags: int) -> DataMoments:
+    """Of dummy observations (Y, X), whose constant is X's last column and need not be 1.
+
+    Their `mean` is their regression on that constant, and `scatter[0, 0]` is the excess of its sum of squares over
+    their number.
+    """
+    if dummies is None:
+        return DataMoments(0, lags, np.zeros(size), np.zeros((size, size)))
+    Y, X = dummies
+    constant, columns = X[:, -1], np.hstack([X[:, -1:], X[:, :-1], Y])
+    mean = constant @ columns / (constant @ constant)
+    centred = columns - np.outer(constant, mean)
+    scatter = centred.T @ centred
+    scatter[0, 0] = constant @ constant - len(Y)
+    return DataMoments(len(Y), lags, floats(mean), floats(scatter))
+
+
 @routine
 def cross_products(work: Scratch, data: DataMoments, model_mean: Vector) -> Matrix:
     """W'W, with the model's mean taken from each series."""
@@ -48,32 +65,36 @@ def cross_products(work: Scratch, data: DataMoments, model_mean: Vector) -> Matr
     for i in range(size):
         for j in range(size):
             out[i, j] = data.scatter[i, j]
-        add_row(out, i, data.periods * gap[0, i], gap, 0)
+        add_row(out, i, (data.periods + data.scatter[0, 0]) * gap[0, i], gap, 0)
+    out[0, 0] = data.periods + data.scatter[0, 0]
     return out
 
 
 @routine
 def model_moments(work: Scratch, solved: Solved, n_shocks: int, lags: int) -> Matrix:
-    """G, the model's expectation of w w' for one period."""
-    T, R, Z, D, P = solved.space
+    """G, the model's expectation of w w' for one period. If the model drifts, its oldest lag is period 0."""
+    T, R, Z, D, P, _ = solved.space
     n = len(solved.mean)
-    D_t, PZ = transposed(work, D, n_shocks), product(work, P, transposed(work, Z, len(T)))
-    autocovariance = clone(work, solved.H)  # E[y_t y_{t-h}'], starting at h = 0
-    multiply_into(autocovariance, Z, PZ, 1.0)
-    multiply_into(autocovariance, D, D_t, 1.0)
-    cross = product(work, T, PZ)  # E[s_t y_{t-h}']
-    multiply_into(cross, R, D_t, 1.0)
-
-    G = padded(work, 1 + n * (lags + 1), 1 + n * (lags + 1))
+    G, D_t = padded(work, 1 + n * (lags + 1), 1 + n * (lags + 1)), transposed(work, D, n_shocks)
     G[0, 0] = 1.0
-    for h in range(lags + 1):
-        for lag in range(lags + 1 - h):
-            later, earlier = first_column(lag, n, lags), first_column(lag + h, n, lags)
-            for i in range(n):
-                for j in range(n):
-                    G[later + i, earlier + j] = G[earlier + j, later + i] = autocovariance[i, j]
-        multiply_into(autocovariance, Z, cross, 0.0)
-        copy_into(cross, product(work, T, cross))
+    for oldest in range(lags, -1 if solved.drifts else lags - 1, -1):
+        PZ = product(work, P, transposed(work, Z, len(T)))
+        autocovariance = clone(work, solved.H)  # E[y_t y_{t-h}'], starting at h = 0
+        multiply_into(autocovariance, Z, PZ, 1.0)
+        multiply_into(autocovariance, D, D_t, 1.0)
+        cross = product(work, T, PZ)  # E[s_t y_{t-h}']
+        multiply_into(cross, R, D_t, 1.0)
+        for h in range(oldest + 1):
+            for lag in range(oldest - h if solved.drifts else 0, oldest + 1 - h):
+                later, earlier = first_column(lag, n, lags), first_column(lag + h, n, lags)
+                for i in range(n):
+                    for j in range(n):
+                        G[later + i, earlier + j] = G[earlier + j, later + i] = autocovariance[i, j]
+            multiply_into(autocovariance, Z, cross, 0.0)
+            copy_into(cross, product(work, T, cross))
+        if solved.drifts:
+            P = product(work, product(work, T, P), transposed(work, T, len(T)))
+            multiply_into(P, R, transposed(work, R, n_shocks), 1.0)
     return G
 
 

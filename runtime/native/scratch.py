@@ -65,9 +65,14 @@ def _reserve(work: Scratch, numbers: int) -> int:
 
 
 @routine
+def width_of(columns: int) -> int:
+    return (columns + LANES - 1) & -LANES
+
+
+@routine
 def blank(work: Scratch, rows: int, columns: int) -> Matrix:
     """A padded matrix that holds whatever was there before."""
-    width = (columns + LANES - 1) & -LANES
+    width = width_of(columns)
     return view_at(_reserve(work, rows * width), rows, width)
 
 

@@ -42,14 +42,16 @@ def identify_with_rule(
 def var_approximation(spaces: Spaces, lags: int) -> tuple[Floats, Floats]:
     """The slopes (draw, regressor, equation) and the covariance of the model's best VAR."""
     T, R, Z, D, P = spaces
-    gammas, cross = [Z @ P @ Z.mT + D @ D.mT], T @ P @ Z.mT + R @ D.mT
-    for _ in range(lags):
-        gammas.append(Z @ cross)
-        cross = T @ cross
-    Gxx = np.block([[gammas[j - i] if j >= i else gammas[i - j].mT for j in range(lags)] for i in range(lags)])
-    Gyx = np.concatenate(gammas[1:], axis=2)
+    blocks = {}  # E[y_a y_b'] by the lags of a and b. P grows from period to period if the model has unit roots.
+    for b in range(lags, -1, -1):
+        blocks[b, b], cross = Z @ P @ Z.mT + D @ D.mT, T @ P @ Z.mT + R @ D.mT
+        for a in range(b - 1, -1, -1):
+            blocks[a, b], blocks[b, a], cross = Z @ cross, (Z @ cross).mT, T @ cross
+        P = T @ P @ T.mT + R @ R.mT
+    Gxx = np.block([[blocks[a, b] for b in range(1, lags + 1)] for a in range(1, lags + 1)])
+    Gyx = np.concatenate([blocks[0, b] for b in range(1, lags + 1)], axis=2)
     slopes = np.linalg.solve(Gxx, Gyx.mT)
-    return slopes, gammas[0] - Gyx @ slopes
+    return slopes, blocks[0, 0] - Gyx @ slopes
 
 
 def var_responses(slopes: Floats, impact: Floats, horizon: int) -> Floats:

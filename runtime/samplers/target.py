@@ -38,6 +38,8 @@ class TargetArrays(NamedTuple):
     prior: PriorArrays
     function: int
     problem: int
+    factor_function: int  # or 0
+    factor_problem: int
 
 
 class Points(NamedTuple):
@@ -65,10 +67,15 @@ def new_tally() -> Indices:
 
 
 class Target:
-    def __init__(self, prior: Prior, likelihood: Likelihood) -> None:
+    def __init__(self, prior: Prior, likelihood: Likelihood, factor: Likelihood | None = None) -> None:
+        """`factor` multiplies the prior, but in `evaluate` it is counted with the likelihood."""
         self.prior = prior
         self.likelihood = likelihood
-        self._packed = Packed(TargetArrays(prior.arrays, likelihood.function.address, likelihood.problem.address))
+        self.factor = factor
+        factors = (factor.function.address, factor.problem.address) if factor else (0, 0)
+        self._packed = Packed(
+            TargetArrays(prior.arrays, likelihood.function.address, likelihood.problem.address, *factors)
+        )
         self.address = self._packed.address
 
     def log_density(self, theta: Vector) -> float:
@@ -76,7 +83,7 @@ class Target:
 
     def log_likelihood(self, theta: Vector) -> tuple[float, int]:
         """The value and its cause."""
-        return _log_likelihood(self.address, theta)
+        return _log_likelihood(self.address, theta, False)
 
     def evaluate(self, z: Matrix, workers: Workers | None = None) -> tuple[Points, Indices]:
         """The points with their densities, and the tally of causes."""
@@ -99,9 +106,9 @@ _call = caller(types.float64)
 
 
 @kernel
-def _log_likelihood(address: int, theta: Vector) -> tuple[float, int]:
+def _log_likelihood(address: int, theta: Vector, with_factor: bool) -> tuple[float, int]:
     work = open_scratch()
-    result = _likelihood_at(work, unpack_target(address), view(theta))
+    result = _likelihood_at(work, unpack_target(address), view(theta), with_factor)
     close_scratch(work)
     return result
 
@@ -109,13 +116,19 @@ def _log_likelihood(address: int, theta: Vector) -> tuple[float, int]:
 @kernel
 def _log_density(address: int, theta: Vector) -> float:
     prior = log_prior(unpack_target(address).prior, view(theta))
-    return prior + _log_likelihood(address, theta)[0] if prior > -math.inf else prior
+    return (
+        prior + _log_likelihood(address, theta, unpack_target(address).factor_function != 0)[0]
+        if prior > -math.inf
+        else prior
+    )
 
 
 @routine
-def _likelihood_at(work: Scratch, target: TargetArrays, theta: Vector) -> tuple[float, int]:
+def _likelihood_at(work: Scratch, target: TargetArrays, theta: Vector, with_factor: bool) -> tuple[float, int]:
     cause = vector(work, 1)
-    value = _call(target.function, (work, target.problem, theta, cause))
+    value = _call(target.factor_function, (work, target.factor_problem, theta, cause)) if with_factor else 0.0
+    if cause[0] == causes.OK:
+        value += _call(target.function, (work, target.problem, theta, cause))
     if cause[0] != causes.OK:
         return -math.inf, int(cause[0])
     return (value, causes.OK) if math.isfinite(value) else (-math.inf, causes.NOT_FINITE)
@@ -128,7 +141,7 @@ def evaluate_point(address: int, z: Vector, tally: Indices) -> tuple[float, floa
     theta = vector(work, len(z))
     prior = from_unbounded(target.prior, z, theta) + log_prior(target.prior, theta)
     if math.isfinite(prior):
-        likelihood, cause = _likelihood_at(work, target, theta)
+        likelihood, cause = _likelihood_at(work, target, theta, target.factor_function != 0)
     else:
         prior, likelihood, cause = -math.inf, -math.inf, causes.OUTSIDE_PRIOR
     close_scratch(work)

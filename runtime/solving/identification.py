@@ -4,6 +4,7 @@ That distribution is described by the means and the spectral density (Qu and Tka
 the model has unit roots.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,13 +24,16 @@ class Identification(NamedTuple):
     groups: list[list[int]]  # each has a joint change that leaves the distribution as it is
 
 
-def identify(model: CompiledModel, values: Vector, slots: Indices, with_means: bool) -> Identification:
-    """For the inputs in `slots`. Raises SolutionError if the model does not solve at or next to `values`."""
-    centre, sizes = _description(model, values, with_means)
+def identify(model: CompiledModel, values: Vector, slots: Indices, direct: Sequence[Block]) -> Identification:
+    """For the inputs in `slots`. The blocks `direct` also reach the likelihood, and are taken to be identified.
+
+    Raises SolutionError if the model does not solve at or next to `values`.
+    """
+    centre, sizes = _description(model, values, direct)
     effects = np.empty((len(centre), len(slots)))
     for column, slot in enumerate(slots):
         step = np.eye(1, len(values), slot)[0] * _STEP * max(abs(values[slot]), 0.01)
-        up, down = (_description(model, values + sign * step, with_means)[0] for sign in (1, -1))
+        up, down = (_description(model, values + sign * step, direct)[0] for sign in (1, -1))
         effects[:, column] = (up - down) / (2 * _STEP * sizes)
     norms = np.linalg.norm(effects, axis=0)
     active = np.flatnonzero(norms > _NO_EFFECT * np.sqrt(len(centre)))
@@ -52,7 +56,7 @@ def _copy(effects: Matrix, column: int, others: list[int]) -> tuple[float, Vecto
     return float(np.linalg.norm(effects[:, column] - effects[:, others] @ weights)), weights
 
 
-def _description(model: CompiledModel, values: Vector, with_means: bool) -> tuple[Vector, Vector]:
+def _description(model: CompiledModel, values: Vector, direct: Sequence[Block]) -> tuple[Vector, Vector]:
     """The numbers that describe the distribution, and a natural size for each."""
     solution, coefficients = solve_model(model, values), model.coefficients(values)
     T, impact = solution.on_states[model.states], solution.impact
@@ -61,9 +65,9 @@ def _description(model: CompiledModel, values: Vector, with_means: bool) -> tupl
     spectrum = transfer @ transfer.conj().mT + model.matrix(Block.ERROR_COVARIANCE, coefficients)
     sd = np.sqrt(np.maximum(spectrum.real.diagonal(0, 1, 2), 1e-300))
     scale = (sd[:, :, None] * sd[:, None]).ravel()
-    means = steady_state(model, values)[model.observed] * with_means
-    direct = coefficients[model.select(Block.TREND)[0]]
+    means = steady_state(model, values)[model.observed]
+    others = coefficients[model.select(*direct)[0]]
     return (
-        np.concatenate([spectrum.real.ravel(), spectrum.imag.ravel(), means, direct]),
-        np.concatenate([scale, scale, np.maximum(abs(means), np.median(sd, axis=0)), np.maximum(abs(direct), 1e-3)]),
+        np.concatenate([spectrum.real.ravel(), spectrum.imag.ravel(), means, others]),
+        np.concatenate([scale, scale, np.maximum(abs(means), np.median(sd, axis=0)), np.maximum(abs(others), 1e-3)]),
     )

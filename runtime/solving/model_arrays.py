@@ -25,6 +25,8 @@ class ModelArrays(NamedTuple):
     stands_for: Indices
     has_unit_roots: int  # whether they are allowed
     lapack: Lapack
+    tau: int  # with unit roots, how many periods before the first a VAR's moments are started; or 0
+    starter: int  # address of starter(scratch, packed, T, R, P), or 0
     # The rest is for a model that is not linear.
     settler: int  # address of settler(scratch, packed, values, coefficients), or 0
     n_declared: int

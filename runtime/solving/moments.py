@@ -22,13 +22,22 @@ class _Stationary(NamedTuple):
     D: Matrix
 
 
+def unit_root_basis(solution: LinearSolution) -> Matrix:
+    """Its columns span the directions in which the states can drift."""
+    T = solution.on_states[solution.states]
+    _, basis, n_unit = scipy.linalg.schur(T, sort=_is_unit) if len(T) else (T, T, 0)
+    return basis[:, :n_unit]
+
+
+def _is_unit(real: float, imaginary: float) -> bool:
+    return bool(np.hypot(real, imaginary) > UNIT_ROOT_ABOVE)
+
+
 def _stationary_part(solution: LinearSolution) -> _Stationary:
     T, D = solution.on_states[solution.states], solution.impact
     if not len(T):
         return _Stationary(T, D[:0], solution.on_states, D)
-    form, basis, n_unit = scipy.linalg.schur(
-        T, sort=lambda real, imaginary: np.hypot(real, imaginary) > UNIT_ROOT_ABOVE
-    )
+    form, basis, n_unit = scipy.linalg.schur(T, sort=_is_unit)
     Z, R = solution.on_states @ basis, basis[:, n_unit:].T @ D[solution.states]
     drifts = abs(Z[:, :n_unit]).max(axis=1, initial=0) > 1e-9 * np.maximum(abs(Z).max(axis=1), 1e-3)
     return _Stationary(form[n_unit:, n_unit:], R, Z[:, n_unit:], np.where(drifts[:, None], np.nan, D))

@@ -15,6 +15,7 @@ from .gensys import canonical_form, solve_qz
 from .model_arrays import ModelArrays
 from .newton import settler
 from .rules import solver
+from .unit_roots import starter
 
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 _FALLBACK = ctypes.CFUNCTYPE(None, _DOUBLES, _DOUBLES, ctypes.c_int64, _DOUBLES)
@@ -23,7 +24,9 @@ _FALLBACK = ctypes.CFUNCTYPE(None, _DOUBLES, _DOUBLES, ctypes.c_int64, _DOUBLES)
 class NativeModel:
     """Owns everything whose address `arrays` holds."""
 
-    def __init__(self, model: CompiledModel, anchor: Vector | None = None, has_unit_roots: bool = False) -> None:
+    def __init__(
+        self, model: CompiledModel, anchor: Vector | None = None, has_unit_roots: bool = False, tau: int = 0
+    ) -> None:
         """A model that is not linear needs `anchor`: inputs whose guesses are their steady state."""
         self.model = model
         self._fallback = _FALLBACK(self._solve_by_qz)
@@ -52,6 +55,8 @@ class NativeModel:
             stands_for=indices(model.stands_for),
             has_unit_roots=has_unit_roots,
             lapack=link_lapack() if has_unit_roots or not model.is_linear else Lapack(),
+            tau=tau,
+            starter=starter.address if tau else 0,
             settler=0 if model.is_linear else settler.address,
             n_declared=model.n_declared,
             is_stated=model.is_stated,

@@ -2,24 +2,28 @@
 
 from typing import NamedTuple
 
+from numba import types
+
 from .. import causes
 from ..arrays import Indices, Matrix, Vector
 from ..compiled import Block
 from ..native.jit import inlined, routine
 from ..native.linalg import cholesky_into, clone, lyapunov_into, product, take, transposed
+from ..native.pointers import caller
 from ..native.scratch import Scratch, padded
 from .model_arrays import ModelArrays
 from .rules import decision_rules, scatter
 
 _SHOCK_COVARIANCE, _ERROR_COVARIANCE = int(Block.SHOCK_COVARIANCE), int(Block.ERROR_COVARIANCE)
 _SEMIDEFINITE = 1e-12
+_call = caller(types.int64)
 
 
 class StateSpace(NamedTuple):
     """s_t = T s_{t-1} + R eps_t and y_t = Z s_{t-1} + D eps_t, in deviations, with eps ~ N(0, I).
 
-    s holds only the variables that appear with a lag. P is its stationary covariance, unless the model is allowed
-    unit roots. All are padded.
+    s holds only the variables that appear with a lag. P is its stationary covariance. With unit roots it is the
+    covariance before period 0 if the model has a `tau`, and otherwise nothing. All are padded.
     """
 
     T: Matrix
@@ -27,6 +31,7 @@ class StateSpace(NamedTuple):
     Z: Matrix
     D: Matrix
     P: Matrix
+    rules: Matrix  # as from `decision_rules`
 
 
 @inlined
@@ -39,7 +44,7 @@ def state_space(work: Scratch, model: ModelArrays, coefficients: Vector, outputs
     if cause == causes.OK and cholesky_into(factor, _SEMIDEFINITE) < 0:
         cause = causes.BAD_COVARIANCE
     if cause != causes.OK:
-        return cause, StateSpace(factor, factor, factor, factor, factor)
+        return cause, StateSpace(factor, factor, factor, factor, factor, rules)
 
     lower = transposed(work, factor, n_e)
     T, Z = take(work, rules, model.states, 0, n_s), take(work, rules, outputs, 0, n_s)
@@ -48,8 +53,11 @@ def state_space(work: Scratch, model: ModelArrays, coefficients: Vector, outputs
         product(work, take(work, rules, outputs, n_s, n_e), lower),
     )
     P = product(work, R, transposed(work, R, n_e))
-    found = model.has_unit_roots != 0 or lyapunov_into(work, P, T)
-    return (causes.OK if found else causes.NOT_STATIONARY), StateSpace(T, R, Z, D, P)
+    if model.tau:
+        cause = _call(model.starter, (work, model.packed, T, R, P))
+    elif not (model.has_unit_roots or lyapunov_into(work, P, T)):
+        cause = causes.NOT_STATIONARY
+    return cause, StateSpace(T, R, Z, D, P, rules)
 
 
 @routine

@@ -24,7 +24,8 @@ def settle(model: CompiledModel, values: Vector, anchors: Sequence[Vector] = ())
     """
     if model.is_linear or not model.unknowns or (model.is_stated and not model.is_checked):
         return values
-    if not np.isfinite(values[[i for i in model.needed_inputs if i < model.guesses.start]]).all():
+    needed = {i for entry in model.entries if entry.block == Block.RESIDUAL for i in entry.inputs}
+    if np.isnan(values[[i for i in needed if i < model.guesses.start]]).any():
         return values
     with np.errstate(all="ignore"):
         tried = []

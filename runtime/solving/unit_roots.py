@@ -1,11 +1,15 @@
 """What is known of the first state when a model has unit roots, and so no stationary distribution."""
 
+from numba import types
+
+from .. import causes
 from ..arrays import Matrix
-from ..native.jit import routine
+from ..native.jit import Callback, routine
 from ..native.lapack import Lapack, ordered_schur
-from ..native.linalg import clone, frobenius, lyapunov_into, product, scale_row, transposed
-from ..native.scratch import Scratch
-from ..native.views import rows_of
+from ..native.linalg import clone, copy_into, frobenius, lyapunov_into, multiply_into, product, scale_row, transposed
+from ..native.scratch import Scratch, width_of
+from ..native.views import rows_of, view_at
+from .model_arrays import unpack_model
 
 
 @routine
@@ -45,3 +49,23 @@ def transitory_covariance(work: Scratch, lapack: Lapack, T: Matrix, R: Matrix, n
         if frobenius(rows_of(lasting, j, j + 1)) > 1e-8 * frobenius(rows_of(shocks, j, j + 1)):
             scale_row(shocks, j, 0.0)
     return covariance_within(work, rows_of(basis, 0, n_stable), T, transposed(work, shocks, len(T)), n_shocks)
+
+
+def _start(work: Scratch, address: int, T_at: int, R_at: int, P_at: int) -> int:
+    """Fill P with the covariance of the state that is tau - 1 periods on from the transitory one (Schorfheide 2011)."""
+    model = unpack_model(address)
+    n_s, n_e = len(model.states), model.n_shocks
+    T, R, out = view_at(T_at, n_s, width_of(n_s)), view_at(R_at, n_s, width_of(n_e)), view_at(P_at, n_s, width_of(n_s))
+    found, P = transitory_covariance(work, model.lapack, T, R, n_e)
+    if not found:
+        return causes.NOT_STATIONARY
+    noise, T_t, half = product(work, R, transposed(work, R, n_e)), transposed(work, T, n_s), clone(work, T)
+    copy_into(out, P)
+    for _ in range(model.tau - 1):
+        multiply_into(half, T, out, 0.0)
+        copy_into(out, noise)
+        multiply_into(out, half, T_t, 1.0)
+    return causes.OK
+
+
+starter = Callback(_start, types.int64(*[types.int64] * 5))

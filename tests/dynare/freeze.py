@@ -51,6 +51,7 @@ POSTERIORS = {
     "nk3": (MODELS / "nk3.mod", {}, "datafile='nk3.csv', first_obs=115, nobs=100"),
     "sw2007": (MODELS / "sw2007.mod", {}, "datafile='sw2007.csv', first_obs=43, nobs=160, presample=4"),
     **{name: (HERE / f"{name}.mod", {}, f"datafile='growth.csv', {options}") for name, options in GROWTH.items()},
+    "regimes": (HERE / "regimes.mod", {}, "datafile='growth.csv', first_obs=3, heteroskedastic_filter"),
     "levels diffuse": (HERE / "levels.mod", {}, f"{LEVELS}, diffuse_filter"),
     "levels wide": (HERE / "levels.mod", {"lik_init": 2, "presample": 3}, f"{LEVELS}, lik_init=2, presample=3"),
     "ds2008 dsge": (MODELS / "ds2008.mod", {"method": "dsge"}, DS2008),

@@ -1,0 +1,90 @@
+"""The responses to a shock to a random-walk target: in the reference VAR, the DSGE model and the DSGE-VAR."""
+
+import warnings
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from .arguments import among, real_number, whole_number
+from .identification import square_refusal
+from .modelspec.options import Options
+from .posterior import Posterior
+from .runtime.data.sample import choose_window
+from .runtime.errors import Notice, OptionError, notify
+from .runtime.likelihoods.minnesota import Minnesota, var_rows
+from .runtime.likelihoods.reference_var import target_responses as reference_responses
+from .runtime.parallel import Stream, generator
+
+if TYPE_CHECKING:
+    from .fit import Fit
+
+_ALIKE = 0.99
+
+
+def target_responses(
+    fit: "Fit", target: str | None, horizon: int, draws: int, lags: int | None, weight: float | None
+) -> xr.Dataset:
+    posterior, spec = fit.posterior, fit.posterior.model._spec
+    if not (target or spec.reference_var):
+        raise OptionError("no target is named", "Name the observable that follows a random walk, as in --target NAME.")
+    options, names = Options(spec.reference_var, spec.source), posterior.model.observables
+    (target,) = among("observable", target or (spec.reference_var.names[0].name if spec.reference_var else ""), names)
+    lags = whole_number("lags", lags or posterior.lags or options.count("lags", 4, 2), 2, 100)
+    weight = real_number(
+        "weight", next(x for x in (weight, posterior.weight, options.number("weight"), 1) if x is not None)
+    )
+
+    paths = fit.irf(horizon, draws=draws)
+    shock = _shock_to(target, paths["dsge"])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)
+        with_var = _with_var(posterior, lags, weight)
+        is_own = bool(posterior.lags) and (lags, weight) == (posterior.lags, posterior.weight or weight)
+        if not (is_own or square_refusal(posterior)):
+            other = with_var.estimate(max(draws, 16), fit.seed, progress=False)
+            paths["var"] = _numbered(other.irf(horizon, draws=draws)["var"], paths)
+    found = paths[[name for name in ("dsge", "var") if name in paths]].sel(shock=shock, drop=True)
+    data, column = with_var._data, names.index(target)
+    rng, settings = generator(fit.seed, Stream.VAR_DRAWS, 0, 0), with_var._setup.minnesota or Minnesota()
+    reference = reference_responses(data, column, lags, settings, horizon, found.sizes["draw"], rng, names)
+    _flag_twin(data, lags, names, column)
+    return found.assign(reference=(found["dsge"].dims, reference)).assign_attrs(
+        target=target, shock=shock, weight=weight
+    )
+
+
+def _numbered(responses: xr.DataArray, like: xr.Dataset) -> xr.DataArray:
+    """Another estimate's draws, under this one's numbers."""
+    return responses.isel(draw=np.arange(like.sizes["draw"]) % responses.sizes["draw"]).assign_coords(draw=like["draw"])
+
+
+def _shock_to(target: str, paths: xr.DataArray) -> str:
+    own = paths.sel(variable=target).median("draw")
+    shocks = own["shock"].values[abs(own).max("horizon") > 1e-8 * abs(own).max()].tolist()
+    if len(shocks) != 1 or not np.allclose(own.sel(shock=shocks), own.sel(shock=shocks)[0], rtol=1e-6):
+        cure = "The reference VAR needs an observable that is a random walk with one shock."
+        raise OptionError(f"in the model, {target} is not a random walk", cure)
+    return str(shocks[0])
+
+
+def _with_var(posterior: Posterior, lags: int, weight: float) -> Posterior:
+    """The DSGE-VAR on the same rows. Where too few come before them, the first serve as lags."""
+    setup = posterior._setup
+    window = choose_window(setup.window.data, ":", setup.window.unscored, lags)
+    minnesota = setup.minnesota or Minnesota()
+    changed = replace(setup, method="var", weight=weight, lags=lags, window=window, tau=setup.tau or None)
+    return Posterior(posterior.model, replace(changed, minnesota=minnesota))
+
+
+def _flag_twin(data: np.ndarray, lags: int, names: list[str], column: int) -> None:
+    Y, X = var_rows(data, lags)
+    with np.errstate(all="ignore"):
+        correlations = abs(np.atleast_2d(np.corrcoef((Y - X @ np.linalg.lstsq(X, Y)[0]).T))[column])
+    for other in (j for j in np.flatnonzero(correlations > _ALIKE) if j != column):
+        notify(
+            f"the surprises in {names[column]} are all but those in {names[other]} (correlation "
+            f"{correlations[other]:.5f}), so the reference VAR cannot tell a target shock from any other that moves "
+            f"{names[other]}"
+        )
