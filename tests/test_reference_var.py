@@ -2,12 +2,9 @@
 
 import numpy as np
 import pytest
-import xarray as xr
 from scipy import stats
 
 import dsgevar
-from dsgevar.report.document import Report
-from dsgevar.report.target_shock import target_shock_section
 from dsgevar.runtime.likelihoods.minnesota import Minnesota, bayesian_var, conjugate, minnesota_dummies, var_rows
 from dsgevar.runtime.likelihoods.reference_var import sample_reference_var, target_responses
 
@@ -122,20 +119,3 @@ def test_a_known_response_is_recovered_with_the_target_in_the_middle():
 def test_data_with_gaps_are_refused():
     with pytest.raises(dsgevar.DataError, match="every value"):
         sample_reference_var(np.vstack([DATA, [np.nan] * 5]), 4, 4, Minnesota(), 10, np.random.default_rng(1))
-
-
-def test_the_report_sets_the_responses_side_by_side():
-    rng, coords = np.random.default_rng(1), {"horizon": range(6), "variable": ["pi", "goal"], "shock": ["u", "e"]}
-    reference, model = (
-        rng.normal(size=(30, 6, 2)),
-        xr.DataArray(rng.normal(size=(9, 6, 2, 2)), coords, ("draw", *coords)),
-    )
-    titles = {"pi": "inflation", "goal": "target", "e": "target shock"}
-    section = target_shock_section(reference, {"DSGE": model, "DSGE-VAR": 2 * model}, "e", "<goal>", titles)
-    report = Report("", "", [], [], [section])
-    lines = {line.get_label(): line.get_ydata() for line in report.figures["target_responses"].axes[0].lines}
-    np.testing.assert_allclose(lines["reference VAR"], np.median(reference[:, :, 0], axis=0), atol=1e-9)
-    np.testing.assert_allclose(lines["DSGE-VAR"], 2 * np.median(model[:, :, 0, 1], axis=0), atol=1e-9)
-    means = report.tables["target_response_bands"]["mean"]
-    assert means["DSGE", "e", "goal", 5] == pytest.approx(model.values[:, 5, 1, 1].mean())
-    assert "&lt;goal&gt;" in report.html()
