@@ -33,6 +33,9 @@ class Stream(IntEnum):
     HARMONIC_MEAN = auto()
     VAR_DRAWS = auto()
     POLICY = auto()
+    RANDOM_BLOCKS = auto()
+    GIBBS = auto()
+    CHIB = auto()
 
 
 def generator(seed: int, stream: Stream, *place: int) -> np.random.Generator:
