@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from .fit import Fit
     from .losses import policy_table
     from .model import Model, load
+    from .narrative.flat import proxy_svar
+    from .narrative.svar import ProxySvar
     from .posterior import Posterior
     from .recipes import build_data
     from .report import Report
@@ -38,6 +40,7 @@ __all__ = [
     "Notice",
     "OptionError",
     "Posterior",
+    "ProxySvar",
     "Report",
     "RunError",
     "Solution",
@@ -51,6 +54,7 @@ __all__ = [
     "low_pass",
     "open_run",
     "policy_table",
+    "proxy_svar",
 ]
 
 # Imported on first use, so that `dsgevar --help` waits for no numerical library.
@@ -65,6 +69,8 @@ _HOMES = {
     "Report": "report",
     "open_run": "storage",
     "policy_table": "losses",
+    "ProxySvar": "narrative.svar",
+    "proxy_svar": "narrative.flat",
     "build_data": "recipes",
     "low_pass": "trend",
     "fit_target": "trend",

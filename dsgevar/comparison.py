@@ -51,10 +51,9 @@ def with_odds(table: pd.DataFrame) -> pd.DataFrame:
 
 def _difference(a: Fit, b: Fit) -> str:
     """How the scored data differ, or "" if they do not."""
-    names, other_names = a.posterior.model.observables, b.posterior.model.observables
+    (names, x), (other_names, y) = a.posterior._scored, b.posterior._scored
     if set(names) != set(other_names):
         return f"{listing(names)} against {listing(other_names)}"
-    x, y = (fit.posterior._data[-fit.posterior.observations :] for fit in (a, b))
     if len(x) == len(y):
         same = np.isclose(x, y[:, list(map(other_names.index, names))], rtol=1e-9, atol=1e-9, equal_nan=True)
         if same.all():

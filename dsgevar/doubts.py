@@ -82,6 +82,7 @@ def identification_doubts(posterior: "Posterior", theta: Vector) -> list[str]:
 def identification_at(posterior: "Posterior", theta: Vector) -> tuple[list[str], Identification]:
     compiled = posterior.model._compiled
     inside = posterior._parameters.slots < len(compiled.inputs)  # a DSGE-VAR's weight is not the model's
+    inside &= ~np.isin(posterior.names, [name for x in posterior.model._spec.instruments for name in x.parameters])
     direct = [] if posterior.lags else [Block.TREND, Block.INITIAL, *[Block.SIZE] * posterior._setup.has_regimes]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Notice)

@@ -30,7 +30,10 @@ def derived_values(posterior: Posterior, theta: Floats) -> dict[str, Floats]:
     return {name: values[..., i] for i, name in enumerate(compiled.derived)}
 
 
-def label_draws(posterior: Posterior, sample: Sample, seed: int, workers: Workers) -> xr.DataTree:
+def label_draws(
+    posterior: Posterior, sample: Sample, seed: int, workers: Workers, var: xr.Dataset | None = None
+) -> xr.DataTree:
+    """`var` holds the VAR's draws, if the sampler has made them."""
     coords = {dim: np.arange(size) for dim, size in zip(_DIMS, sample.theta.shape, strict=False)}
     parameters = {stored_name(name): (_DIMS, sample.theta[..., i]) for i, name in enumerate(posterior.names)}
     parameters |= {name: (_DIMS, values) for name, values in derived_values(posterior, sample.theta).items()}
@@ -46,7 +49,9 @@ def label_draws(posterior: Posterior, sample: Sample, seed: int, workers: Worker
         "sample_stats": xr.Dataset({name: (_DIMS, values) for name, values in statistics.items()}, coords),
         "observed_data": xr.Dataset({"data": (tuple(periods), posterior._data)}, periods),
     }
-    if posterior.lags:
+    if var is not None:
+        groups["var_posterior"] = var
+    elif posterior.lags:
         groups["var_posterior"] = _var_draws(posterior, sample.theta, seed, workers).assign_coords(coords)
     return xr.DataTree.from_dict(groups)
 

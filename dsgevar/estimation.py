@@ -5,12 +5,14 @@ import os
 import secrets
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from .arguments import one_of, real_number, whole_number
 from .doubts import identification_doubts, misfit_doubts
@@ -29,13 +31,14 @@ from .runtime.samplers.convergence import convergence_doubts
 from .runtime.samplers.journal import UNKEPT, Journal
 from .runtime.samplers.metropolis import default_thin, sample_metropolis
 from .runtime.samplers.mode import sample_mode
+from .runtime.samplers.random_blocks import default_sweeps, sample_random_blocks
 from .runtime.samplers.sample import CHAINS, Sample
 from .runtime.samplers.smc import default_particles, sample_path
 from .runtime.samplers.target import Target
 from .storage import open_run
 
 # Each sampler with its own options.
-SAMPLERS = {"smc": ("particles",), "rwm": ("chains", "thin"), "mode": ()}
+SAMPLERS = {"smc": ("particles",), "rwm": ("chains", "thin"), "random-blocks": ("chains", "thin"), "mode": ()}
 
 
 @dataclass(frozen=True)
@@ -46,26 +49,27 @@ class SamplerOptions:
     particles: int | None
     chains: int | None
     thin: int | None
+    evidence: str | None = None  # the route to it, for narrative-var
 
 
 def estimate(
     posterior: Posterior,
     options: SamplerOptions,
-    weights: Any,
+    weights: tuple[Any, Any],
     out: str | os.PathLike[str] | None,
     overwrite: bool,
     resume: bool,
     workers: int | None,
     progress: bool,
 ) -> Fit:
-    posteriors = [posterior] if weights is None else _on_grid(posterior, weights)
+    posteriors = _on_grid(posterior, *weights)
     complete = _complete(options, posteriors[0])
     if out is None:
         if resume:
             raise OptionError("resume needs the run's folder", "Give the same `out` as when the run was started.")
         return _announced(_sample(posteriors, complete, UNKEPT, workers, progress))
 
-    folder, grid = Path(out).expanduser(), [each.weight for each in posteriors]
+    folder, grid = Path(out).expanduser(), list(map(_place, posteriors))
     check_destination(folder, overwrite or resume)
     with hold_checkpoint(folder) as checkpoint:
         started = None if overwrite and not resume else checkpoint.header
@@ -85,8 +89,15 @@ def estimate(
     return _announced(best)
 
 
+def _place(posterior: Posterior) -> Any:
+    """On a grid of weights."""
+    return (posterior.weight, posterior.identification_weight) if posterior._setup.narrative else posterior.weight
+
+
 def _same_run(finished: Fit, wanted: dict[str, Any]) -> Fit:
-    grid: list[float | None] = [*finished._weights] or [finished.posterior.weight]
+    grid: list[Any] = [*finished._weights] or [_place(finished.posterior)]
+    if finished.posterior._setup.narrative and (table := finished.narrative.evidence_map) is not None:
+        grid = list(table.index)
     if changed := differences(fingerprint(finished.posterior, finished._outcome.options, grid), wanted):
         cause = f"{finished.path} holds a finished run, and these have changed since: {changed}"
         raise RunError(cause, "Choose another folder, or start again with --overwrite alone.")
@@ -117,10 +128,15 @@ def _sample(
             weight = f"weight {posteriors[len(fits)].weight:g}: " if len(posteriors) > 1 else ""
             pool.progress(weight + label, (len(fits) + share) / len(posteriors))
 
-        labelled = replace(pool, progress=report)
-        samples = _corrected(posteriors, options, labelled, journal)
-        for each in posteriors:
-            fits.append(_next_fit(each, samples, options, labelled))
+        if posteriors[0]._setup.narrative:
+            from .narrative.estimation import estimate_narrative
+
+            fits.append(estimate_narrative(posteriors, options, pool, journal))
+        else:
+            labelled = replace(pool, progress=report)
+            samples = _corrected(posteriors, options, labelled, journal)
+            for each in posteriors:
+                fits.append(_next_fit(each, samples, options, labelled))
     best = fits[0] if len(fits) == 1 else _link(fits)
     typical = best._theta.reshape(-1, len(best.posterior.names))[np.asarray(best.draws["sample_stats"]["lp"]).argmax()]
     shared = misfits + identification_doubts(best.posterior, typical)
@@ -129,7 +145,17 @@ def _sample(
     return best
 
 
-def _on_grid(posterior: Posterior, weights: Any) -> list[Posterior]:
+def _on_grid(posterior: Posterior, weights: Any, identification_weights: Any) -> list[Posterior]:
+    if posterior._setup.narrative:
+        from .narrative.estimation import on_grid
+
+        return on_grid(posterior, weights, identification_weights)
+    if identification_weights is not None:
+        raise OptionError(
+            f"the method {posterior.method} has no identification weight", "Use the method narrative-var."
+        )
+    if weights is None:
+        return [posterior]
     grid = sorted({real_number("a weight", x, infinite=True) for x in np.ravel(np.array(weights, dtype=object))})
     if not grid or not posterior.lags:
         raise OptionError("a grid needs at least one weight, and a DSGE-VAR", "Use the method var or policy-var.")
@@ -147,13 +173,23 @@ def _link(fits: list[Fit]) -> Fit:
 
 def _next_fit(posterior: Posterior, samples: Iterator[Sample], options: SamplerOptions, workers: Workers) -> Fit:
     began = time.perf_counter()
-    try:
+    with explaining(posterior):
         sample = next(samples)
+    return as_fit(posterior, sample, label_draws(posterior, sample, options.seed or 0, workers), options, began)
+
+
+@contextmanager
+def explaining(posterior: Posterior) -> Iterator[None]:
+    """A sampler that finds no likelihood cannot say why, but the starting values may."""
+    try:
+        yield
     except SolutionError as failure:
         if reason := posterior.explain():
             raise SolutionError(f"{failure.cause}.\nAt the starting values: {reason.cause}", reason.cure) from None
         raise
-    draws = label_draws(posterior, sample, options.seed or 0, workers)
+
+
+def as_fit(posterior: Posterior, sample: Sample, draws: xr.DataTree, options: SamplerOptions, began: float) -> Fit:
     outcome = Outcome(
         options={name: value for name, value in asdict(options).items() if value is not None},
         log_evidence=sample.log_evidence,
@@ -172,13 +208,22 @@ def _complete(options: SamplerOptions, posterior: Posterior) -> SamplerOptions:
     if not d:
         raise ModelError(f"{posterior.model.name} estimates nothing", "Give priors in an estimated_params block.")
     flat = [name for name, m in zip(posterior.names, posterior._prior.marginals, strict=True) if m.shape == "flat"]
-    sampler = one_of("sampler", options.sampler or ("mode" if len(flat) == d else "smc"), SAMPLERS)
+    is_narrative = posterior._setup.narrative is not None
+    usual = "random-blocks" if is_narrative else "mode" if len(flat) == d else "smc"
+    sampler = one_of("sampler", options.sampler or usual, SAMPLERS)
+    if is_narrative and sampler != usual:
+        raise OptionError(f"narrative-var has no likelihood that {sampler} could use", f"Use --sampler {usual}.")
+    if is_narrative:
+        options = replace(options, evidence=one_of("evidence", options.evidence or "chib", ("chib", "bridge")))
+    elif options.evidence is not None:
+        raise OptionError("only narrative-var has a choice of routes to the evidence", "Leave the option out.")
     if flat and sampler != "mode":
         cure = "Give each a prior, or find the maximum with --sampler mode."
         raise ModelError(f"sampling needs a prior for every parameter, and there is none for {listing(flat)}", cure)
     draws = whole_number("draws", options.draws, 16, 100_000_000)
-    defaults = {"particles": (default_particles(draws, d), 200), "chains": (CHAINS, 1), "thin": (default_thin(d), 1)}
-    chosen: dict[str, int] = {}
+    thin = default_sweeps(d) if sampler == "random-blocks" else default_thin(d)
+    defaults = {"particles": (default_particles(draws, d), 200), "chains": (CHAINS, 1), "thin": (thin, 1)}
+    chosen: dict[str, Any] = {}
     for name, (default, least) in defaults.items():
         given = getattr(options, name)
         if name in SAMPLERS[sampler]:
@@ -224,7 +269,8 @@ def _samples(
     def sample(number: int, posterior: Posterior) -> Sample:
         target, start, inner = posterior._target, posterior.start, journal.within(number)
         if options.chains and options.thin:
-            return sample_metropolis(target, start, draws, options.chains, options.thin, seed, workers, inner)
+            walk = sample_metropolis if options.sampler == "rwm" else sample_random_blocks
+            return walk(target, start, draws, options.chains, options.thin, seed, workers, inner)
         return sample_mode(target, start, draws, seed, workers, inner)
 
     return (journal.once(number, partial(sample, number, each)) for number, each in enumerate(posteriors))

@@ -1,6 +1,8 @@
 """Settling what to estimate, on which rows, from the caller's arguments and the file's `estimation`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +13,15 @@ from .mode_file import read_mode
 from .modelspec.options import Options, inherit
 from .modelspec.spec import WEIGHT, Command, ModelSpec, Settings
 from .modelspec.tree import Statement
+from .narrative.data import read_with_instruments
+from .narrative.setup import METHOD as NARRATIVE
+from .narrative.setup import NarrativeSetup, instrument_columns, narrative_setup, with_instrument_priors
 from .runtime.data.dataset import Dataset
 from .runtime.data.sample import Window, choose_window
 from .runtime.errors import DataError, ModelError, OptionError, notify
 from .runtime.likelihoods.minnesota import Minnesota
 
-METHODS = ("dsge", "var", "policy-var")
+METHODS = ("dsge", "var", "policy-var", NARRATIVE)
 DEFAULT_TAU = 40
 _STARTS = ("", "stationary", "wide", "diffuse")  # by Dynare's lik_init
 
@@ -37,6 +42,7 @@ class Request:
     xls_range: str | None = None
     minnesota: Any = None
     tau: int | None = None
+    identification_weight: float | None = None
     estimation: int = 0  # which of the file's estimation commands
     stored_start: str | None = None  # of a stored run, which has also taken its values from the mode file already
 
@@ -59,6 +65,7 @@ class Setup:
     has_regimes: bool
     in_logs: bool  # the model is log-linearised
     logs_data: bool
+    narrative: NarrativeSetup | None
 
 
 def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
@@ -78,10 +85,12 @@ def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
         (own.numbers("minnesota") or "minnesota" in own) if request.minnesota is None else request.minnesota
     )
     tau = own.count("tau", 0) if request.tau is None and "tau" in own else request.tau
-    method, weight, lags = _method(request, settings, options, own)
+    method, weight, lags = _method(request, spec, settings, options, own)
     if weight is not None or method == "dsge":
         settings = replace(settings, estimated=tuple(row for row in settings.estimated if row.name != WEIGHT))
-    data = _data(spec, options, folder, request)
+    settings = with_instrument_priors(spec, settings, method == NARRATIVE)
+    read = partial(_data, spec, options, folder, request)
+    data, table = read_with_instruments(read, spec.observables, instrument_columns(spec, method))
     changes = dict(request.changes)
     if request.stored_start is None and (mode_file := options.text("mode_file")):
         is_only_point = options.numbers("mode_compute") == options.numbers("mh_replic") == [0]
@@ -107,6 +116,7 @@ def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
         has_regimes=_has_regimes(spec, command is None or options.is_on("heteroskedastic_filter"), lags),
         in_logs=options.is_on("loglinear"),
         logs_data=options.is_on("loglinear") and not options.is_on("logdata"),
+        narrative=narrative_setup(spec, table, window, *_grid(request, own, weight)) if method == NARRATIVE else None,
     )
 
 
@@ -164,13 +174,13 @@ def _lik_init(options: Options, request: Request) -> int:
     return 3 if options.is_on("diffuse_filter") else stated
 
 
-def _data(spec: ModelSpec, options: Options, folder: Path, request: Request) -> Dataset:
+def _data(spec: ModelSpec, options: Options, folder: Path, request: Request, names: Sequence[str]) -> Dataset:
     if isinstance(request.data, Dataset):
         return request.data
     sheet = next((name.removesuffix(".0") for name in options.names("xls_sheet")), None)
     return read_data(
         _data_file(spec, options, folder) if request.data is None else request.data,
-        spec.observables,
+        names,
         sheet if request.xls_sheet is None else str(request.xls_sheet),
         request.xls_range or options.text("xls_range"),
     )
@@ -183,7 +193,9 @@ def _settings(spec: ModelSpec, command: Command | None) -> Settings:
     return replace(last, values={**last.values, **spec.own_settings.values})
 
 
-def _method(request: Request, settings: Settings, options: Options, own: Options) -> tuple[str, float | None, int]:
+def _method(
+    request: Request, spec: ModelSpec, settings: Settings, options: Options, own: Options
+) -> tuple[str, float | None, int]:
     is_estimated = any(row.name == WEIGHT for row in settings.estimated)
     weight = request.weight
     if weight is None and not is_estimated:
@@ -195,7 +207,12 @@ def _method(request: Request, settings: Settings, options: Options, own: Options
         or is_estimated
         or "dsge_var" in options
     )
-    method = one_of("method", request.method or own.text("method") or ("var" if asks_for_var else "dsge"), METHODS)
+    implied = NARRATIVE if spec.instruments else "var" if asks_for_var else "dsge"
+    method = one_of("method", request.method or own.text("method") or implied, METHODS)
+    if not spec.instruments and ("weight" in own or "identification_weight" in own):
+        notify(f"the weights in estimation_options are for {NARRATIVE}, and the file has no instrument")
+    if method != NARRATIVE and request.identification_weight is not None:
+        notify(f"the identification weight belongs to the method {NARRATIVE}; the method {method} ignores it")
     if method == "dsge":
         given = (request.weight, request.lags, request.tau, request.minnesota)
         if request.stored_start is None and any(value is not None for value in given):
@@ -203,12 +220,22 @@ def _method(request: Request, settings: Settings, options: Options, own: Options
                 "weight, lags, tau and minnesota belong to the methods var and policy-var; the method dsge ignores them"
             )
         return method, None, 0
-    if weight is None and not is_estimated:
+    if method == NARRATIVE and request.weight is None and WEIGHT not in request.changes:
+        weight = next(iter(own.numbers("weight")), weight)
+    if weight is None and (method == NARRATIVE or not is_estimated):
         raise OptionError(
             f"the method {method} needs a weight", "Give one, such as --weight 1, or dsge_var=1 in the file."
         )
     lags = options.count("dsge_varlag", 4, 1) if request.lags is None else whole_number("lags", request.lags, 1, 100)
     return method, None if weight is None else real_number("weight", weight, infinite=True), lags
+
+
+def _grid(request: Request, own: Options, weight: float | None) -> tuple[list[float], list[float]]:
+    """The weights on dynamics and on identification that narrative-var tries, unless `estimate` is given others."""
+    listed = own.numbers("weight") if request.weight is None and WEIGHT not in request.changes else []
+    if request.identification_weight is None:
+        return listed or [weight or 0.0], own.numbers("identification_weight")
+    return listed or [weight or 0.0], [real_number("identification_weight", request.identification_weight)]
 
 
 def _rows(options: Options, lags: int) -> str:

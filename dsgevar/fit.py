@@ -22,6 +22,7 @@ from .runtime.errors import OptionError, listing
 from .runtime.samplers.convergence import effective_sizes, r_hats
 
 if TYPE_CHECKING:
+    from .narrative.svar import ProxySvar
     from .report import Report
 
 
@@ -103,6 +104,15 @@ class Fit:
         rows = self._outcome.evidence_curve
         return with_odds(pd.DataFrame(rows).set_index("weight")) if rows else None
 
+    @cached_property
+    def narrative(self) -> "ProxySvar":
+        """After narrative-var: the VAR as the instruments identify it, beside the model."""
+        from .narrative.against_model import AgainstModel
+
+        if not self.posterior._setup.narrative:
+            raise OptionError(f"the method {self.posterior.method} uses no instruments", "Estimate by narrative-var.")
+        return AgainstModel(self)
+
     def at_weight(self, weight: float) -> "Fit":
         """The fit at another weight of the same grid."""
         from .storage import open_neighbour
@@ -128,7 +138,8 @@ class Fit:
         """The observables' responses to shocks of one standard deviation, over (draw, horizon, variable, shock).
 
         `dsge` holds the model's own. A DSGE-VAR with as many shocks as observables adds `approximation`, from the
-        model's VAR (an infinite weight); `var`, from the estimated VAR; and `discrepancy`, the difference.
+        model's VAR (an infinite weight); `var`, from the estimated VAR; and `discrepancy`, the difference. Under
+        narrative-var the instruments identify these three, which are NaN for the shocks that have none.
 
         `values` sets another rule. The discrepancy is then taken to be invariant to policy, which needs policy-var.
         Draws that have no stationary solution under that rule are left out.

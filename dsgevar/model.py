@@ -122,13 +122,17 @@ class Model:
         xls_range: str | None = None,
         minnesota: bool | Sequence[float] | Mapping[str, float] | None = None,
         tau: int | None = None,
+        identification_weight: float | None = None,
     ) -> "Posterior":
         """The prior and the likelihood on some data. Every argument defaults to the file's `estimation`.
 
         data: a path (CSV, Excel, .mat or a .m script), a DataFrame or a mapping, with a series for each observable;
             or an array with a column for each, in the order of `observables`.
-        method: "dsge" (Kalman filter), "var" (DSGE-VAR) or "policy-var" (DSGE-VAR with an exact policy rule).
+        method: "dsge" (Kalman filter), "var" (DSGE-VAR), "policy-var" (DSGE-VAR with an exact policy rule) or
+            "narrative-var" (DSGE-VAR with the file's instruments, whose columns the data must hold too).
         weight: the DSGE prior's artificial observations as a multiple of the sample's; it may be infinite.
+        identification_weight: for narrative-var, the same for the VAR's covariance, while `weight` is for its
+            coefficients. Both must be finite. If neither the caller nor the file gives it, it equals `weight`.
         sample: dates ("1982Q4:2005Q4") or rows counted from 1 ("71:230"). A VAR's lags come from before it.
         presample: how many of the sample's first rows are conditioned on and not scored.
         values: changes to fixed parameters, and to the starting values of estimated ones.
@@ -143,18 +147,17 @@ class Model:
         from .estimation_setup import Request
 
         changes = read_changes(self._spec, values)
+        request = Request(data, method, weight, lags, sample, presample, changes, lik_init, xls_sheet, xls_range)
         return self._posterior(
-            Request(
-                data, method, weight, lags, sample, presample, changes, lik_init, xls_sheet, xls_range, minnesota, tau
-            )
+            replace(request, minnesota=minnesota, tau=tau, identification_weight=identification_weight)
         )
 
     def _posterior(self, request: "Request") -> "Posterior":
         from .doubts import misfit_doubts
         from .estimation_setup import resolve_setup
-        from .posterior import Posterior
+        from .posterior import make_posterior
 
-        posterior = Posterior(self, resolve_setup(self._spec, self._folder, request))
+        posterior = make_posterior(self, resolve_setup(self._spec, self._folder, request))
         for doubt in misfit_doubts(posterior):
             notify(doubt)
         return posterior

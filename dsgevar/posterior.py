@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .posterior_checks import check_posterior, weight_error
 from .priors import row_prior, starting_values
 from .runtime import causes
 from .runtime.arrays import Matrix, Vector, floats, indices
+from .runtime.data.dataset import Dataset
 from .runtime.errors import Error, OptionError, SolutionError, listing
 from .runtime.likelihoods.diagnosis import explain_rejection
 from .runtime.likelihoods.factor import prior_factor
@@ -31,16 +32,26 @@ if TYPE_CHECKING:
     from .model import Model
 
 
+def make_posterior(model: "Model", setup: Setup) -> "Posterior":
+    if setup.narrative is None:
+        return Posterior(model, setup)
+    from .narrative.posterior import NarrativePosterior
+
+    return NarrativePosterior(model, setup)
+
+
 class Posterior:
     """Made by `Model.posterior`.
 
     `theta` is a vector in the order of `names`, or a mapping of changes from `start`. Densities are -inf where
-    the model has no unique stable solution, and `explain` says why.
+    the model has no unique stable solution, and `explain` says why. Under narrative-var the likelihood is simulated,
+    from fixed random numbers, and takes about half a second.
     """
 
     def __init__(self, model: "Model", setup: Setup) -> None:
         self.model = model = model._in_logs if setup.in_logs else model
         self.method, self.weight, self.lags = setup.method, setup.weight, setup.lags
+        self.identification_weight = setup.narrative.identification_weight if setup.narrative else None
         self.sample: str = setup.window.span
         self.observations: int = setup.window.periods
         self._setup = setup
@@ -110,6 +121,8 @@ class Posterior:
         out: str | os.PathLike[str] | None = None,
         *,
         weights: Sequence[float] | None = None,
+        identification_weights: Sequence[float] | None = None,
+        evidence: str | None = None,
         sampler: str | None = None,
         particles: int | None = None,
         chains: int | None = None,
@@ -128,14 +141,18 @@ class Posterior:
             unbroken run. It is refused if the model, the data or the options have changed.
         weights: a grid of weights for a DSGE-VAR. The result is the fit with the highest evidence, and holds the
             others: see `Fit.evidence_curve` and `Fit.at_weight`.
+        identification_weights: for narrative-var, the grid's second axis. Only the best pair's draws are kept, with
+            `fit.narrative.evidence_map`. An axis for which no weight has been given at all is the file's.
+        evidence: for narrative-var, "chib" (the default: Chib within Geweke, checked by bridge sampling) or "bridge".
         sampler: "smc" (the default; takes `particles`), "rwm" (random-walk Metropolis; takes `chains` and
-            `thin`) or "mode" (the mode and the normal approximation around it).
+            `thin`), "random-blocks" (random-block Metropolis, with the same options; the only one for narrative-var)
+            or "mode" (the mode and the normal approximation around it).
         workers: threads to use; by default one for each core.
         """
         from .estimation import SamplerOptions, estimate
 
-        options = SamplerOptions(sampler, draws, seed, particles, chains, thin)
-        return estimate(self, options, weights, out, overwrite, resume, workers, progress)
+        options = SamplerOptions(sampler, draws, seed, particles, chains, thin, evidence)
+        return estimate(self, options, (weights, identification_weights), out, overwrite, resume, workers, progress)
 
     @property
     def _form(self) -> str:
@@ -146,6 +163,21 @@ class Posterior:
     @property
     def _description(self) -> str:
         return f"{self._form}, {self.observations} observations, {self.sample}"
+
+    @property
+    def _simulation_error(self) -> float:
+        """Of the log likelihood at the starting values."""
+        return 0.0
+
+    @property
+    def _table(self) -> Dataset:
+        """All the data that are used, as read."""
+        return self._setup.window.data
+
+    @property
+    def _scored(self) -> tuple[list[str], Matrix]:
+        """The series whose density the likelihood is, and their values."""
+        return self.model.observables, self._data[-self.observations :]
 
     @cached_property
     def _native(self) -> NativeModel:
@@ -189,7 +221,7 @@ class Posterior:
         values[..., self._parameters.slots] = theta
         return values
 
-    def _locate(self, theta: Any) -> tuple["Posterior", Vector]:
+    def _locate(self, theta: Any) -> tuple[Self, Vector]:
         """A mapping may also change fixed parameters, which takes another posterior."""
         if theta is None or hasattr(theta, "items"):
             changes = read_changes(self.model._spec, theta)
@@ -197,7 +229,7 @@ class Posterior:
             if not changes:
                 return self, vector
             setup = replace(self._setup, weight=changes.pop(WEIGHT, self.weight), changes=self._setup.changes | changes)
-            return Posterior(self.model, setup), vector
+            return type(self)(self.model, setup), vector
         try:
             vector = floats(theta)
         except (TypeError, ValueError):

@@ -24,7 +24,8 @@ def check_posterior(posterior: "Posterior") -> None:
         )
     if unobserved := [name for name in setup.settings.demeaned if name not in compiled.observables]:
         raise ModelError(f"demean names {listing(unobserved)}, which is not observed", "List it in varobs.")
-    if setup.lags and setup.weight is not None and setup.weight < _smallest_weight(posterior) - 1e-12:
+    is_conjugate = setup.lags and not setup.narrative
+    if is_conjugate and setup.weight is not None and setup.weight < _smallest_weight(posterior) - 1e-12:
         raise weight_error(posterior, setup.weight)
     if setup.lags and posterior.model._spec.observation_trends:
         raise ModelError("a DSGE-VAR cannot have observation_trends", "Detrend the data, or use --method dsge.")

@@ -57,7 +57,11 @@ def impulse_responses(
         notify(f"{len(rows) - len(new.kept)} of {len(rows)} draws do not solve at these values, and are left out")
 
     rows, found = rows[new.kept], {"dsge": new.spaces.responses(horizon)}
-    if posterior.lags and (refusal := identification_refusal(posterior)):
+    if posterior._setup.narrative:
+        if not changes:
+            identified = fit.narrative.irf(horizon, draws).drop_vars("dsge").reindex(shock=active_shocks(posterior))
+            found |= {str(name): paths.values for name, paths in identified.items()}
+    elif posterior.lags and (refusal := identification_refusal(posterior)):
         notify(f"the VAR's shocks are not identified: {refusal}")
     elif posterior.lags:
         old = _solve(posterior, values[new.kept]) if changes else new

@@ -13,16 +13,17 @@ from .runtime.runs.checkpoint import Checkpoint
 from .storage import posterior_record
 
 
-def fingerprint(posterior: Posterior, options: dict[str, Any], weights: list[float | None]) -> dict[str, Any]:
+def fingerprint(posterior: Posterior, options: dict[str, Any], weights: list[Any]) -> dict[str, Any]:
     """All that the draws depend on."""
     spec = posterior.model._spec
     files = (content.hex() for _, content in sorted(spec.files.kept.items()))
     record = {
         "dsgevar version": __version__,
         "model": digest(spec.source.text, *files),
-        "data": digest(posterior._setup.window.data.to_csv()),
+        "data": digest(posterior._table.to_csv()),
         **posterior_record(posterior),
         "weight": weights,
+        "identification_weight": None,  # it is among the weights
         **{name: value for name, value in options.items() if value is not None},
     }
     return dict(json.loads(json.dumps(plain_json(record))))

@@ -12,7 +12,8 @@ from .fit import Fit, Outcome
 from .model import Model
 from .modelspec.files import Files
 from .modelspec.source import Source, split_lines
-from .posterior import Posterior
+from .narrative.setup import instrument_columns
+from .posterior import Posterior, make_posterior
 from .runtime.data.dataset import load_data
 from .runtime.errors import Notice
 from .runtime.plain_json import json_float
@@ -28,7 +29,7 @@ def save_run(fit: Fit, folder: Path, overwrite: bool) -> None:
 
 
 def _as_stored(fit: Fit) -> store.StoredRun:
-    posterior, setup = fit.posterior, fit.posterior._setup
+    posterior = fit.posterior
     record = {
         "dsgevar_version": __version__,
         "model": posterior.model.name,
@@ -37,7 +38,7 @@ def _as_stored(fit: Fit) -> store.StoredRun:
         **asdict(fit._outcome),
     }
     spec = posterior.model._spec
-    return store.StoredRun(record, spec.source.text, setup.window.data.to_csv(), fit.draws, spec.files.kept)
+    return store.StoredRun(record, spec.source.text, posterior._table.to_csv(), fit.draws, spec.files.kept)
 
 
 def posterior_record(posterior: Posterior) -> dict[str, Any]:
@@ -46,6 +47,7 @@ def posterior_record(posterior: Posterior) -> dict[str, Any]:
         "estimation": setup.estimation,
         "method": setup.method,
         "weight": setup.weight,
+        "identification_weight": posterior.identification_weight,
         "lags": setup.lags,
         "start": setup.start,
         "tau": setup.tau,
@@ -109,19 +111,21 @@ def _stored_posterior(folder: Path, run: store.StoredRun) -> Posterior:
     model = Model(
         Source(split_lines(run.model_text, file), file), str(run.record["model"]), folder, Files(None, run.files)
     )
+    names = [*model.observables, *instrument_columns(model._spec, options["method"])]
     request = Request(
-        data=replace(load_data(folder / store.DATA, model.observables), first_row=int(options.get("first_row", 1))),
+        data=replace(load_data(folder / store.DATA, names), first_row=int(options.get("first_row", 1))),
         stored_start=options.get("start", "stationary"),
         tau=options.get("tau", 0),
         minnesota=options.get("minnesota") or False,
         method=options["method"],
         weight=options["weight"],
+        identification_weight=options.get("identification_weight"),
         lags=options["lags"] or None,
         sample=":",
         presample=options["unscored_rows"],
         changes={name: float(value) for name, value in options["values"].items()},
         estimation=options["estimation"],
     )
-    posterior = Posterior(model, resolve_setup(model._spec, folder, request))
+    posterior = make_posterior(model, resolve_setup(model._spec, folder, request))
     posterior.sample = str(options["sample"])  # undated rows keep the numbers that they had in the user's file
     return posterior

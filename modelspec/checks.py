@@ -1,6 +1,7 @@
 """Checks on a model as a whole."""
 
 from ..runtime.errors import ModelError, listing, suggest
+from .instruments import check_instruments
 from .spec import ModelSpec, stderr_name
 from .tree import Kind
 
@@ -12,6 +13,7 @@ def check_model(spec: ModelSpec) -> None:
     _check_static_equations(spec)
     _check_measurement_errors(spec)
     _check_rule_tag(spec)
+    check_instruments(spec)
 
 
 def _check_counts(spec: ModelSpec) -> None:

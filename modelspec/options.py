@@ -55,7 +55,8 @@ _COMMANDS = {
         refused="""noconstant endogenous_prior filter_algorithm number_of_particles
             proposal_approximation distribution_approximation nonlinear_filter_initialization""",
     ),
-    "estimation_options": _Known("method sample condition_on minnesota tau"),
+    "estimation_options": _Known("method sample condition_on minnesota tau weight identification_weight"),
+    "instrument": _Known("shock variable loading noise raw"),
     "reference_var": _Known("lags weight"),
     "policy_analysis": _Known("analyses bound draws policy_shock rule search"),
     "widen_shocks": _Known("lags weight"),

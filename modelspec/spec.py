@@ -78,6 +78,22 @@ class Regime:
 
 
 @dataclass(frozen=True)
+class Instrument:
+    """An `instrument` statement."""
+
+    at: int
+    column: str
+    shock: str
+    variable: str  # the observable that the shock sets
+    raw: bool  # the column is not standardised
+    priors: tuple[Estimated, ...]  # for those of its parameters that are not fixed, unless the file gives others
+
+    @property
+    def parameters(self) -> tuple[str, str]:
+        return f"loading_{self.column}", f"noise_{self.column}"
+
+
+@dataclass(frozen=True)
 class Settings:
     """What is in force at one point of the file."""
 
@@ -130,6 +146,7 @@ class ModelSpec:
     guessed: list[str] = field(default_factory=list)  # the variables and shocks that any initval moves from zero
     pairs: list[tuple[str, str]] = field(default_factory=list)  # that are correlated anywhere in the file
     widenings: list[Widening] = field(default_factory=list)
+    instruments: list[Instrument] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)  # the last one, "end", marks where reading stopped
     skipped: list[tuple[int, str]] = field(default_factory=list)  # statements that cannot change a result
     # Something unsupported after the first computation. What comes before it is good; the rest is unread.

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from .estimated_block import read_bounds, read_estimated, read_starts
+from .instruments import read_instrument
 from .likelihood_blocks import (
     read_initial_state,
     read_observation_trends,
@@ -92,6 +93,7 @@ STATEMENTS: dict[str, Callable[[Workspace, Statement], None]] = {
     "reference_var": read_reference_var,
     "demean": _demean,
     "widen_shocks": read_widening,
+    "instrument": read_instrument,
     "estimation_options": _estimation_options,
 }
 # Each block's reader, and the grammar's rule for its rows.

@@ -50,7 +50,7 @@ STRUCTURE = frozenset(
     _words(
         """var varexo varexo_det parameters trend_var log_trend_var predetermined_variables varobs model
         steady_state_model observation_trends widen_shocks filter_initial_state heteroskedastic_shocks prior_factors
-        reference_var"""
+        instrument reference_var"""
     )
 )
 COMMANDS = ("steady", "check", "resid", "stoch_simul", "estimation")

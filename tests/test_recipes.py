@@ -52,13 +52,12 @@ def test_the_bundled_data_are_what_their_recipes_make(name):
 
 
 def test_the_fiscal_recipe():
-    found = dsgevar.build_data("fiscal").rename(index=str)
-    first = [804.7720475, 991.972776, 932.6443248, 854.3728603, 839.6126463, 21.79256572, 0.7897469265, 0.2475]
-    assert found.loc["1948Q1"][:-1].values == pytest.approx([*first, -768.4807234, -113.4968537], abs=1e-6)
-    raw = RAW.loc[found.index]
-    debt = np.exp((found["debt"] - found["y"]) / 100) * raw["GDP"]
-    assert debt["1950Q2"] == pytest.approx(219)
-    np.testing.assert_allclose(debt.diff()[1:], (raw["GEXPND"] - raw["GRECPT"])[1:] / 4, atol=1e-8)
+    with pytest.warns(dsgevar.Notice, match="rr_mon is missing in 105 of 216 periods"):
+        found = dsgevar.build_data("fiscal").rename(index=str)
+    pd.testing.assert_frame_equal(found, pd.read_csv(FOLDER / "fiscal.csv", index_col=0), check_names=False, atol=1e-7)
+    borrowed = ((RAW["GEXPND"] - RAW["GRECPT"]) / 4).cumsum()
+    ratio = 100 * np.log((219 + borrowed - borrowed["1950Q2"]) / RAW["GDP"])[found.index]
+    np.testing.assert_allclose(np.diff(ratio - found["debt"], 2), 0, atol=1e-9)
 
 
 def test_built_data_go_straight_to_a_posterior(nk3):

@@ -13,6 +13,7 @@ import pytest
 import dsgevar
 from dsgevar.runtime.runs import checkpoint
 from dsgevar.runtime.runs.archive import from_archive, to_archive
+from support.narrative import TOY, toy_posterior
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsgevar.Notice")
 
@@ -47,9 +48,19 @@ def stop(posterior, folder, after, **options):
 
 
 @pytest.mark.parametrize(
-    "options", [{"weights": [1, 3]}, {"sampler": "rwm", "chains": 1}, {"sampler": "mode", "weights": [1, 3]}], ids=str
+    "options",
+    [
+        {"weights": [1, 3]},
+        {"sampler": "rwm", "chains": 1},
+        {"sampler": "random-blocks", "chains": 1, "thin": 10},
+        {"sampler": "mode", "weights": [1, 3]},
+        {"identification_weights": [1, 3], "chains": 1, "thin": 10},
+    ],
+    ids=str,
 )
-def test_a_resumed_run_equals_an_unbroken_one(posterior, tmp_path, options):
+def test_a_resumed_run_equals_an_unbroken_one(posterior, load_text, tmp_path, options):
+    if "identification_weights" in options:
+        posterior = toy_posterior(load_text(TOY))
     with interrupted() as steps:
         whole = posterior.estimate(seed=5, out=tmp_path / "whole", **QUIET, **options)
     quarter, run = max(len(steps) // 4, 1), tmp_path / "run"

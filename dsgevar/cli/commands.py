@@ -13,6 +13,7 @@ from ..runtime.errors import OptionError
 from . import flags
 from .groups import DataFlags, ModelFlags, RunFlags, grouped
 from .output import Output
+from .svar import svar
 
 app = typer.Typer(
     add_completion=False,
@@ -137,6 +138,9 @@ def estimate(
     if report:
         show_report(output, fit.report(), out / REPORT)
     output.finish()
+
+
+app.command()(svar)
 
 
 @app.command()

@@ -29,10 +29,14 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already 
 Workers = Annotated[int | None, Option(help="Threads to use. By default, one for each core.")]
 
 Data = Annotated[Path | None, Option(help="A CSV, Excel, .mat or .m file with the observables.", rich_help_panel=_DATA)]
-Method = Annotated[str | None, Option(help="dsge, var or policy-var.", rich_help_panel=_DATA)]
+Method = Annotated[str | None, Option(help="dsge, var, policy-var or narrative-var.", rich_help_panel=_DATA)]
 Weight = Annotated[
     str | None,
     Option(help="The weight of the DSGE prior in a VAR, or inf. A list, 0.5,1,2, tries each.", rich_help_panel=_DATA),
+]
+IdentificationWeight = Annotated[
+    str | None,
+    Option(help="For narrative-var: the weight on the VAR's covariance. A list tries each.", rich_help_panel=_DATA),
 ]
 Lags = Annotated[int | None, Option(help="The VAR's lags.", rich_help_panel=_DATA)]
 Sample = Annotated[str | None, Option(help="Dates (1982Q4:2005Q4) or rows (71:230).", rich_help_panel=_DATA)]
@@ -48,10 +52,11 @@ XlsRange = Annotated[str | None, Option(help="A sheet's cells, as in B1:F200.", 
 
 Draws = Annotated[int | None, Option(help="Posterior draws to keep. By default, 4000.", rich_help_panel=_SAMPLER)]
 Seed = Annotated[int | None, Option(help="Fixes the draws. By default, a new one.", rich_help_panel=_SAMPLER)]
-Sampler = Annotated[str | None, Option(help="smc (the default), rwm or mode.", rich_help_panel=_SAMPLER)]
+Sampler = Annotated[str | None, Option(help="smc (the default), rwm, random-blocks or mode.", rich_help_panel=_SAMPLER)]
+Evidence = Annotated[str | None, Option(help="For narrative-var: chib or bridge.", rich_help_panel=_SAMPLER)]
 Particles = Annotated[int | None, Option(help="For smc.", rich_help_panel=_SAMPLER)]
-Chains = Annotated[int | None, Option(help="For rwm.", rich_help_panel=_SAMPLER)]
-Thin = Annotated[int | None, Option(help="For rwm: steps between kept draws.", rich_help_panel=_SAMPLER)]
+Chains = Annotated[int | None, Option(help="For rwm and random-blocks.", rich_help_panel=_SAMPLER)]
+Thin = Annotated[int | None, Option(help="Steps or sweeps between kept draws.", rich_help_panel=_SAMPLER)]
 
 
 def with_optional_values(arguments: list[str]) -> list[str]:

@@ -38,6 +38,7 @@ class DataFlags:
     data: flags.Data = None
     method: flags.Method = None
     weight: flags.Weight = None
+    identification_weight: flags.IdentificationWeight = None
     lags: flags.Lags = None
     sample: flags.Sample = None
     presample: flags.Presample = None
@@ -52,14 +53,19 @@ class DataFlags:
         from ..estimation_setup import Request
         from ..values import read_changes
 
-        weight = None if self.weight is None else flags.read_list("--weight", self.weight)[0]
-        given: dict[str, Any] = vars(self) | {"weight": weight, "minnesota": flags.read_minnesota(self.minnesota)}
+        given: dict[str, Any] = vars(self) | {name: weights[0] for name, weights in self._weights.items()}
+        given["minnesota"] = flags.read_minnesota(self.minnesota)
         return Request(**given, changes=read_changes(model._spec, values))
 
     @property
-    def grid(self) -> list[float] | None:
-        weights = [] if self.weight is None else flags.read_list("--weight", self.weight)
-        return weights if len(weights) > 1 else None
+    def grid(self) -> dict[str, list[float]]:
+        """The lists of several weights, under their names in `Posterior.estimate`."""
+        return {f"{name}s": weights for name, weights in self._weights.items() if len(weights) > 1}
+
+    @property
+    def _weights(self) -> dict[str, list[float]]:
+        texts = {"weight": self.weight, "identification_weight": self.identification_weight}
+        return {name: flags.read_list(f"--{name.replace('_', '-')}", x) for name, x in texts.items() if x is not None}
 
 
 @dataclass(frozen=True)
@@ -75,10 +81,11 @@ class RunFlags:
     particles: flags.Particles = None
     chains: flags.Chains = None
     thin: flags.Thin = None
+    evidence: flags.Evidence = None
     workers: flags.Workers = None
 
     def sampling(self, data: DataFlags) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "out"} | {"weights": data.grid}
+        return {name: value for name, value in vars(self).items() if name != "out"} | data.grid
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

@@ -14,7 +14,13 @@ from .output import Output
 if TYPE_CHECKING:
     from ..report import Report
 
-_EVIDENCE = {"smc": "bridge sampling", "rwm": "modified harmonic mean", "mode": "Laplace approximation"}
+# By sampler, or by the route that was chosen.
+_EVIDENCE = {
+    **dict.fromkeys(("smc", "bridge"), "bridge sampling"),
+    **dict.fromkeys(("rwm", "random-blocks"), "modified harmonic mean"),
+    "mode": "Laplace approximation",
+    "chib": "Chib within Geweke",
+}
 
 
 def show_fit(out: Output, fit: Fit) -> None:
@@ -27,9 +33,8 @@ def show_fit(out: Output, fit: Fit) -> None:
     out.value("summary", summary.to_dict("index"), "")
 
     error = "" if math.isnan(fit.log_evidence_se) else f"standard error {fit.log_evidence_se:.2g}, "
-    evidence = (
-        f"{fit.log_evidence:.2f} ({error}{_EVIDENCE[fit.sampler]})" if math.isfinite(fit.log_evidence) else "none"
-    )
+    route = _EVIDENCE[fit._outcome.options.get("evidence", fit.sampler)]
+    evidence = f"{fit.log_evidence:.2f} ({error}{route})" if math.isfinite(fit.log_evidence) else "none"
     evidence = f"{fit.log_evidence:.2f} (exact)" if posterior.weight == 0 else evidence
     out.value("log_evidence", fit.log_evidence, f"Log evidence: {evidence}")
     out.value("log_evidence_se", fit.log_evidence_se)
@@ -61,6 +66,11 @@ def show_fit(out: Output, fit: Fit) -> None:
     if (curve := fit.evidence_curve) is not None:
         out.table("evidence_curve", "Evidence by weight", curve, 3)
         out.value("evidence_curve", curve.reset_index().to_dict("records"), "")
+    if posterior._setup.narrative:
+        from .show_narrative import show_narrative
+
+        out.value("identification_weight", posterior.identification_weight)
+        show_narrative(out, fit.narrative)
     if fit.path:
         out.value("run", str(fit.path), f"Stored in {fit.path}")
 

@@ -14,6 +14,7 @@ from ..runtime.errors import Error, Notice
 from . import estimate_figures, findings, loss_figures
 from .document import Exhibit, Report, Section
 from .findings import Remarks
+from .of_narrative import narrative_sections
 from .response_figures import bands, response_table, responses
 from .style import house_style
 from .target_shock import target_shock_section
@@ -30,10 +31,9 @@ def report_on(fit: Fit, losses: xr.Dataset | Ranking | None, target: str | None 
     with house_style():
         sections = [_parameters(fit, summary), _diagnostics(fit, summary), *_evidence(fit)]
         with _noting(notes):
-            paths = fit.irf(draws=_RESPONSE_DRAWS)
-            radii = None if square_refusal(posterior) else fit.invertibility(_RESPONSE_DRAWS)
-            remarks.append(findings.on_responses(paths, radii if posterior.lags else None))
-            sections.append(_responses(fit, paths, radii))
+            more, remarked = narrative_sections(fit.narrative) if posterior._setup.narrative else _on_responses(fit)
+            sections += more
+            remarks.append(remarked)
         if target or posterior.model._spec.reference_var:
             with _noting(notes):
                 sections.append(
@@ -108,6 +108,12 @@ def _evidence(fit: Fit) -> list[Section]:
     caption = "Log evidence by weight, with two standard errors either side, and probabilities under equal prior odds."
     figure = Exhibit("evidence_curve", caption, estimate_figures.evidence_curve(curve))
     return [Section("The weight of the model", exhibits=[figure, Exhibit("evidence", "The same in numbers.", curve)])]
+
+
+def _on_responses(fit: Fit) -> tuple[list[Section], Remarks]:
+    paths = fit.irf(draws=_RESPONSE_DRAWS)
+    radii = None if square_refusal(fit.posterior) else fit.invertibility(_RESPONSE_DRAWS)
+    return [_responses(fit, paths, radii)], findings.on_responses(paths, radii if fit.posterior.lags else None)
 
 
 def _responses(fit: Fit, paths: xr.Dataset, radii: xr.DataArray | None) -> Section:

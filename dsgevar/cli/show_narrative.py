@@ -1,0 +1,28 @@
+"""Printing a VAR with instruments."""
+
+import math
+
+from ..narrative.against_model import AgainstModel
+from ..narrative.summaries import agreement, intervals
+from ..narrative.svar import ProxySvar
+from .output import Output
+
+
+def show_narrative(out: Output, svar: ProxySvar, horizon: int = 1, unit: bool = False) -> None:
+    if svar.evidence_map is not None:
+        out.table("evidence_map", "Evidence by the weights on dynamics and on identification", svar.evidence_map, 3)
+    out.table("instruments", "Instruments, and their correlations with their shocks", svar.strength(), 2)
+    out.table("reliability", "Eigenvalues of the reliability matrix", intervals(svar.reliability()), 2)
+    paths = svar.irf(horizon, unit=unit).transpose("shock", "variable", ...)
+    table = intervals(paths[[name for name in ("var", "dsge") if name in paths]])
+    if "least_squares" in paths:
+        table["least squares"] = paths["least_squares"].to_series()
+    size = "that raise their policy variables by one" if unit else "of one standard deviation"
+    out.table("responses", f"Responses to shocks {size}", table, 3)
+    if svar._data.m > svar._data.mz:
+        out.table("rules", "The policy variables' reactions within the period", intervals(svar.rules()), 3)
+    if isinstance(svar, AgainstModel):
+        out.table("shock_agreement", "The VAR's historical shocks against the model's", agreement(svar.shocks(250)), 2)
+        share = svar._not_invertible()
+        verdict = "cannot be checked" if math.isnan(share) else f"fails in {share:.1%} of the draws"
+        out.value("not_invertible", share, f"\nInvertibility {verdict}.")

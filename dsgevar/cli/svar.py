@@ -1,0 +1,58 @@
+"""The command `svar`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import dsgevar
+
+from . import flags
+from .output import Output
+
+
+def svar(
+    model: Annotated[str | None, Argument(help="A model whose file names the series and instruments.")] = None,
+    data: Annotated[Path | None, Option(help="A CSV file with the series and the instruments.")] = None,
+    variables: Annotated[str | None, Option(help="The VAR's series, between commas.")] = None,
+    instrument: Annotated[
+        list[str] | None, Option(metavar="COLUMN=VARIABLE", help="An instrument and its policy variable. Repeatable.")
+    ] = None,
+    lags: Annotated[int | None, Option(help="The VAR's lags. By default, 4.")] = None,
+    sample: Annotated[str | None, Option(help="Dates (1982Q4:2005Q4) or rows (71:230).")] = None,
+    irf: Annotated[int, Option(min=1, help="Periods of responses to print.")] = 1,
+    unit: Annotated[bool, Option("--unit", help="Print responses to a rise of one in the policy variable.")] = False,
+    out: Annotated[Path | None, Option(help="Write a report to this HTML file.")] = None,
+    overwrite: flags.Overwrite = False,
+    draws: flags.Draws = None,
+    seed: flags.Seed = None,
+    thin: flags.Thin = None,
+    workers: flags.Workers = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Estimate a VAR with a flat prior, and identify its shocks by instruments."""
+    from ..runtime.runs.folder import check_replaceable
+    from .show_fit import show_report
+    from .show_narrative import show_narrative
+
+    if out:
+        check_replaceable(out.expanduser(), overwrite)
+    output = Output(as_json)
+    found = dsgevar.proxy_svar(
+        data,
+        variables,
+        flags.read_pairs("--instrument", instrument),
+        model=None if model is None else dsgevar.load(model),
+        lags=lags,
+        sample=sample,
+        draws=4000 if draws is None else draws,
+        thin=10 if thin is None else thin,
+        seed=seed,
+        workers=workers,
+    )
+    output.value("seed", found.seed, f"Proxy SVAR with a flat prior: {found._description}; seed {found.seed}")
+    show_narrative(output, found, irf, unit)
+    output.value("doubts", found.doubts)
+    if out:
+        show_report(output, found.report(), out)
+    output.finish()
