@@ -1,6 +1,7 @@
 """narrative-var from the model file to the report."""
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 import xarray as xr
 
 import dsgevar
+from dsgevar.runtime.narrative.marginal import log_joint_density
 from dsgevar.runtime.narrative.smoother import smoothed_shocks
 from dsgevar.runtime.solving.batch import Spaces
 from support.narrative import TOY, toy_data, toy_posterior
@@ -129,6 +131,35 @@ def test_an_instrument_with_the_wrong_sign_or_a_model_that_hides_its_shock_is_fl
     assert "miss the impact of e" in doubts(MODEL.replace("- 0.5*e;", "- 0.5*e - e(-1);"), data)
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("varobs", "shocks; var y; stderr 0.2; end; varobs", "Invertibility fails, or cannot be checked"),
+        ("rho*(y(-1) - 2) - 0.4*r", "(y(-1) - 2) - rho*(r - r(-1))", "moments are started 40 periods back"),
+        ("model(linear);\nr =", "model;\nexp(r) - 1 =", "invertibility in 0.0% of the draws"),
+    ],
+    ids=["measurement error", "unit root", "nonlinear"],
+)
+def test_other_kinds_of_model(load_text, old, new, said):
+    assert old in MODEL
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        posterior = load_text(MODEL.replace(old, new)).posterior(simulated()[0], weight=0.2, identification_weight=0.1)
+        report = posterior.estimate(40, 1, thin=2, progress=False).report()
+    assert said in " ".join([*report.findings, *report.cautions, *(str(notice.message) for notice in caught)])
+    assert report.tables["shock_agreement"]["correlation"]["e"] > 0.8
+
+
+def test_a_run_of_format_2_opens_whole():
+    folder = Path(__file__).parent / "runs" / "narrative-format-2"
+    fit = dsgevar.open_run(folder)
+    assert fit.narrative.evidence_map["log_evidence"].max() == fit.log_evidence
+    posterior, V = fit.posterior, fit.narrative._matrices[1][0, :1]
+    moments = posterior._problem.moments.at(fit._theta[0, :1])[1]
+    density = log_joint_density(posterior._regression, posterior._dummies, moments, np.linalg.inv(V))
+    assert density[0] == pytest.approx(fit.draws["sample_stats"]["log_data_density"][0, 0].item())
+    assert "historical_shocks" in fit.report().figures
+
+
 def test_the_smoother_is_the_conditional_expectation():
     rng = np.random.default_rng(0)
     T, R, Z, D = (rng.normal(0, 0.4, shape) for shape in ((3, 3), (3, 4), (2, 3), (2, 4)))
@@ -185,6 +216,8 @@ def test_faults_in_the_call(load_text):
             model.posterior(data, lags=1, **weights)
     with pytest.raises(dsgevar.OptionError, match="cannot have the Minnesota prior"):
         model.posterior(data, weight=1, minnesota=True)
+    with pytest.raises(dsgevar.UnsupportedError, match="cannot have prior_factors"):
+        toy_posterior(load_text(TOY + "prior_factors; 2*theta, normal_pdf, 1, 0.5; end;"))
     with pytest.raises(dsgevar.OptionError, match="needs a weight"):
         model.posterior(data)
     with pytest.raises(dsgevar.OptionError, match="Use --sampler random-blocks"):

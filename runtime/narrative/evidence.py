@@ -6,11 +6,11 @@ however short the run.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .. import causes
 from ..arrays import Floats, Indices, Matrix, Vector, floats
 from ..parallel import Stream, Workers, blocks, generator
 from ..samplers.bridge import bridge_evidence
@@ -56,72 +56,95 @@ def _chib_terms(gibbs: Gibbs, moments: Matrix, point: Matrix, rng: np.random.Gen
 
 def chib_within_geweke(joint: Joint, seed: int, workers: Workers) -> tuple[float, float]:
     """The log evidence and its standard error, which takes in the noise of Chib's runs."""
-    problem, rows = joint.problem, _spaced(len(joint.points.z), _MOST_CHIB_RUNS)
-    points, var, scatter = joint.points.take(rows), joint.var, joint.var.scatter.mean(axis=0)
-
-    def run(task: slice) -> list[float]:
-        gibbs, rng = Gibbs(problem.data, problem.dummies), generator(seed, Stream.CHIB, task.start)
-        moments = problem.moments.at(joint.target.to_parameters(points.z[task])[0])[1]
-        centres, found = np.linalg.inv(_typical_covariance(problem, moments, scatter)), []
-        for i, row in enumerate(rows[task]):
-            gibbs.restore(var.precision[row], var.instruments[row])  # a draw from the posterior needs no burn-in
-            found.append(-float(log_mean_exp(_chib_terms(gibbs, moments[i], centres[i], rng, _SWEEPS_IN_RUN))))
-        return found
-
-    likelihoods = np.concatenate(workers.map(run, blocks(len(rows), _TASK_SIZE), "Chib's runs"))
+    rows, var = _spaced(len(joint.points.z), _MOST_CHIB_RUNS), joint.var
+    points = joint.points.take(rows)
+    theta = joint.target.to_parameters(points.z)[0]
+    tasks = [
+        (task.start, theta[task], var.precision[rows[task]], var.instruments[rows[task]])
+        for task in blocks(len(rows), _TASK_SIZE)
+    ]
+    run = partial(_chib_runs, joint.problem, var.scatter.mean(axis=0), seed)
+    likelihoods = np.concatenate(workers.map(run, tasks, "Chib's runs"))
     return harmonic_mean_evidence(joint.target, points._replace(log_likelihood=likelihoods), seed, workers)
 
 
-def bridged_evidence(joint: Joint, seed: int, workers: Workers) -> tuple[float, float]:
-    """The log evidence and its standard error, with no further Gibbs runs. NaN if there are too few draws.
+def _chib_runs(
+    problem: NarrativeProblem, scatter: Matrix, seed: int, task: tuple[int, Matrix, Floats, Floats]
+) -> Vector:
+    """Each starts from a draw of the posterior, and so needs no burn-in."""
+    place, theta, precisions, instruments = task
+    gibbs, rng = Gibbs(problem.data, problem.dummies), generator(seed, Stream.CHIB, place)
+    moments, found = problem.moments.at(theta)[1], np.empty(len(theta))
+    for i, point in enumerate(np.linalg.inv(_typical_covariance(problem, moments, scatter))):
+        gibbs.restore(precisions[i], instruments[i])
+        found[i] = -log_mean_exp(_chib_terms(gibbs, moments[i], point, rng, _SWEEPS_IN_RUN))
+    return found
 
-    V enters by a triangular factor relative to its typical value given theta, which leaves the two nearly independent.
-    """
-    problem, d, q = joint.problem, joint.points.z.shape[1], joint.problem.data.q
+
+def bridged_evidence(joint: Joint, seed: int, workers: Workers) -> tuple[float, float]:
+    """The log evidence and its standard error, with no further Gibbs runs. NaN if there are too few draws."""
+    d, q = joint.points.z.shape[1], joint.problem.data.q
     count = min(len(joint.points.z), _MOST_BRIDGED) // _GROUPS * _GROUPS
     if count < max(400, 8 * (d + q * (q + 1) // 2)):
         return math.nan, math.nan
-    rows, scatter, lower = _spaced(len(joint.points.z), count), joint.var.scatter.mean(axis=0), np.tril_indices(q)
-    points, precision, diagonal = joint.points.take(rows), joint.var.precision[rows], lower[0] == lower[1]
-
-    def roots(moments: Floats) -> Floats:
-        return np.asarray(np.linalg.cholesky(_typical_covariance(problem, moments, scatter)), dtype=np.float64)
-
-    def log_jacobian(root: Floats, entries: Matrix) -> Vector:
-        """Of P = root^-T F F' root^-1, where `entries` holds F with the logs of its diagonal."""
-        stretch = q * math.log(2) + entries[:, diagonal] @ (q + 1 - np.arange(q))
-        return stretch - (q + 1) * np.log(root.diagonal(0, 1, 2)).sum(axis=1)
-
-    def coordinates(task: slice) -> Matrix:
-        """The coordinates of posterior draws, then their log density."""
-        root = roots(problem.moments.at(joint.target.to_parameters(points.z[task])[0])[1])
-        entries = floats(np.linalg.cholesky(root.mT @ precision[task] @ root)[:, *lower])
-        entries[:, diagonal] = np.log(entries[:, diagonal])
-        return np.column_stack([points.z[task], entries, points.log_density[task] + log_jacobian(root, entries)])
-
-    def log_density(fresh: Matrix) -> Vector:
-        evaluated, found = joint.target.evaluate(fresh[:, :d])[0], np.full(len(fresh), -np.inf)
-        outcomes, moments = problem.moments.at(joint.target.to_parameters(fresh[:, :d])[0])
-        usable = np.isfinite(evaluated.log_density) & (outcomes == causes.OK)
-        root, entries, F = roots(moments[usable]), fresh[usable, d:], np.zeros((usable.sum(), q, q))
-        F[:, *lower] = np.where(diagonal, np.exp(entries), entries)
-        half = np.linalg.solve(root.mT, F)
-        likelihood = log_joint_density(problem.data, problem.dummies, moments[usable], half @ half.mT)
-        found[usable] = evaluated.log_prior[usable] + likelihood + log_jacobian(root, entries)
-        return found
-
-    table = np.vstack(workers.map(coordinates, blocks(count, _TASK_SIZE)))
+    space = _Coordinates(joint.problem, joint.target, joint.var.scatter.mean(axis=0))
+    rows = _spaced(len(joint.points.z), count)
+    tasks = [(joint.points.take(rows[task]), joint.var.precision[rows[task]]) for task in blocks(count, _TASK_SIZE)]
+    located, heights = map(np.concatenate, zip(*workers.map(space.locate, tasks), strict=True))
     at_posterior, at_proposal = [], []
     # Each quarter is judged by a proposal fitted to the other three, since a fit to its own draws would flatter it.
     for part, own in enumerate(blocks(count, count // 4)):
-        others = np.delete(table, own, axis=0)
-        proposal = fit_proposal(others[:, :-1], np.ones(len(others)), others[:, -1], len(others) / 2)
+        others = np.delete(np.arange(count), own)
+        proposal = fit_proposal(located[others], np.ones(len(others)), heights[others], len(others) / 2)
         fresh = proposal.draw(generator(seed, Stream.BRIDGE, part), count // 4)
-        densities = np.concatenate(workers.map(log_density, [fresh[task] for task in blocks(len(fresh), _TASK_SIZE)]))
-        at_posterior.append(table[own, -1] - proposal.log_density(table[own, :-1]))
-        at_proposal.append(densities - proposal.log_density(fresh))
+        densities = workers.map(space.log_density, [fresh[task] for task in blocks(len(fresh), _TASK_SIZE)])
+        at_posterior.append(heights[own] - proposal.log_density(located[own]))
+        at_proposal.append(np.concatenate(densities) - proposal.log_density(fresh))
         workers.progress("bridge sampling", (part + 1) / 4)
     return bridge_evidence(np.reshape(at_posterior, (_GROUPS, -1)), np.reshape(at_proposal, (_GROUPS, -1)))
+
+
+class _Coordinates(NamedTuple):
+    """Theta's unbounded coordinates, then a triangular F with the logs of its diagonal, where P = L^-T F F' L^-1.
+
+    L L' is V's typical value given theta, which leaves F nearly independent of theta.
+    """
+
+    problem: NarrativeProblem
+    target: Target
+    scatter: Matrix
+
+    def locate(self, task: tuple[Points, Floats]) -> tuple[Matrix, Vector]:
+        """The coordinates of draws of theta and P, and the log density there."""
+        points, precision = task
+        L, (rows, columns) = self._moments_and_root(points.z)[1], np.tril_indices(self.problem.data.q)
+        F = floats(np.linalg.cholesky(L.mT @ precision @ L))
+        entries = F[:, rows, columns]
+        entries[:, rows == columns] = np.log(F.diagonal(0, 1, 2))
+        return np.hstack([points.z, entries]), points.log_density + _log_jacobian(L, F)
+
+    def log_density(self, coordinates: Matrix) -> Vector:
+        problem, q, found = self.problem, self.problem.data.q, np.full(len(coordinates), -np.inf)
+        z, entries = np.hsplit(coordinates, [len(problem.prior)])
+        points, (rows, columns) = self.target.evaluate(z)[0], np.tril_indices(q)
+        usable = np.isfinite(points.log_density)
+        (moments, L), F = self._moments_and_root(z[usable]), np.zeros((usable.sum(), q, q))
+        F[:, rows, columns] = entries[usable]
+        F[:, range(q), range(q)] = np.exp(F.diagonal(0, 1, 2))
+        half = np.linalg.solve(L.mT, F)
+        likelihood = log_joint_density(problem.data, problem.dummies, moments, half @ half.mT)
+        found[usable] = points.log_prior[usable] + likelihood + _log_jacobian(L, F)
+        return found
+
+    def _moments_and_root(self, z: Matrix) -> tuple[Floats, Floats]:
+        moments = self.problem.moments.at(self.target.to_parameters(z)[0])[1]
+        return moments, floats(np.linalg.cholesky(_typical_covariance(self.problem, moments, self.scatter)))
+
+
+def _log_jacobian(L: Floats, F: Floats) -> Vector:
+    q = L.shape[1]
+    stretch = q * math.log(2) + np.log(F.diagonal(0, 1, 2)) @ (q + 1 - np.arange(q))
+    return stretch - (q + 1) * np.log(L.diagonal(0, 1, 2)).sum(axis=1)
 
 
 def _typical_covariance(problem: NarrativeProblem, moments: Floats, scatter: Matrix) -> Floats:

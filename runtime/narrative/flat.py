@@ -1,8 +1,10 @@
 """The VAR with instruments under a flat prior, which needs no model."""
 
+from functools import partial
+
 import numpy as np
 
-from ..arrays import Matrix
+from ..arrays import Matrix, Vector
 from ..parallel import Stream, Workers, generator
 from .gibbs import Draws, Dummies, Gibbs, VarSample, condensed
 from .regression import Regression
@@ -18,19 +20,20 @@ def is_proper(data: Regression) -> bool:
 def sample_flat(data: Regression, draws: int, chains: int, thin: int, seed: int, workers: Workers) -> VarSample:
     """Chain after chain. If the posterior would be improper, each instrument gets one period's worth of noise."""
     ridge = np.append(np.zeros(data.m), data.variances[data.m :] * (not is_proper(data)))
-    # With no weight the prior's moments only choose the point from which departures are measured.
-    moments = np.diag(np.append(np.ones(data.k), data.variances))
-
-    def run(chain: int) -> list[Draws]:
-        gibbs, rng, kept = Gibbs(data, Dummies(0, 0), ridge), generator(seed, Stream.GIBBS, chain), []
-        gibbs.run(moments, rng, _BURN_IN)
-        for _ in range(-(-draws // chains)):
-            gibbs.run(moments, rng, thin)
-            kept.append(gibbs.current())
-        return kept
-
+    run = partial(_run_chain, data, ridge, -(-draws // chains), thin, seed)
     every = [draw for kept in workers.map(run, range(chains), "sampling") for draw in kept]
     return condensed(Draws(*map(np.concatenate, zip(*every, strict=True))))
+
+
+def _run_chain(data: Regression, ridge: Vector, count: int, thin: int, seed: int, chain: int) -> list[Draws]:
+    # With no weight the prior's moments only choose the point from which departures are measured.
+    moments = np.diag(np.append(np.ones(data.k), data.variances))
+    gibbs, rng, kept = Gibbs(data, Dummies(0, 0), ridge), generator(seed, Stream.GIBBS, chain), []
+    gibbs.run(moments, rng, _BURN_IN)
+    for _ in range(count):
+        gibbs.run(moments, rng, thin)
+        kept.append(gibbs.current())
+    return kept
 
 
 def least_squares_covariance(data: Regression) -> Matrix:

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from .. import causes
-from ..arrays import Vector
+from ..arrays import Floats, Matrix, Vector
 from ..parallel import Stream, Workers, blocks, generator
 from ..samplers.journal import Journal
 from ..samplers.random_blocks import walk_from_peak
@@ -41,11 +42,8 @@ def sample_narrative(
     walk = walk_from_peak(members, start, draws, thin, seed, workers, journal)
 
     var, theta = Draws(*walk.latents), guide.target.to_parameters(walk.points.z)[0]
-
-    def exact(rows: slice) -> Vector:
-        return log_joint_density(problem.data, problem.dummies, problem.moments.at(theta[rows])[1], var.precision[rows])
-
-    points = walk.points._replace(log_likelihood=np.concatenate(workers.map(exact, blocks(len(theta), 50))))
+    tasks = [(theta[rows], var.precision[rows]) for rows in blocks(len(theta), 50)]
+    points = walk.points._replace(log_likelihood=np.concatenate(workers.map(partial(_exact_density, problem), tasks)))
     joint = Joint(problem, guide.target, points, var)
     bridged, bridged_se = bridged_evidence(joint, seed, workers)
     details = walk.details | {
@@ -64,6 +62,11 @@ def sample_narrative(
             "their standard errors allow. Ask for more draws.",
         )
     return replace(sample, log_evidence=log_evidence, log_evidence_se=se, doubts=doubts), condensed(var)
+
+
+def _exact_density(problem: NarrativeProblem, task: tuple[Matrix, Floats]) -> Vector:
+    theta, precision = task
+    return log_joint_density(problem.data, problem.dummies, problem.moments.at(theta)[1], precision)
 
 
 def _first_draw(problem: NarrativeProblem, theta: Vector, seed: int) -> Draws:

@@ -5,6 +5,7 @@ itself, or as one step of a Gibbs sampler.
 """
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -115,7 +116,10 @@ def walk_from_peak(
 ) -> Walk:
     """Run a chain for each member, from around the first one's mode."""
     guide, each = _target_of(members[0]), -(-draws // len(members))
-    peak = journal.once("peak", lambda: find_peak(guide, start, seed, workers, of_z=True))
+    with warnings.catch_warnings():
+        # SciPy hides this warning itself, but its filter does not hold when several threads search at once.
+        warnings.filterwarnings("ignore", "The line search algorithm", RuntimeWarning)
+        peak = journal.once("peak", lambda: find_peak(guide, start, seed, workers, of_z=True))
     # Starting wider than the posterior gives R-hat something to detect.
     z = draw_around(guide, peak, len(members), seed, workers, 1.5).z
     state = Chains(z, list(map(_latent_of, members)), peak.factor @ peak.factor.T, 0.7, peak.tally)
@@ -155,19 +159,8 @@ def advance(
     tunes: bool = False,
 ) -> tuple[Chains, list[Path]]:
     """Run every chain for `count` draws that lie `thin` sweeps apart."""
-
-    def run(chain: int) -> tuple[Path, Indices, float]:
-        member, rng = members[chain], generator(seed, Stream.RANDOM_BLOCKS, state.round, chain)
-        if not isinstance(member, Target):
-            member.restore(state.latents[chain])
-        z, scale, tally, path = state.z[chain].copy(), state.scale, new_tally(), []
-        for done in range(1, count + 1):
-            path.append(_next_draw(member, z, floats(scale**2 * state.covariance), thin, rng, tally))
-            scale *= math.exp(tunes * (path[-1].acceptance - _ACCEPTANCE) / done**0.6)
-        points, latents, rates, counts = zip(*path, strict=True)
-        return Path(join(list(points)), _joined(latents), sum(rates) / count, sum(counts) / count), tally, scale
-
-    paths, tallies, scales = zip(*workers.map(run, range(len(members))), strict=True)
+    run = partial(_run_chain, state, count, thin, seed, tunes)
+    paths, tallies, scales = zip(*workers.map(run, enumerate(members)), strict=True)
     return replace(
         state,
         z=np.vstack([path.points.z[-1] for path in paths]),
@@ -176,6 +169,22 @@ def advance(
         tally=state.tally + sum(tallies),
         round=state.round + 1,
     ), list(paths)
+
+
+def _run_chain(
+    state: Chains, count: int, thin: int, seed: int, tunes: bool, task: tuple[int, Target | Latent]
+) -> tuple[Path, Indices, float]:
+    """The path, its tally, and the scale at its end."""
+    chain, member = task
+    if not isinstance(member, Target):
+        member.restore(state.latents[chain])
+    rng = generator(seed, Stream.RANDOM_BLOCKS, state.round, chain)
+    z, scale, tally, path = state.z[chain].copy(), state.scale, new_tally(), []
+    for done in range(1, count + 1):
+        path.append(_next_draw(member, z, floats(scale**2 * state.covariance), thin, rng, tally))
+        scale *= math.exp(tunes * (path[-1].acceptance - _ACCEPTANCE) / done**0.6)
+    points, latents, rates, counts = zip(*path, strict=True)
+    return Path(join(list(points)), _joined(latents), sum(rates) / count, sum(counts) / count), tally, scale
 
 
 def _burn_in(

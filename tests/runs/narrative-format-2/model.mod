@@ -1,0 +1,13 @@
+var y;
+varexo e;
+parameters theta;
+theta = 0.5;
+model(linear);
+y = theta*y(-1) + 0.7*e;
+end;
+shocks;
+var e = 1;
+end;
+varobs y;
+estimated_params; theta, beta_pdf, 0.5, 0.22360679774997896; end;
+instrument(shock=e, variable=y, loading=0.4, noise=0.35, raw) z;
