@@ -1,7 +1,7 @@
 """The record that the compiler fills. It is all that the numerical code knows of a model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -75,6 +75,10 @@ class CompiledModel:
     unknowns: tuple[int, ...]  # the variables whose guessed steady states are the last inputs
     is_stated: bool  # the file has a steady_state_model
     is_checked: bool  # the steady state must solve the equations
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The generated function cannot travel to a worker, but its source can."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def coefficients(self, values: Vector) -> Vector:
         """At the steady state, or as near to one as can be found."""

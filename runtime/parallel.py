@@ -36,6 +36,7 @@ class Stream(IntEnum):
     RANDOM_BLOCKS = auto()
     GIBBS = auto()
     CHIB = auto()
+    PATHS = auto()
 
 
 def generator(seed: int, stream: Stream, *place: int) -> np.random.Generator:

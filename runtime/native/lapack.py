@@ -7,6 +7,7 @@ from numba.extending import get_cython_function_address
 
 from ..arrays import Matrix, Vector
 from ..causes import UNIT_ROOT_ABOVE
+from .address import Address
 from .jit import Callback, routine
 from .linalg import transposed
 from .pointers import caller
@@ -37,8 +38,11 @@ _ORDERINGS = (Callback(_is_unit, _ORDERING), Callback(_is_stable, _ORDERING))
 
 
 def link_lapack() -> Lapack:
-    routines = (get_cython_function_address("scipy.linalg.cython_lapack", name) for name in ("dgelsy", "dgees"))
-    return Lapack(*routines, *(ordering.address for ordering in _ORDERINGS))
+    return Lapack(_routine("dgelsy"), _routine("dgees"), *(ordering.address for ordering in _ORDERINGS))
+
+
+def _routine(name: str) -> Address:
+    return Address(get_cython_function_address("scipy.linalg.cython_lapack", name), _routine, name)
 
 
 @routine

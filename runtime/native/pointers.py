@@ -12,6 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from .address import Address
 from .views import ViewType, build_view
 
 _WORD = ir.IntType(64)
@@ -20,13 +21,19 @@ _WORD = ir.IntType(64)
 class Packed:
     """A NamedTuple of integers, arrays and other such tuples, laid out as 64-bit words.
 
-    `address` is valid while this object lives. It keeps the record alive, and `owners` with it.
+    `address` keeps this object alive. That keeps the record alive, and `owners` with it.
     """
 
     def __init__(self, record: tuple[Any, ...], *owners: object) -> None:
-        self._owners = (record, owners)
+        self._record, self._owners = record, owners
         self._words = np.fromiter(_words(record, type(record)), dtype=np.int64)
-        self.address: int = self._words.ctypes.data
+
+    @property
+    def address(self) -> Address:
+        return Address(self._words.ctypes.data, getattr, self, "address")
+
+    def __reduce__(self) -> Any:
+        return Packed, (self._record, *self._owners)
 
 
 def _words(value: Any, annotation: Any) -> Iterator[int]:

@@ -17,7 +17,8 @@ FORMAT_VERSION = 2
 
 MODEL, DATA, DRAWS = "model.mod", "data.csv", "draws.nc"
 FILES, WEIGHTS, POLICY, REPORT = "files", "weights", "policy.json", "report.html"
-_OWN_NAMES = frozenset({MANIFEST, MODEL, DATA, DRAWS, FILES, WEIGHTS, POLICY, REPORT, CHECKPOINT})
+_PAGES = [f"{name}.html" for name in ("smooth", "decompose", "forecast", "predictive", "score", "identify")]
+_OWN_NAMES = frozenset({MANIFEST, MODEL, DATA, DRAWS, FILES, WEIGHTS, POLICY, REPORT, CHECKPOINT, *_PAGES})
 
 
 @dataclass(frozen=True)

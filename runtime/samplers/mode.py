@@ -1,7 +1,6 @@
 """The posterior mode, and the normal approximation around it."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +16,20 @@ from .target import Points, Target, join, new_tally
 _OTHER_STARTS = 3
 _FLATTEST = 1e-2  # curvature in unbounded coordinates: flatter directions are given an sd of 10
 
-Surface = Callable[[Matrix], Vector]
+
+class Surface:
+    """The log density at rows of z, with a tally of the evaluations."""
+
+    def __init__(self, target: Target, of_z: bool) -> None:
+        self._target, self._of_z, self.tally = target, of_z, new_tally()
+
+    def __call__(self, z: Matrix) -> Vector:
+        points, tally = self._target.evaluate(z)
+        self.tally += tally
+        if self._of_z:
+            return points.log_density
+        with np.errstate(invalid="ignore"):
+            return np.nan_to_num(points.log_density - self._target.to_parameters(z)[1], nan=-np.inf, neginf=-np.inf)
 
 
 @dataclass(frozen=True)
@@ -35,16 +47,7 @@ def find_peak(target: Target, start: Vector, seed: int, workers: Workers, *, of_
 
     The density of theta, which is what Dynare maximises, can peak on a bound. That of z (`of_z`) cannot.
     """
-    tallies = [new_tally()]
-
-    def surface(z: Matrix) -> Vector:
-        points, tally = target.evaluate(z)
-        tallies.append(tally)
-        if of_z:
-            return points.log_density
-        with np.errstate(invalid="ignore"):
-            return np.nan_to_num(points.log_density - target.to_parameters(z)[1], nan=-np.inf, neginf=-np.inf)
-
+    surface = Surface(target, of_z)
     starts = np.clip(target.prior.to_unbounded(start), *_inside(target))[None]
     if target.prior.proper:
         pool, _ = draw_admissible(target, 500, seed, workers)
@@ -52,7 +55,8 @@ def find_peak(target: Target, start: Vector, seed: int, workers: Workers, *, of_
     starts = starts[np.isfinite(surface(starts))]
     if not len(starts):
         raise SolutionError("the likelihood is zero at the starting values", "Give other starting values.")
-    ends = np.array(workers.map(lambda z: _climb(surface, z), starts, "finding the mode"))
+    climbs = workers.map(lambda z: _climb(Surface(target, of_z), z), starts, "finding the mode")
+    ends = np.array([end for end, _ in climbs])
     heights = surface(ends)
     z = ends[heights.argmax()]
 
@@ -61,7 +65,7 @@ def find_peak(target: Target, start: Vector, seed: int, workers: Workers, *, of_
     regular = bool(np.isfinite(hessian).all() and curvatures.min() > _FLATTEST)
     factor = axes / np.sqrt(np.maximum(abs(curvatures), _FLATTEST if regular else 1.0))
     rivals = int((heights < heights.max() - 0.1).sum())
-    return Peak(z, float(heights.max()), factor, regular, rivals, np.sum(tallies, axis=0))
+    return Peak(z, float(heights.max()), factor, regular, rivals, surface.tally + sum(tally for _, tally in climbs))
 
 
 def sample_mode(
@@ -109,7 +113,7 @@ def _inside(target: Target) -> tuple[Vector, Vector]:
     return np.where(bounded[:, 0], -14.0, -np.inf), np.where(bounded[:, 1], 14.0, np.inf)
 
 
-def _climb(surface: Surface, z: Vector) -> Vector:
+def _climb(surface: Surface, z: Vector) -> tuple[Vector, Indices]:
     from scipy.optimize import minimize
 
     steps = 1e-5 * np.eye(len(z))
@@ -132,7 +136,7 @@ def _climb(surface: Surface, z: Vector) -> Vector:
             z, height = found.x, -found.fun
         if gain < 1e-6:
             break
-    return z
+    return z, surface.tally
 
 
 def _hessian(surface: Surface, z: Vector) -> Matrix:

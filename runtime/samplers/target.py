@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
@@ -76,7 +76,10 @@ class Target:
         self._packed = Packed(
             TargetArrays(prior.arrays, likelihood.function.address, likelihood.problem.address, *factors)
         )
-        self.address = self._packed.address
+        self.address = int(self._packed.address)  # numba takes a plain integer sooner
+
+    def __reduce__(self) -> Any:
+        return Target, (self.prior, self.likelihood, self.factor)
 
     def log_density(self, theta: Vector) -> float:
         return _log_density(self.address, theta)

@@ -8,6 +8,7 @@ import numpy as np
 from .. import causes
 from ..arrays import Vector, floats, indices
 from ..compiled import Block, CompiledModel
+from ..native.address import Address
 from ..native.jit import native_fill
 from ..native.lapack import Lapack, link_lapack
 from ..native.pointers import Packed
@@ -29,6 +30,7 @@ class NativeModel:
     ) -> None:
         """A model that is not linear needs `anchor`: inputs whose guesses are their steady state."""
         self.model = model
+        self._arguments = (model, anchor, has_unit_roots, tau)
         self._fallback = _FALLBACK(self._solve_by_qz)
         is_exogenous = np.isin(model.states, list(_exogenous(model)))
         self.states = model.states[np.argsort(is_exogenous, kind="stable")]
@@ -39,7 +41,7 @@ class NativeModel:
         order = {variable: i for i, variable in enumerate(model.unknowns)}
         arrays = ModelArrays(
             fill=native_fill(model.source).address,
-            fallback=ctypes.cast(self._fallback, ctypes.c_void_p).value or 0,
+            fallback=self.fallback,
             solver=solver.address,
             packed=0,
             n_variables=len(model.variables),
@@ -69,6 +71,13 @@ class NativeModel:
         for_solver = Packed(arrays)
         self.arrays = arrays._replace(packed=for_solver.address)
         self.packed = Packed(self.arrays, for_solver)
+
+    @property
+    def fallback(self) -> Address:
+        return Address(ctypes.cast(self._fallback, ctypes.c_void_p).value or 0, getattr, self, "fallback")
+
+    def __reduce__(self) -> Any:
+        return NativeModel, self._arguments
 
     def _solve_by_qz(self, coefficients: Any, rules: Any, width: int, cause: Any) -> None:
         """Called from inside a kernel when doubling is in doubt."""
