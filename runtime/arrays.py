@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 Vector = Annotated[Floats, "float64", 1]
 Matrix = Annotated[Floats, "float64", 2]

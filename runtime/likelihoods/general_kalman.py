@@ -29,7 +29,7 @@ from .regimes import Regimes, joint_in, regime_noises
 
 STARTS = ("stationary", "wide", "diffuse", "anchored")
 _WIDE, _DIFFUSE, _ANCHORED = map(STARTS.index, ("wide", "diffuse", "anchored"))
-_WIDE_VARIANCE = 10.0
+WIDE_VARIANCE = 10.0
 _TREND, _INITIAL = int(Block.TREND), int(Block.INITIAL)
 
 
@@ -150,6 +150,6 @@ def _wide_row(
         for j in range(size):
             first = model.states[i] if i < n_s else model.observed[i - n_s]
             second = model.states[j] if j < n_s else model.observed[j - n_s]
-            noise[i, j] = _WIDE_VARIANCE * (first == second) + (solved.H[i - n_s, j - n_s] if min(i, j) >= n_s else 0.0)
+            noise[i, j] = WIDE_VARIANCE * (first == second) + (solved.H[i - n_s, j - n_s] if min(i, j) >= n_s else 0.0)
         scale_row(belief.covariance, i, 0.0)
     return filter_rows(work, Joint(joint.M, joint.M_t, noise, joint.mean), belief, row, presample)

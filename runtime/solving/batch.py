@@ -77,13 +77,13 @@ def _solve_all(
         outcomes[d], space = state_space(work, model, coefficients, view(outputs))
         if outcomes[d] == causes.OK:
             for source, target in zip(space, (T[d], R[d], Z[d], D[d], P[d])):  # noqa: B905 (numba has no `strict`)
-                _unpad(view(target), source)
-            _unpad(view(filled[d]), coefficients)
+                unpad(view(target), source)
+            unpad(view(filled[d]), coefficients)
         close_scratch(work)
 
 
 @routine
-def _unpad(out: Matrix, source: Matrix) -> None:
+def unpad(out: Matrix, source: Matrix) -> None:
     for i in range(len(out)):
         for j in range(out.shape[1]):
             out[i, j] = source[i, j]

@@ -43,7 +43,7 @@ def _stationary_part(solution: LinearSolution) -> _Stationary:
     return _Stationary(form[n_unit:, n_unit:], R, Z[:, n_unit:], np.where(drifts[:, None], np.nan, D))
 
 
-def _lyapunov(T: Matrix, R: Matrix) -> Matrix:
+def lyapunov(T: Matrix, R: Matrix) -> Matrix:
     P = R @ R.T
     while np.linalg.norm(T) > 1e-9:
         P, T = P + T @ P @ T.T, T @ T
@@ -53,7 +53,7 @@ def _lyapunov(T: Matrix, R: Matrix) -> Matrix:
 def autocovariances(solution: LinearSolution, lags: int) -> Floats:
     """E[y_t y_{t-h}'] for h = 0, ..., lags."""
     T, R, Z, D = _stationary_part(solution)
-    P = _lyapunov(T, R)
+    P = lyapunov(T, R)
     found, cross = [Z @ P @ Z.T + D @ D.T], T @ P @ Z.T + R @ D.T
     for _ in range(lags):
         found.append(Z @ cross)
@@ -102,5 +102,5 @@ def variance_by_shock(solution: LinearSolution) -> Matrix:
     T, R, Z, D = _stationary_part(solution)
     parts = D**2
     for j in range(R.shape[1]):
-        parts[:, j] += ((Z @ _lyapunov(T, R[:, [j]])) * Z).sum(axis=1)
+        parts[:, j] += ((Z @ lyapunov(T, R[:, [j]])) * Z).sum(axis=1)
     return parts
