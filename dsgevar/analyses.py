@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -38,6 +38,14 @@ ANALYSES: dict[str, Callable[..., None]] = {
     "acknowledge": acknowledge_variances,
     "invariant": invariant_variances,
 }
+
+
+def _variances(
+    analysis: str, problem: Packed, shape: tuple[int, int], per_draw: list[Floats]
+) -> tuple[Floats, Integers]:
+    variances, outcomes = np.full((len(per_draw[0]), *shape), np.nan), np.zeros((len(per_draw[0]), shape[0]), np.int64)
+    ANALYSES[analysis](problem.address, *per_draw, variances, outcomes)
+    return variances, outcomes
 
 
 class Analyst:
@@ -122,16 +130,14 @@ class Analyst:
             problem = Packed(self._var_policy(chosen))
             per_draw += [self._fitted, self._prior_noise if analysis == "acknowledge" else self._posterior_vars]
 
-        variances = np.full((len(self.rows), len(settings), len(setup.weights)), np.nan)
-        outcomes = np.zeros(variances.shape[:2], dtype=np.int64)
-        workers.map(
-            lambda rows: ANALYSES[analysis](
-                problem.address, *(array[rows] for array in (*per_draw, variances, outcomes))
-            ),
-            blocks(len(self.rows), max(1, min(100, 1000 // len(settings)))),
-            label,
+        tasks = [
+            [array[rows] for array in per_draw]
+            for rows in blocks(len(self.rows), max(1, min(100, 1000 // len(settings))))
+        ]
+        parts = workers.map(partial(_variances, analysis, problem, (len(settings), len(setup.weights))), tasks, label)
+        return np.concatenate([variances for variances, _ in parts]), np.concatenate(
+            [outcomes for _, outcomes in parts]
         )
-        return variances, outcomes
 
     def _silence(self) -> dict[str, float]:
         shocks = set(self.setup.silenced)

@@ -12,7 +12,7 @@ def flag_approximation(spec: ModelSpec, compiled: CompiledModel, command: Comman
         return
     options = {option.name: option.value for option in command.statement.options}
     order, place = options.get("order"), spec.source.place(command.statement.at)
-    if command.name == "stoch_simul" and order != 1:
+    if command.name in ("stoch_simul", "osr") and order != 1:
         asked = f"order {order:g}" if isinstance(order, float) else "order 2, Dynare's default"
         notify(
             f"{place}: order 1 stands in for {asked}. dsgevar has no higher-order perturbation, so means, responses "

@@ -9,8 +9,7 @@ import numpy as np
 
 from .runtime.arrays import Floats, Vector
 from .runtime.compiled import Block
-from .runtime.errors import Notice, SolutionError, listing
-from .runtime.solving.identification import Identification, identify
+from .runtime.errors import Notice, SolutionError
 from .runtime.solving.moments import autocovariances
 from .runtime.solving.reference import solve_model, steady_state
 
@@ -72,30 +71,9 @@ def identification_doubts(posterior: "Posterior", theta: Vector) -> list[str]:
         return ["At weight 0 the VAR owes nothing to the model, whose parameters are therefore drawn from their prior."]
     if posterior.model._spec.widenings:
         return []
+    from .local_identification import identification_at
+
     try:
-        names, found = identification_at(posterior, theta)
+        return list(identification_at(posterior, theta).attrs["findings"])
     except SolutionError:  # the point is on the edge of the region where the model solves
         return []
-    return describe_identification(names, found)
-
-
-def identification_at(posterior: "Posterior", theta: Vector) -> tuple[list[str], Identification]:
-    compiled = posterior.model._compiled
-    inside = posterior._parameters.slots < len(compiled.inputs)  # a DSGE-VAR's weight is not the model's
-    inside &= ~np.isin(posterior.names, [name for x in posterior.model._spec.instruments for name in x.parameters])
-    direct = [] if posterior.lags else [Block.TREND, Block.INITIAL, *[Block.SIZE] * posterior._setup.has_regimes]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)
-        found = identify(compiled, posterior._values_at(theta), posterior._parameters.slots[inside], direct)
-    return [name for name, kept in zip(posterior.names, inside, strict=True) if kept], found
-
-
-def describe_identification(names: list[str], found: Identification) -> list[str]:
-    sentences = [
-        f"{listing(names[i] for i in group[:-1])} and {names[group[-1]]} are not separately identified: a joint change "
-        "leaves the likelihood as it is, so only the prior tells them apart. Fix one of them."
-        for group in found.groups
-    ]
-    if idle := listing(names[i] for i in found.without_effect):
-        sentences.append(f"The likelihood does not depend on {idle}, which is therefore not identified.")
-    return sentences

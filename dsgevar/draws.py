@@ -1,5 +1,7 @@
 """A sampler's output as labelled arrays, in the groups that ArviZ expects."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
@@ -9,6 +11,7 @@ from .runtime.arrays import Floats, floats
 from .runtime.compiled import Block
 from .runtime.likelihoods.minnesota import minnesota_dummies
 from .runtime.likelihoods.var_draws import posterior_vars, var_noise
+from .runtime.native.pointers import Packed
 from .runtime.parallel import Stream, Workers, blocks, generator
 from .runtime.samplers.sample import Sample
 
@@ -59,19 +62,8 @@ def label_draws(
 def _var_draws(posterior: Posterior, theta: Floats, seed: int, workers: Workers) -> xr.Dataset:
     names, lags = posterior.model.observables, posterior.lags
     regressors = [*(dated(name, -lag) for lag in range(1, lags + 1) for name in names), "(constant)"]
-    n, k, thetas = len(names), len(regressors), floats(theta.reshape(-1, theta.shape[2]))
-    coefficients, covariances = np.full((len(thetas), k, n), np.nan), np.full((len(thetas), n, n), np.nan)
-
-    minnesota = posterior._setup.minnesota
-    dummies = len(minnesota_dummies(posterior._data[:lags], minnesota)[0]) if minnesota else 0
-
-    def run(rows: slice) -> None:
-        dof = (1 + posterior._values_at(thetas[rows])[:, -1]) * posterior.observations + dummies - k
-        noise = var_noise(generator(seed, Stream.VAR_DRAWS, rows.start), dof, n, lags)
-        address = posterior._target.likelihood.problem.address
-        posterior_vars(address, thetas[rows], noise, coefficients[rows], covariances[rows])
-
-    workers.map(run, blocks(len(thetas), 200), "drawing the VAR")
+    n, k = len(names), len(regressors)
+    coefficients, covariances = draw_vars(posterior, theta.reshape(-1, theta.shape[2]), seed, workers)
     return xr.Dataset(
         {
             "coefficients": ((*_DIMS, "regressor", "equation"), coefficients.reshape(*theta.shape[:2], k, n)),
@@ -79,3 +71,25 @@ def _var_draws(posterior: Posterior, theta: Floats, seed: int, workers: Workers)
         },
         {"regressor": regressors, "equation": names, "other_equation": names},
     )
+
+
+def draw_vars(posterior: Posterior, thetas: Floats, seed: int, workers: Workers) -> tuple[Floats, Floats]:
+    """For each row of theta: a VAR's coefficients, with the constant last, and its covariance."""
+    n, lags, minnesota = len(posterior.model.observables), posterior.lags, posterior._setup.minnesota
+    dummies = len(minnesota_dummies(posterior._data[:lags], minnesota)[0]) if minnesota else 0
+    dof = (1 + posterior._values_at(thetas)[:, -1]) * posterior.observations + dummies - (n * lags + 1)
+    tasks = [(rows.start, floats(thetas[rows]), dof[rows]) for rows in blocks(len(thetas), 200)]
+    parts = workers.map(
+        partial(_draw_block, posterior._target.likelihood.problem, n, lags, seed), tasks, "drawing the VAR"
+    )
+    return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+
+def _draw_block(
+    problem: Packed, n: int, lags: int, seed: int, task: tuple[int, Floats, Floats]
+) -> tuple[Floats, Floats]:
+    place, thetas, dof = task
+    coefficients, covariances = np.full((len(thetas), n * lags + 1, n), np.nan), np.full((len(thetas), n, n), np.nan)
+    noise = var_noise(generator(seed, Stream.VAR_DRAWS, place), dof, n, lags)
+    posterior_vars(problem.address, thetas, noise, coefficients, covariances)
+    return coefficients, covariances

@@ -5,7 +5,7 @@ import os
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -20,7 +20,6 @@ from .draws import label_draws
 from .fit import Fit, Outcome
 from .posterior import Posterior
 from .prior_factors import factor_mean, with_factors_in_prior
-from .progress import working
 from .resuming import begin, differences, fingerprint
 from .runtime import causes
 from .runtime.errors import ModelError, OptionError, RunError, SolutionError, listing, notify
@@ -59,15 +58,14 @@ def estimate(
     out: str | os.PathLike[str] | None,
     overwrite: bool,
     resume: bool,
-    workers: int | None,
-    progress: bool,
+    workers: AbstractContextManager[Workers],
 ) -> Fit:
     posteriors = _on_grid(posterior, *weights)
     complete = _complete(options, posteriors[0])
     if out is None:
         if resume:
             raise OptionError("resume needs the run's folder", "Give the same `out` as when the run was started.")
-        return _announced(_sample(posteriors, complete, UNKEPT, workers, progress))
+        return _announced(_sample(posteriors, complete, UNKEPT, workers))
 
     folder, grid = Path(out).expanduser(), list(map(_place, posteriors))
     check_destination(folder, overwrite or resume)
@@ -80,7 +78,7 @@ def estimate(
         if finished:
             return _same_run(finished, wanted)
         begin(checkpoint, folder, wanted, resume, overwrite)
-        best = _sample(posteriors, complete, Journal(checkpoint), workers, progress)
+        best = _sample(posteriors, complete, Journal(checkpoint), workers)
         try:
             best.save(folder, overwrite=overwrite or resume)
         except RunError:
@@ -116,13 +114,13 @@ def _announced(best: Fit) -> Fit:
 
 
 def _sample(
-    posteriors: list[Posterior], options: SamplerOptions, journal: Journal, workers: int | None, progress: bool
+    posteriors: list[Posterior], options: SamplerOptions, journal: Journal, workers: AbstractContextManager[Workers]
 ) -> Fit:
     misfits = misfit_doubts(posteriors[0])
     for doubt in misfits:
         notify(doubt)
     fits: list[Fit] = []
-    with working(workers, progress) as pool:
+    with workers as pool:
 
         def report(label: str, share: float) -> None:
             weight = f"weight {posteriors[len(fits)].weight:g}: " if len(posteriors) > 1 else ""
@@ -138,8 +136,7 @@ def _sample(
             for each in posteriors:
                 fits.append(_next_fit(each, samples, options, labelled))
     best = fits[0] if len(fits) == 1 else _link(fits)
-    typical = best._theta.reshape(-1, len(best.posterior.names))[np.asarray(best.draws["sample_stats"]["lp"]).argmax()]
-    shared = misfits + identification_doubts(best.posterior, typical)
+    shared = misfits + identification_doubts(best.posterior, best._best_theta)
     for fit in fits:
         fit.doubts += shared
     return best

@@ -44,6 +44,7 @@ class Request:
     tau: int | None = None
     identification_weight: float | None = None
     estimation: int = 0  # which of the file's estimation commands
+    command: Command | None = None  # in place of an estimation command
     stored_start: str | None = None  # of a stored run, which has also taken its values from the mode file already
 
 
@@ -70,11 +71,11 @@ class Setup:
 
 def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
     commands = [command for command in spec.commands if command.name == "estimation"]
-    if not commands and spec.refusal:
+    if not commands and spec.refusal and not request.command:
         raise spec.refusal
     if not spec.observables:
         raise ModelError(f"{spec.source.file} has no observables", "List them in a varobs statement.")
-    command = commands[request.estimation] if commands else None
+    command = request.command or (commands[request.estimation] if commands else None)
     settings = _settings(spec, command)
     options, own = (
         Options(estimation_statement(spec, command), spec.source),
@@ -87,7 +88,7 @@ def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
     tau = own.count("tau", 0) if request.tau is None and "tau" in own else request.tau
     method, weight, lags = _method(request, spec, settings, options, own)
     if weight is not None or method == "dsge":
-        settings = replace(settings, estimated=tuple(row for row in settings.estimated if row.name != WEIGHT))
+        settings = without_weight(settings)
     settings = with_instrument_priors(spec, settings, method == NARRATIVE)
     read = partial(_data, spec, options, folder, request)
     data, table = read_with_instruments(read, spec.observables, instrument_columns(spec, method))
@@ -118,6 +119,10 @@ def resolve_setup(spec: ModelSpec, folder: Path, request: Request) -> Setup:
         logs_data=options.is_on("loglinear") and not options.is_on("logdata"),
         narrative=narrative_setup(spec, table, window, *_grid(request, own, weight)) if method == NARRATIVE else None,
     )
+
+
+def without_weight(settings: Settings) -> Settings:
+    return replace(settings, estimated=tuple(row for row in settings.estimated if row.name != WEIGHT))
 
 
 def estimation_statement(spec: ModelSpec, command: Command | None) -> Statement:

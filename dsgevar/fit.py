@@ -19,10 +19,12 @@ from .posterior import Posterior
 from .priors import describe_prior
 from .runtime.arrays import Floats, Indices, Matrix
 from .runtime.errors import OptionError, listing
+from .runtime.parallel import Stream, generator
 from .runtime.samplers.convergence import effective_sizes, r_hats
 
 if TYPE_CHECKING:
     from .narrative.svar import ProxySvar
+    from .paths.filtered import Filtered
     from .report import Report
 
 
@@ -175,6 +177,84 @@ class Fit:
 
         return invertibility_radii(self, draws)
 
+    def smooth(self, variables: Sequence[str] = (), draws: int = 500, *, expected: bool = False) -> xr.Dataset:
+        """The model's `variables`, `shocks` and `measurement_errors` in each period, given all the data.
+
+        Each posterior draw has one random path, so bands hold the uncertainty about the past as well as about the
+        parameters. With `expected` it has its expected path, as in Dynare. Observables are in the data's units.
+        """
+        from .paths.history import smooth
+
+        return smooth(self._filtered(draws), variables, None if expected else self._rng())
+
+    def shock_decomposition(
+        self, variables: Sequence[str] = (), draws: int = 500, *, expected: bool = False
+    ) -> xr.DataArray:
+        """What each shock and the initial values add to the smoothed deviations from steady state.
+
+        It runs over (draw, period, variable, source), by default for the observables. `expected` is as in `smooth`.
+        """
+        from .paths.history import decompose_history
+
+        return decompose_history(self._filtered(draws), variables, None if expected else self._rng())
+
+    def variance_decomposition(
+        self, horizons: Sequence[float] = (1, 4, 8, 20, math.inf), variables: Sequence[str] = (), draws: int = 500
+    ) -> xr.DataArray:
+        """Each shock's percent of the model's forecast error variance, over (draw, horizon, variable, shock).
+
+        An infinite horizon gives the unconditional variance, and NaN for a variable with a unit root.
+        """
+        from .paths.history import decompose_variance
+
+        return decompose_variance(self._filtered(draws), variables, horizons)
+
+    def forecast(
+        self,
+        horizon: int = 8,
+        conditions: Mapping[str, Any] | None = None,
+        shocks: Sequence[str] = (),
+        variables: Sequence[str] = (),
+        draws: int = 1000,
+    ) -> xr.Dataset:
+        """Paths from the end of the data, over (draw, period, variable), by default for the observables.
+
+        `dsge` holds a random path of the model for each draw, and `dsge_mean` its expected one. A DSGE-VAR adds `var`
+        and `var_mean`. `history` holds the data.
+
+        conditions: paths to hold variables to, as in {"ffr": [5, 5, None, 4]}. `shocks` in the result meet them.
+        shocks: the only ones that move to meet the conditions. By default all do, as little as they can.
+        """
+        from .paths.forecasting import from_model, from_var, read_scenario, with_history
+
+        posterior, rng = self.posterior, self._rng()
+        scenario, (rows, _) = (
+            read_scenario(posterior.model._spec, horizon, conditions, shocks, variables),
+            self._thinned(draws),
+        )
+        parts = [from_model(self._filtered(draws), scenario, rng)] if posterior.weight != 0 else []
+        if posterior.lags:
+            parts.append(from_var(posterior, rows, self._whole_vars(rows), scenario, rng))
+        return with_history(parts, posterior)
+
+    def predictive_check(self, draws: int = 500) -> pd.DataFrame:
+        """Means, sds, autocorrelations and correlations: of the data, and of data sets drawn from the posterior.
+
+        `p_above` is the share of those sets whose statistic is above the data's. A DSGE-VAR's come from its VAR.
+        """
+        from .paths import predictive
+
+        posterior, (rows, _) = self.posterior, self._thinned(draws)
+        if posterior.lags:
+            return predictive.compare_with_data(
+                posterior, predictive.from_var(posterior, self._whole_vars(rows), self._rng())
+            )
+        return predictive.compare_with_data(posterior, predictive.from_model(self._filtered(draws), self._rng()))
+
+    def identification(self) -> pd.DataFrame:
+        """As `Model.identification`, at the draw with the highest density."""
+        return self.posterior.identification(self._best_theta)
+
     def policy(
         self,
         grid: Mapping[str, Sequence[float]] | None = None,
@@ -188,6 +268,7 @@ class Fit:
         rule: str | None = None,
         search: bool | None = None,
         workers: int | None = None,
+        scheduler: Any = None,
         progress: bool = True,
     ) -> xr.Dataset:
         """The loss of each rule on a grid, draw by draw. Arguments default to the file's `policy_analysis`.
@@ -201,6 +282,7 @@ class Fit:
         rule: an equation that replaces the tagged rule on the grid, and may bring in new parameters. The
             baseline keeps the estimated form.
         search: also look between the grid's points for each analysis's best rule and for the least worst regret.
+        scheduler: a Dask scheduler's address, or a Client, to spread the grid over.
 
         The result holds `loss` and `baseline_loss`, the `variance` of each variable, and the `outcome` that says
         why a draw is at the bound; `policy_table` sums it up. A search adds `best_rule` and `best_loss`.
@@ -208,7 +290,7 @@ class Fit:
         from .policy import analyse
 
         request = PolicyRequest(grid, baseline, weights, analyses, draws, bound, policy_shock, rule, search)
-        return analyse(self, request, workers, progress)
+        return analyse(self, request, workers, progress, scheduler)
 
     def report(self, losses: xr.Dataset | None = None, *, target: str | None = None) -> "Report":
         """Findings, doubts, figures and tables.
@@ -246,8 +328,25 @@ class Fit:
         rows = np.arange(count) * len(theta) // count
         return rows, self.posterior._values_at(theta[rows])
 
-    def _var_draws(self, rows: Indices) -> tuple[Floats, Floats]:
-        """The VAR's slopes, without its constant, and its covariance."""
+    @property
+    def _best_theta(self) -> Floats:
+        return self._theta.reshape(-1, len(self.posterior.names))[np.asarray(self.draws["sample_stats"]["lp"]).argmax()]
+
+    def _filtered(self, draws: int) -> "Filtered":
+        from .paths.filtered import filtered
+
+        return filtered(self.posterior, *self._thinned(draws))
+
+    def _rng(self) -> np.random.Generator:
+        return generator(self.seed, Stream.PATHS)
+
+    def _whole_vars(self, rows: Indices) -> tuple[Floats, Floats]:
+        """The VAR's coefficients, with the constant last, and its covariance."""
         slopes, covariance = (np.asarray(self.draws["var_posterior"][name]) for name in ("coefficients", "covariance"))
         where = np.unravel_index(rows, slopes.shape[:2])
-        return slopes[where][:, :-1], covariance[where]
+        return slopes[where], covariance[where]
+
+    def _var_draws(self, rows: Indices) -> tuple[Floats, Floats]:
+        """The same without the constant."""
+        coefficients, covariance = self._whole_vars(rows)
+        return coefficients[:, :-1], covariance

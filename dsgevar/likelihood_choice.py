@@ -7,7 +7,7 @@ import numpy as np
 
 from .estimation_setup import DEFAULT_TAU, Setup
 from .modelspec.spec import ModelSpec, Regime
-from .runtime.arrays import floats, indices
+from .runtime.arrays import Vector, floats, indices
 from .runtime.compiled import Block
 from .runtime.data.dataset import Dataset
 from .runtime.errors import SolutionError, listing, notify
@@ -68,13 +68,19 @@ def build_likelihood(posterior: "Posterior") -> Likelihood:
         return kalman_likelihood(model, parameters, data, window.unscored)
     from .runtime.likelihoods.general_kalman import general_likelihood
 
-    times = window.data.first_row + np.arange(len(data))
-    regimes = _regimes(spec, spec.regimes if setup.has_regimes else [], window.data)
-    times = times - setup.prefilter * times.mean()
-    return general_likelihood(model, parameters, data, window.unscored, setup.start, times, regimes)
+    times = trend_times(setup, range(len(data)))
+    return general_likelihood(model, parameters, data, window.unscored, setup.start, times, regimes_of(posterior))
 
 
-def _regimes(spec: ModelSpec, regimes: list[Regime], data: Dataset) -> Regimes:
+def trend_times(setup: Setup, rows: range) -> Vector:
+    """As in Dynare, a trend counts the rows of the whole data file, and prefilter takes its mean out too."""
+    data = setup.window.data
+    return floats(rows) + (-(len(data.values) - 1) / 2 if setup.prefilter else data.first_row)
+
+
+def regimes_of(posterior: "Posterior") -> Regimes:
+    spec, data = posterior.model._spec, posterior._setup.window.data
+    regimes = spec.regimes if posterior._setup.has_regimes else []
     table, shocks = np.full((len(data.values) + 1, len(spec.shocks)), -1), list(spec.shocks)
     for entry, regime in enumerate(regimes):
         first, last = (_row(spec, regime, period, data) for period in (regime.first, regime.last))

@@ -24,9 +24,11 @@ from .runtime.solving.diagnosis import check_coefficients
 from .runtime.solving.gensys import Gensys, canonical_form
 from .solution import Solution
 from .steady import settled_inputs, steady_values
-from .values import flag_stale_values, read_changes
+from .values import flag_stale_values, input_name, read_changes
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from .estimation_setup import Request
     from .posterior import Posterior
 
@@ -107,6 +109,40 @@ class Model:
         check_coefficients(self._compiled, inputs, coefficients)
         return canonical_form(self._compiled, coefficients)
 
+    def identification(
+        self, values: Mapping[str, float] | None = None, parameters: Sequence[str] = ()
+    ) -> "pd.DataFrame":
+        """Whether the observables' distribution tells each parameter from the others, near these values.
+
+        parameters: by default the estimated ones, or else all that the model uses.
+
+        `strength` is the share of a parameter's effect that no others can copy. `confounded_with` names those that
+        copy all of it.
+        """
+        from .local_identification import identification_table
+
+        settings = self._spec.own_settings
+        settings = replace(settings, estimated=settings.estimated or self._spec.commands[-1].settings.estimated)
+        inputs, names = self._inputs(settings, values), [input_name(self._spec, name) for name in parameters]
+        return identification_table(self, inputs, names or self._free_inputs(settings, inputs))
+
+    def optimal_rule(
+        self,
+        parameters: Sequence[str],
+        weights: Mapping[Any, float],
+        bounds: Mapping[str, tuple[float, float]] | None = None,
+        values: Mapping[str, float] | None = None,
+    ) -> tuple[dict[str, float], float]:
+        """The values of `parameters` that minimise a weighted sum of variances, and that loss, as Dynare's osr does.
+
+        A pair of names among the weights stands for their covariance. The search is local.
+        """
+        from .optimal_rule import optimal_rule
+
+        return optimal_rule(
+            self, self._spec.own_settings, read_changes(self._spec, values), parameters, weights, bounds
+        )
+
     def posterior(
         self,
         data: Any = None,
@@ -170,6 +206,15 @@ class Model:
         logged._spec = replace(self._spec, in_logs=True)
         logged._compiled = compile_model(logged._spec)
         return logged
+
+    def _free_inputs(self, settings: Settings, inputs: Vector) -> list[str]:
+        """The estimated ones; or else the parameters that matter, and the shock sizes that are not zero."""
+        compiled = self._compiled
+        sizes = [name for name, x in zip(compiled.inputs, inputs, strict=True) if x and name.startswith("stderr ")]
+        return [row.name for row in settings.estimated] or [
+            *filter(compiled.used_inputs.__contains__, self._spec.parameters),
+            *sizes,
+        ]
 
     def _solve(self, settings: Settings, values: Mapping[str, float] | None) -> Solution:
         return Solution(self._spec, self._compiled, settings, self._inputs(settings, values))

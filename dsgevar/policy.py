@@ -3,7 +3,7 @@
 import itertools
 import json
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -23,12 +23,12 @@ _RESERVED = ("analysis", "draw", "variable", "loss", "variance", "outcome", "qua
 LEAST_REGRET = "least regret"
 
 
-def analyse(fit: "Fit", request: PolicyRequest, workers: int | None, progress: bool) -> xr.Dataset:
+def analyse(fit: "Fit", request: PolicyRequest, workers: int | None, progress: bool, scheduler: Any) -> xr.Dataset:
     setup = resolve_policy(fit.posterior.model._spec, request)
     analyst = Analyst(fit, setup)
     analyses = analyst.choose()
     rules = [dict(zip(setup.grid, point, strict=True)) for point in itertools.product(*setup.grid.values())]
-    with working(workers, progress) as pool:
+    with working(workers, progress, scheduler) as pool:
         on_grid = [analyst.evaluate(analysis, rules, pool, f"{analysis} analysis") for analysis in analyses]
         at_baseline = [analyst.evaluate(analysis, None, pool) for analysis in analyses]
         searched = _search(analyst, analyses, rules, on_grid, pool) if setup.search else {}

@@ -2,25 +2,30 @@
 
 import math
 import os
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from .estimation_setup import Setup
+from .arguments import real_number, whole_number
+from .estimation_setup import Setup, without_weight
 from .likelihood_choice import build_likelihood, settle_start
 from .modelspec.spec import WEIGHT
 from .posterior_checks import check_posterior, weight_error
 from .priors import row_prior, starting_values
+from .progress import working
 from .runtime import causes
 from .runtime.arrays import Matrix, Vector, floats, indices
 from .runtime.data.dataset import Dataset
-from .runtime.errors import Error, OptionError, SolutionError, listing
+from .runtime.data.sample import choose_window
+from .runtime.errors import Error, Notice, OptionError, SolutionError, listing
 from .runtime.likelihoods.diagnosis import explain_rejection
 from .runtime.likelihoods.factor import prior_factor
 from .runtime.likelihoods.problem import Parameters
+from .runtime.parallel import Stream, generator
 from .runtime.priors.joint import Prior
 from .runtime.samplers.target import Target
 from .runtime.solving.native_model import NativeModel
@@ -28,8 +33,12 @@ from .steady import settled_inputs
 from .values import flag_stale_values, read_changes
 
 if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
     from .fit import Fit
     from .model import Model
+    from .paths.filtered import Filtered
 
 
 def make_posterior(model: "Model", setup: Setup) -> "Posterior":
@@ -128,6 +137,7 @@ class Posterior:
         chains: int | None = None,
         thin: int | None = None,
         workers: int | None = None,
+        scheduler: Any = None,
         overwrite: bool = False,
         resume: bool = False,
         progress: bool = True,
@@ -148,11 +158,125 @@ class Posterior:
             `thin`), "random-blocks" (random-block Metropolis, with the same options; the only one for narrative-var)
             or "mode" (the mode and the normal approximation around it).
         workers: threads to use; by default one for each core.
+        scheduler: a Dask scheduler's address, or a Client, whose workers take the place of those threads.
         """
         from .estimation import SamplerOptions, estimate
 
         options = SamplerOptions(sampler, draws, seed, particles, chains, thin, evidence)
-        return estimate(self, options, (weights, identification_weights), out, overwrite, resume, workers, progress)
+        return estimate(
+            self,
+            options,
+            (weights, identification_weights),
+            out,
+            overwrite,
+            resume,
+            working(workers, progress, scheduler),
+        )
+
+    def smooth(self, theta: Any = None, variables: Sequence[str] = ()) -> "xr.Dataset":
+        """As `Fit.smooth`, but the expected values at one `theta`."""
+        from .paths.history import smooth
+
+        return smooth(self._filtered_at(theta), variables, None).squeeze("draw", drop=True)
+
+    def shock_decomposition(self, theta: Any = None, variables: Sequence[str] = ()) -> "xr.DataArray":
+        """As `Fit.shock_decomposition`, but the expected values at one `theta`."""
+        from .paths.history import decompose_history
+
+        return decompose_history(self._filtered_at(theta), variables, None).squeeze("draw", drop=True)
+
+    def forecast(
+        self,
+        horizon: int = 8,
+        conditions: Mapping[str, Any] | None = None,
+        shocks: Sequence[str] = (),
+        variables: Sequence[str] = (),
+        draws: int = 1000,
+        *,
+        theta: Any = None,
+        seed: int = 0,
+    ) -> "xr.Dataset":
+        """As `Fit.forecast`, but from the DSGE model at one `theta`."""
+        from .paths.forecasting import from_model, read_scenario, with_history
+
+        run, scenario = (
+            self._filtered_at(theta, draws),
+            read_scenario(self.model._spec, horizon, conditions, shocks, variables),
+        )
+        return with_history([from_model(run, scenario, generator(whole_number("seed", seed, 0), Stream.PATHS))], self)
+
+    def prior_predictive_check(self, draws: int = 500, seed: int = 0) -> "pd.DataFrame":
+        """As `Fit.predictive_check`, with data sets from the DSGE model under its prior. It needs no estimate."""
+        from .paths import predictive
+        from .paths.filtered import filtered
+
+        count, seed = whole_number("draws", draws, 1), whole_number("seed", seed, 0)
+        own = self._variant(method="dsge") if self.lags else self
+        run = filtered(own, np.arange(count), own._values_at(predictive.prior_draws(own, count, seed)))
+        return predictive.compare_with_data(own, predictive.from_model(run, generator(seed, Stream.PATHS)))
+
+    def score_forecasts(
+        self,
+        start: str | int | None = None,
+        horizon: int = 4,
+        *,
+        weights: Sequence[float] | None = None,
+        lags: int | None = None,
+        draws: int = 1000,
+        seed: int = 0,
+        workers: int | None = None,
+        scheduler: Any = None,
+        progress: bool = True,
+    ) -> "xr.Dataset":
+        """Recursive out-of-sample forecasts of the DSGE model, a DSGE-VAR for each weight, and the Minnesota VAR.
+
+        start: the date or row of the first period that is forecast; by default three quarters into the sample.
+        weights, lags: by default this posterior's, or else 1 and 4.
+
+        The result holds `rmse` and `log_score` over (model, horizon, variable), `joint_log_score` for all series
+        together, and what they average over the origins: `forecast`, `actual`, `log_density`, `joint_log_density`.
+        """
+        from .paths.scores import score_forecasts
+
+        grid = [self.weight or 1.0] if weights is None else np.ravel(weights).tolist()
+        with working(workers, progress, scheduler) as pool:
+            return score_forecasts(
+                self,
+                start,
+                whole_number("horizon", horizon, 1, 100),
+                [real_number("a weight", weight, infinite=True) for weight in grid],
+                whole_number("lags", (max(self.lags, 2) if self.lags else 4) if lags is None else lags, 2, 100),
+                whole_number("draws", draws, 16),
+                whole_number("seed", seed, 0),
+                pool,
+            )
+
+    def identification(self, theta: Any = None) -> "pd.DataFrame":
+        """As `Model.identification`, for the estimated parameters at `theta`."""
+        from .local_identification import identification_at
+
+        return identification_at(*self._locate(theta))
+
+    def _filtered_at(self, theta: Any, copies: int = 1) -> "Filtered":
+        from .paths.filtered import filtered
+
+        (posterior, vector), count = self._locate(theta), whole_number("draws", copies, 1, 1_000_000)
+        return filtered(posterior, np.arange(count), posterior._values_at(np.tile(vector, (count, 1))))
+
+    def _variant(self, rows: int | None = None, **changes: Any) -> "Posterior":
+        """With other fields of the setup, and on the first `rows` only. Its notices have been given already."""
+        setup = replace(self._setup, narrative=None, **changes)
+        data = setup.window.data.rows(0, rows or len(self._data))
+        if "weight" in changes or (rows and setup.method == "dsge"):
+            setup = replace(setup, settings=without_weight(setup.settings))
+        if setup.method == "dsge":
+            setup = replace(setup, lags=0, weight=None, minnesota=None, tau=0, start="" if self.lags else setup.start)
+        else:
+            setup = replace(setup, tau=setup.tau if self.lags else None, has_regimes=False)
+        unscored = max(setup.window.unscored, setup.lags)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Notice)
+            return Posterior(self.model, replace(setup, window=choose_window(data, ":", unscored, setup.lags)))
 
     @property
     def _form(self) -> str:
@@ -211,9 +335,7 @@ class Posterior:
         return self._factor.log_likelihood(floats(theta))[0] if self._factor else 0.0
 
     def _with_weight(self, weight: float) -> "Posterior":
-        settings = self._setup.settings
-        settings = replace(settings, estimated=tuple(row for row in settings.estimated if row.name != WEIGHT))
-        return Posterior(self.model, replace(self._setup, weight=weight, settings=settings))
+        return Posterior(self.model, replace(self._setup, weight=weight, settings=without_weight(self._setup.settings)))
 
     def _values_at(self, theta: Matrix) -> Matrix:
         """The inputs, then the weight, for one theta or for each row."""

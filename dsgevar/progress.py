@@ -4,8 +4,10 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from .arguments import whole_number
+from .runtime.errors import OptionError
 from .runtime.parallel import Workers, start_workers
 
 _QUIET_SECONDS = 1.0
@@ -13,7 +15,7 @@ _SECONDS_BETWEEN_LINES = 5.0
 
 
 @contextmanager
-def working(workers: int | None, show: bool) -> Iterator[Workers]:
+def working(workers: int | None, show: bool, scheduler: Any = None) -> Iterator[Workers]:
     """Workers that report to a bar in a terminal, and to an occasional line elsewhere. Quick work shows nothing."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -34,8 +36,16 @@ def working(workers: int | None, show: bool) -> Iterator[Workers]:
             print(f"{label}: {share:.0%}", file=sys.stderr, flush=True)
             due = time.monotonic() + _SECONDS_BETWEEN_LINES
 
+    if scheduler is None:
+        opened = start_workers(None if workers is None else whole_number("workers", workers, 1, 1024), report)
+    elif workers is None:
+        from .runtime.cluster import connect
+
+        opened = connect(scheduler, report)
+    else:
+        raise OptionError("workers counts this machine's threads, which a scheduler replaces", "Give one of the two.")
     try:
-        with start_workers(None if workers is None else whole_number("workers", workers, 1, 1024), report) as pool:
+        with opened as pool:
             yield pool
     finally:
         if bar.live.is_started:

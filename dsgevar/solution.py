@@ -1,12 +1,12 @@
 """A model's solution at one set of parameter values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .arguments import real_number, whole_number
+from .arguments import among, named, real_number, whole_number
 from .modelspec.spec import ModelSpec, Settings
 from .runtime.arrays import Floats, Vector
 from .runtime.compiled import CompiledModel, shifted
@@ -28,7 +28,7 @@ class Solution:
     """Made by `Model.solve`. A moment is NaN for a variable that has a unit root."""
 
     def __init__(self, spec: ModelSpec, compiled: CompiledModel, settings: Settings, inputs: Vector) -> None:
-        self._compiled = compiled
+        self._spec, self._compiled = spec, compiled
         self._variables = list(spec.variables)
         self.loglinear = spec.in_logs
         self.steady_state, self.parameters = levels_and_parameters(spec, compiled, inputs)
@@ -46,9 +46,8 @@ class Solution:
 
     def decision_rules(self) -> "pd.DataFrame":
         """Each variable's deviation from steady state (rows) per unit of a lagged state or a shock (columns)."""
-        states = [shifted(self._compiled.variables[i], -1) for i in self._compiled.states]
         return self._frame(
-            np.hstack([self._linear.on_states, self._linear.on_shocks]), [*states, *self._compiled.shocks]
+            np.hstack([self._linear.on_states, self._linear.on_shocks]), [*self._states, *self._compiled.shocks]
         )
 
     def irf(self, horizon: int = 40) -> "xr.DataArray":
@@ -106,6 +105,38 @@ class Solution:
         paths = self._linear.simulate(rng.standard_normal((total, len(self._compiled.shocks))))
         levels = paths[skipped:, : len(self._variables)] + list(self.steady_state.values())
         return pd.DataFrame(levels, pd.RangeIndex(1, len(levels) + 1, name="period"), self._variables)
+
+    def forecast(
+        self,
+        horizon: int = 8,
+        conditions: Mapping[str, Any] | None = None,
+        shocks: Sequence[str] = (),
+        variables: Sequence[str] = (),
+        draws: int = 1000,
+        *,
+        start: Mapping[str, float] | None = None,
+        seed: int = 0,
+    ) -> "xr.Dataset":
+        """As `Fit.forecast`, but with no data: from the steady state, or with states such as "k(-1)" at `start`."""
+        from .paths.forecasting import from_state, read_scenario
+
+        given, linear = named("start", start), self._linear
+        among("state", given, self._states)
+        levels = self._levels[linear.states]
+        state = [real_number(name, given.get(name, x)) - x for name, x in zip(self._states, levels, strict=True)]
+        scenario = read_scenario(self._spec, horizon, conditions, shocks, variables or self._variables)
+        return from_state(
+            self, np.array(state), scenario, whole_number("draws", draws, 1, 1_000_000), whole_number("seed", seed, 0)
+        )
+
+    @property
+    def _states(self) -> list[str]:
+        return [shifted(self._compiled.variables[i], -1) for i in self._compiled.states]
+
+    @property
+    def _levels(self) -> Vector:
+        """Of every variable, with the auxiliaries."""
+        return np.append(list(self.steady_state.values()), 0)[list(self._compiled.stands_for)]
 
     def _second_moments(
         self, lags: int, hp_filter: float | None, bandpass: Band | None

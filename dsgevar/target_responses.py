@@ -1,7 +1,6 @@
 """The responses to a shock to a random-walk target: in the reference VAR, the DSGE model and the DSGE-VAR."""
 
 import warnings
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,8 +9,6 @@ import xarray as xr
 from .arguments import among, real_number, whole_number
 from .identification import square_refusal
 from .modelspec.options import Options
-from .posterior import Posterior
-from .runtime.data.sample import choose_window
 from .runtime.errors import Notice, OptionError, notify
 from .runtime.likelihoods.minnesota import Minnesota, var_rows
 from .runtime.likelihoods.reference_var import target_responses as reference_responses
@@ -40,15 +37,16 @@ def target_responses(
     shock = _shock_to(target, paths["dsge"])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Notice)
-        with_var = _with_var(posterior, lags, weight)
+        minnesota = posterior._setup.minnesota or Minnesota()
+        with_var = posterior._variant(method="var", weight=weight, lags=lags, minnesota=minnesota)
         is_own = bool(posterior.lags) and (lags, weight) == (posterior.lags, posterior.weight or weight)
         if not (is_own or square_refusal(posterior)):
             other = with_var.estimate(max(draws, 16), fit.seed, progress=False)
             paths["var"] = _numbered(other.irf(horizon, draws=draws)["var"], paths)
     found = paths[[name for name in ("dsge", "var") if name in paths]].sel(shock=shock, drop=True)
     data, column = with_var._data, names.index(target)
-    rng, settings = generator(fit.seed, Stream.VAR_DRAWS, 0, 0), with_var._setup.minnesota or Minnesota()
-    reference = reference_responses(data, column, lags, settings, horizon, found.sizes["draw"], rng, names)
+    rng = generator(fit.seed, Stream.PATHS, 2)
+    reference = reference_responses(data, column, lags, minnesota, horizon, found.sizes["draw"], rng, names)
     _flag_twin(data, lags, names, column)
     return found.assign(reference=(found["dsge"].dims, reference)).assign_attrs(
         target=target, shock=shock, weight=weight
@@ -67,15 +65,6 @@ def _shock_to(target: str, paths: xr.DataArray) -> str:
         cure = "The reference VAR needs an observable that is a random walk with one shock."
         raise OptionError(f"in the model, {target} is not a random walk", cure)
     return str(shocks[0])
-
-
-def _with_var(posterior: Posterior, lags: int, weight: float) -> Posterior:
-    """The DSGE-VAR on the same rows. Where too few come before them, the first serve as lags."""
-    setup = posterior._setup
-    window = choose_window(setup.window.data, ":", setup.window.unscored, lags)
-    minnesota = setup.minnesota or Minnesota()
-    changed = replace(setup, method="var", weight=weight, lags=lags, window=window, tau=setup.tau or None)
-    return Posterior(posterior.model, replace(changed, minnesota=minnesota))
 
 
 def _flag_twin(data: np.ndarray, lags: int, names: list[str], column: int) -> None:

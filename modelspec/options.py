@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from ..runtime.errors import suggest
 from .macro_values import MacroFault, span
 from .source import Source
+from .spec import ANALYSING
 from .tree import Option, Statement
 
 
@@ -22,6 +23,8 @@ _PLOTS = "nograph graph nodisplay graph_format tex irf_plot_threshold console_mo
 _SOLVERS = """solve_algo maxit tolf tolx aim_solver k_order_solver dr dr_algo dr_cycle_reduction_tol
     dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter qz_zero_threshold sylvester lyapunov
     sylvester_fixed_point_tol lyapunov_fixed_point_tol lyapunov_doubling_tol pruning linear"""
+_DATA = """datafile xls_sheet xls_range first_obs nobs prefilter loglinear logdata lik_init diffuse_filter kalman_algo
+    heteroskedastic_filter"""
 _COMMANDS = {
     "steady": _Known(
         "nocheck", cosmetic=f"{_SOLVERS} noprint markowitz homotopy_mode homotopy_steps homotopy_force_continue"
@@ -38,29 +41,40 @@ _COMMANDS = {
     "estimation": _Known(
         """datafile xls_sheet xls_range first_obs nobs presample prefilter dsge_var dsge_varlag bayesian_irf irf
         irf_shocks prior_trunc lik_init diffuse_filter kalman_algo mh_replic mh_nblocks mh_drop mode_compute mode_file
-        loglinear logdata order qz_criterium heteroskedastic_filter""",
+        loglinear logdata order qz_criterium heteroskedastic_filter smoother forecast moments_varendo
+        conditional_variance_decomposition""",
         cosmetic=f"""{_PLOTS} {_SOLVERS} noprint print plot_priors nodiagnostic silent_optimizer
             fast_kalman_filter kalman_tol diffuse_kalman_tol riccati_tol no_posterior_kernel_density posterior_nograph
             posterior_graph dirname consider_all_endogenous consider_only_observed selected_variables_only
-            analytic_derivation ar conf_sig huge_number constant rescale_prediction_error_covariance""",
+            analytic_derivation ar smoothed_state_uncertainty conf_sig huge_number constant
+            rescale_prediction_error_covariance""",
         replaced="""mh_jscale mh_init_scale mh_tune_jscale mh_tune_guess mh_recover mh_conf_sig
             load_mh_file load_results_after_load_mh optim mcmc_jumping_covariance posterior_sampling_method
             posterior_sampler_options use_penalized_objective_for_hessian sub_draws cova_compute
             mh_posterior_mode_estimation posterior_max_subsample_draws mh_initialize_from_previous_mcmc
             use_univariate_filters_if_singularity_is_detected""",
-        omitted="""smoother filtered_vars forecast filter_step_ahead filter_decomposition filter_covariance
-            smoothed_state_uncertainty moments_varendo mode_check mode_check_neighbourhood_size
-            mode_check_symmetric_plots mode_check_number_of_points conditional_variance_decomposition
+        omitted="""filtered_vars filter_step_ahead filter_decomposition filter_covariance mode_check
+            mode_check_neighbourhood_size mode_check_symmetric_plots mode_check_number_of_points
             contemporaneous_correlation raftery_lewis_diagnostics raftery_lewis_qrs geweke_interval taper_steps""",
         refused="""noconstant endogenous_prior filter_algorithm number_of_particles
             proposal_approximation distribution_approximation nonlinear_filter_initialization""",
     ),
+    "calib_smoother": _Known(_DATA, cosmetic=f"{_PLOTS} {_SOLVERS} diffuse_kalman_tol"),
+    "shock_decomposition": _Known(f"{_DATA} parameter_set", cosmetic=f"{_PLOTS} colormap"),
+    "forecast": _Known("periods", cosmetic=_PLOTS),
+    "conditional_forecast": _Known("parameter_set controlled_varexo periods", cosmetic="replic"),
+    "identification": _Known("parameter_set", cosmetic=f"{_PLOTS} {_SOLVERS} ar useautocorr order noprint"),
     "estimation_options": _Known("method sample condition_on minnesota tau weight identification_weight"),
     "instrument": _Known("shock variable loading noise raw"),
     "reference_var": _Known("lags weight"),
     "policy_analysis": _Known("analyses bound draws policy_shock rule search"),
     "widen_shocks": _Known("lags weight"),
 }
+
+_COMMANDS["osr"] = replace(
+    _COMMANDS["stoch_simul"],
+    cosmetic=f"{_COMMANDS['stoch_simul'].cosmetic} opt_algo optim silent_optimizer huge_number",
+)
 
 # The fields of options_ that bear on a result: those that stand for an option, and those that are refused.
 FROM_FIELD = {
@@ -74,8 +88,14 @@ del FROM_FIELD["dsge_var"]
 
 
 def inherit(statement: Statement, earlier: dict[str, Option]) -> Statement:
-    """As in Dynare, a command's options stay in force for later ones. `earlier` is brought up to date."""
+    """As in Dynare, a command's options stay in force for later ones. `earlier` is brought up to date.
+
+    A forecast's `periods` and any `parameter_set` are that command's alone.
+    """
     obeyed, own = _COMMANDS.get(statement.keyword, _Known("")).obeyed.split(), {o.name for o in statement.options}
+    if statement.keyword in ("forecast", "conditional_forecast"):
+        return statement
+    obeyed = [name for name in obeyed if name != "parameter_set"]
     if "print" in own:
         earlier.pop("noprint", None)
     # Without an order, estimation takes 1, whatever came before.
@@ -97,11 +117,12 @@ class Options:
         for name, option in self._given.items():
             if name in known.refused.split():
                 raise self.refusal(name, f"the option {name}", "It would change the result. Remove it.")
-            if statement and name not in allowed:
+            if statement and name not in allowed and statement.keyword not in ANALYSING:
                 cure = suggest(name, allowed, "Remove it.")
                 raise source.error(option.at, f"{statement.keyword} has no option '{name}'", cure)
         self.replaced = [name for name in self._given if name in known.replaced.split()]
-        self.omitted = [name for name, o in self._given.items() if name in known.omitted.split() and o.value != 0]
+        wanting = [name for name in self._given if name in known.omitted.split() or name not in allowed]
+        self.omitted = [name for name in wanting if self.is_on(name)]
 
     def __contains__(self, name: str) -> bool:
         return name in self._given

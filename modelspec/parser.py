@@ -28,7 +28,7 @@ from .tree import (
 MOST_NESTING = 100
 
 _STARTS = ["statement", "assignment", "model_row", "shocks_row", "estimated_row", "own_row", "trending", "trend_row"]
-_STARTS += ["initial_row", "regime_row", "factor_row"]
+_STARTS += ["initial_row", "regime_row", "factor_row", "weight_row"]
 _SPELLINGS = {
     "NAME": "a name",
     "NUMBER": "a number",
@@ -130,6 +130,9 @@ class _Builder(Transformer[Token, Any]):
 
     def initial_row(self, names: tuple[Name, ...], *values: Expression) -> Row:
         return Row(names[0].at, "", names, values)
+
+    def weight_row(self, first: Token, second: Token | None, weight: Expression) -> Row:
+        return Row(_at(first), "", self.names(first, second or first), (weight,))
 
     def factor_row(self, *values: Expression) -> Row:
         return Row(values[0].at, "", (), values)

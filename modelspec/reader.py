@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..runtime.errors import UnsupportedError, listing, notify
+from ..runtime.errors import ModelError, UnsupportedError, listing, notify
 from .checks import check_model
 from .files import Files
 from .matlab.values import Unknown
@@ -13,7 +13,7 @@ from .options import inherit
 from .parser import parse
 from .scanner import Scanner, last_statement
 from .source import Source
-from .spec import COMPUTING, Command, ModelSpec
+from .spec import ANALYSING, COMPUTING, Command, ModelSpec
 from .statements import BLOCK_READERS, DECLARATIONS, STATEMENTS, declare, listed_variables
 from .steady_blocks import check_steady_state_function, read_saved_values
 from .tree import Kind, Name, Option, Row, Statement, walk
@@ -23,6 +23,7 @@ from .workspace import SteadyStateSolver, Workspace
 MOST_COMMANDS = 2000
 
 _WITHOUT_NAMES = ("steady", "check", "estimation_options", *BLOCKS)
+_DISPENSABLE = (*ANALYSING, "histval", "conditional_forecast_paths", "smoother2histval")
 _WITH_TREND = re.compile(r"\w+\s*\(\s*\w+\s*=")
 
 
@@ -86,10 +87,22 @@ class _Reader:
             scanner.statement()
             code = scanner.verbatim(self.start)
             self.script.run(self.source, code.start, code.stop)
-        elif self._is_reached(keyword):
-            self._carry_out(keyword)
-        else:
+        elif not self._is_reached(keyword):
             self._pass_over(keyword)
+        elif keyword in _DISPENSABLE:
+            self._try(keyword)
+        else:
+            self._carry_out(keyword)
+
+    def _try(self, keyword: str) -> None:
+        start = self.start
+        try:
+            self._carry_out(keyword)
+        except ModelError as fault:
+            self.scanner.position = self.start = start
+            self._pass_over(keyword)
+            self.spec.skipped.append((start, f"{keyword}, because {fault.cause}"))
+            self.space.arguments["unread"] = keyword if keyword not in ANALYSING else self.space.arguments.get("unread")
 
     def _is_reached(self, keyword: str) -> bool:
         if keyword in STRUCTURE:
@@ -98,7 +111,11 @@ class _Reader:
             return is_new
         self.script.count_step(self.source.place(self.start))
         state = self.script.flow.state
-        if isinstance(state, Unknown) and not self.script.is_idle and (keyword in (*COMMANDS, *BLOCKS, *REFUSED)):
+        if (
+            isinstance(state, Unknown)
+            and not self.script.is_idle
+            and keyword in {*COMMANDS, *BLOCKS, *REFUSED} - {*_DISPENSABLE}
+        ):
             raise state.refusal(keyword)
         return state is True
 
@@ -199,6 +216,8 @@ class _Reader:
         self._has_computed |= head.keyword in COMPUTING
         if head.keyword == "estimation":
             space.from_estimate |= {row.name for row in command.settings.estimated}
+        if head.keyword == "osr":
+            space.from_estimate.update(space.arguments.get("parameters", ()))
         if head.keyword != "resid":
             space.mark_solved(self._solve, space.settings())
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..runtime.errors import ModelError
 from .files import Files
@@ -9,7 +10,9 @@ from .source import Source
 from .tree import Assignment, Declared, Equation, Expression, Option, Statement, Symbol, walk
 
 WEIGHT = "dsge_prior_weight"
-COMPUTING = ("stoch_simul", "estimation", "policy_analysis")
+COMPUTING = ("stoch_simul", "estimation", "osr", "policy_analysis")
+# They only look at what those have made. If one cannot be carried out, the run goes on without it.
+ANALYSING = ("calib_smoother", "shock_decomposition", "forecast", "conditional_forecast", "identification")
 
 
 def stderr_name(name: str) -> str:
@@ -106,6 +109,7 @@ class Settings:
     demeaned: tuple[str, ...]
     own_options: Statement | None  # the last `estimation_options`
     options: Mapping[str, Option]  # as in Dynare, those of earlier commands stay in force
+    arguments: Mapping[str, Any]  # from blocks such as histval and optim_weights
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from .command_blocks import read_conditions, read_history, read_loss_weights, read_rule_bounds, read_rule_parameters
 from .estimated_block import read_bounds, read_estimated, read_starts
 from .instruments import read_instrument
 from .likelihood_blocks import (
@@ -91,6 +92,8 @@ STATEMENTS: dict[str, Callable[[Workspace, Statement], None]] = {
     "predetermined_variables": lambda space, head: predetermine(space.spec, set(listed_variables(space, head))),
     "varobs": _observe,
     "reference_var": read_reference_var,
+    "osr_params": read_rule_parameters,
+    "smoother2histval": lambda space, head: space.arguments.update(from_smoother=True),
     "demean": _demean,
     "widen_shocks": read_widening,
     "instrument": read_instrument,
@@ -107,6 +110,10 @@ BLOCK_READERS: dict[str, tuple[Callable[[Workspace, Statement, Any], None], str]
     "filter_initial_state": (read_initial_state, "initial_row"),
     "heteroskedastic_shocks": (read_regimes, "regime_row"),
     "prior_factors": (read_prior_factors, "factor_row"),
+    "histval": (read_history, "initial_row"),
+    "conditional_forecast_paths": (read_conditions, "regime_row"),
+    "optim_weights": (read_loss_weights, "weight_row"),
+    "osr_params_bounds": (read_rule_bounds, "estimated_row"),
     "estimated_params": (read_estimated, "estimated_row"),
     "estimated_params_init": (read_starts, "estimated_row"),
     "estimated_params_bounds": (read_bounds, "estimated_row"),

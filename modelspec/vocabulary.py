@@ -1,28 +1,20 @@
-"""Dynare's statements that dsgevar does not carry out, sorted by whether they can change a later result."""
+"""Dynare's statements, sorted by what dsgevar does with them."""
 
-
-def _words(text: str) -> list[str]:
-    return text.split()
-
+from .spec import ANALYSING
 
 # Commands that only write or show something more. They are skipped, with a notice.
 SKIPPED_COMMANDS = frozenset(
-    _words(
-        """write_latex_dynamic_model write_latex_static_model write_latex_original_model
-        write_latex_steady_state_model write_latex_parameter_table write_latex_prior_table
-        write_latex_definitions collect_latex_files model_diagnostics model_info rplot dynatype dynasave
-        save_params_and_steady_state shock_decomposition realtime_shock_decomposition plot_shock_decomposition
-        initial_condition_decomposition squeeze_shock_decomposition calib_smoother forecast conditional_forecast
-        plot_conditional_forecast identification dynare_sensitivity model_comparison generate_trace_plots
-        bvar_density bvar_forecast dsample external_function set_time model_local_variable print_bytecode_dynamic_model
-        print_bytecode_static_model smoother2histval histval_file osr_params prior_function posterior_function"""
-    )
+    """write_latex_dynamic_model write_latex_static_model write_latex_original_model write_latex_steady_state_model
+    write_latex_parameter_table write_latex_prior_table write_latex_definitions collect_latex_files model_diagnostics
+    model_info rplot dynatype dynasave save_params_and_steady_state realtime_shock_decomposition
+    plot_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition plot_conditional_forecast
+    dynare_sensitivity model_comparison generate_trace_plots bvar_density bvar_forecast dsample external_function
+    set_time model_local_variable print_bytecode_dynamic_model print_bytecode_static_model histval_file prior_function
+    posterior_function""".split()
 )
 SKIPPED_BLOCKS = frozenset(
-    _words(
-        """histval shock_groups conditional_forecast_paths moment_calibration irf_calibration homotopy_setup
-        optim_weights osr_params_bounds epilogue init2shocks generate_irfs matched_moments"""
-    )
+    """shock_groups moment_calibration irf_calibration homotopy_setup epilogue init2shocks generate_irfs
+    matched_moments""".split()
 )
 
 PERFECT_FORESIGHT = "perfect foresight"
@@ -32,7 +24,6 @@ _FEATURES = {
         perfect_foresight_with_expectation_errors_solver""",
     "Ramsey and discretionary policy": """planner_objective ramsey_model ramsey_policy ramsey_constraints
         discretionary_policy evaluate_planner_objective""",
-    "optimal simple rules": "osr",
     "occasionally binding constraints": "occbin_constraints occbin_setup occbin_solver occbin_graph",
     "this way of declaring trends or observables": "deterministic_trends unit_root_vars varexobs",
     "changes to declarations": "change_type model_replace model_remove var_remove",
@@ -43,27 +34,24 @@ _FEATURES = {
     "auxiliary expectation models": "var_model trend_component_model var_expectation_model pac_model",
 }
 # Each refused statement, with the feature that it belongs to.
-REFUSED = {keyword: feature for feature, keywords in _FEATURES.items() for keyword in _words(keywords)}
+REFUSED = {keyword: feature for feature, keywords in _FEATURES.items() for keyword in keywords.split()}
 
 # What the reader carries out. The first kind is read once, wherever it stands; the second obeys MATLAB's if and for.
 STRUCTURE = frozenset(
-    _words(
-        """var varexo varexo_det parameters trend_var log_trend_var predetermined_variables varobs model
+    """var varexo varexo_det parameters trend_var log_trend_var predetermined_variables varobs model
         steady_state_model observation_trends widen_shocks filter_initial_state heteroskedastic_shocks prior_factors
-        instrument reference_var"""
-    )
+        instrument reference_var""".split()
 )
-COMMANDS = ("steady", "check", "resid", "stoch_simul", "estimation")
+COMMANDS = ("steady", "check", "resid", "stoch_simul", "estimation", "osr", *ANALYSING)
 BLOCKS = frozenset(
-    _words(
-        """model steady_state_model observation_trends shocks mshocks initval endval estimated_params
-        estimated_params_init estimated_params_bounds policy_analysis filter_initial_state heteroskedastic_shocks
-        prior_factors"""
-    )
+    """model steady_state_model observation_trends shocks mshocks initval endval estimated_params
+        estimated_params_init estimated_params_bounds histval conditional_forecast_paths optim_weights
+        osr_params_bounds policy_analysis filter_initial_state heteroskedastic_shocks
+        prior_factors""".split()
 )
 KEYWORDS = frozenset(
     {
         *(*STRUCTURE, *COMMANDS, *BLOCKS, *SKIPPED_COMMANDS, *SKIPPED_BLOCKS, *REFUSED),
-        *_words("verbatim periods load_params_and_steady_state demean estimation_options"),
+        *"verbatim periods load_params_and_steady_state demean estimation_options osr_params smoother2histval".split(),
     }
 )

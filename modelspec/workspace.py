@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import cache, partial
+from typing import Any
 
 from ..runtime.errors import UnsupportedError, suggest
 from .arithmetic import CONSTANTS, FUNCTIONS, apply, evaluate, function_name
@@ -39,6 +40,7 @@ class Workspace:
         self.demeaned: tuple[str, ...] = ()
         self.own_options: Statement | None = None
         self.options: dict[str, Option] = {}
+        self.arguments: dict[str, Any] = {}
         # What the last command's steady state has set. It is solved for only if a later line asks.
         self._solved_names: set[str] = set()
         self._solved: Callable[[], dict[str, float]] = dict
@@ -54,6 +56,7 @@ class Workspace:
             self.demeaned,
             self.own_options,
             dict(self.options),
+            dict(self.arguments),
         )
 
     def declarations(self) -> dict[Kind, dict[str, Declared]]:
@@ -177,7 +180,7 @@ class Workspace:
     def value_of(self, node: Name | Symbol) -> float:
         kind = self.kind(node.name)
         if node.name in self.from_estimate:
-            what = f"computing with '{node.name}' after an estimation has changed it"
+            what = f"computing with '{node.name}' after an estimation or osr has changed it"
             raise self.source.unsupported(node.at, what, "Use a # variable in the model block, or work in Python.")
         if node.name in self._solved_names:
             return self._solved()[node.name]

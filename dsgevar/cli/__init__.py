@@ -3,29 +3,16 @@
 import os
 import sys
 import warnings
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..runtime.errors import Error, Notice, OptionError
-
-if TYPE_CHECKING:
-    from typer import Typer
-
-
-@cache
-def _app() -> "Typer":
-    from .commands import app
-    from .data import data
-
-    app.command()(data)
-    return app
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0, with 1 for a fault in the model or data, or with 2 for a wrong call."""
+    from .commands import app
     from .flags import with_optional_values
 
-    app = _app()
     shown: set[str] = set()
 
     def show(message: Any, *details: Any, **more: Any) -> None:

@@ -10,7 +10,8 @@ import dsgevar
 
 from ..arguments import one_of
 from ..runtime.errors import OptionError
-from . import flags
+from . import analysis_commands, flags
+from .data import data as build_data
 from .groups import DataFlags, ModelFlags, RunFlags, grouped
 from .output import Output
 from .svar import svar
@@ -126,7 +127,8 @@ def estimate(
     """Estimate a model, store the run and write its report."""
     from ..runtime.runs.folder import default_folder
     from ..runtime.runs.store import REPORT
-    from .show_fit import show_fit, show_report
+    from .show_fit import show_fit
+    from .show_report import show_report
 
     model, output = file.load(), Output(as_json)
     posterior, out = (
@@ -141,6 +143,7 @@ def estimate(
 
 
 app.command()(svar)
+app.add_typer(analysis_commands.app)
 
 
 @app.command()
@@ -157,6 +160,7 @@ def policy(
     search: Annotated[bool | None, Option(help="Look for the best rules between the grid's points.")] = None,
     conditional: Annotated[bool, Option("--conditional", help="Leave out draws that are at the bound.")] = False,
     workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
     as_json: flags.AsJson = False,
 ) -> None:
     """Rank policy rules on a stored run. Flags default to the model file's policy_analysis block."""
@@ -175,6 +179,7 @@ def policy(
         rule=rule,
         search=search,
         workers=workers,
+        scheduler=scheduler,
     )
     ranking = rank(losses)
     store_ranking(ranking, run.expanduser())
@@ -197,11 +202,9 @@ def compare(
 @app.command()
 def report(
     run: flags.RunPath,
-    out: Annotated[Path | None, Option(help="The HTML file. By default, report.html in the run.")] = None,
-    export: Annotated[Path | None, Option(help="A folder for the figures and tables as files.")] = None,
-    formats: Annotated[
-        str, Option(help="Of pdf, png and svg for figures, csv and tex for tables.")
-    ] = "pdf,png,csv,tex",
+    out: flags.Page = None,
+    export: flags.Export = None,
+    formats: flags.Formats = "pdf,png,csv,tex",
     target: Annotated[str | None, Option(help="A random-walk observable: add the reference VAR's responses.")] = None,
     overwrite: flags.Overwrite = False,
     as_json: flags.AsJson = False,
@@ -209,15 +212,13 @@ def report(
     """Write a stored run's report: one HTML file that works offline."""
     from ..runtime.runs.folder import check_replaceable
     from ..runtime.runs.store import REPORT
-    from .show_fit import show_report
+    from .show_report import show_export, show_report
 
     if out:
         check_replaceable(out, overwrite)
     output, made = Output(as_json), dsgevar.open_run(run).report(target=target)
     output.values |= {"findings": made.findings, "cautions": made.cautions}
-    if export:
-        files = made.export(export, flags.read_names(formats))
-        output.value("files", list(map(str, files)), f"Wrote {len(files)} files in {export}")
+    show_export(output, made, export, formats)
     show_report(output, made, out or run / REPORT)
     output.finish()
 
@@ -236,7 +237,7 @@ def study(
     from ..runtime.runs.folder import check_replaceable, free_name
     from ..runtime.runs.store import REPORT
     from ..study import reproduce
-    from .show_fit import show_report
+    from .show_report import show_report
 
     folder, output = out or free_name(Path("runs", "study")), Output(as_json=False)
     check_replaceable(folder / REPORT, overwrite)
@@ -246,6 +247,9 @@ def study(
     made.export(folder / "exhibits", ("pdf", "csv", "tex"))
     output.text(f"\nFigures and tables: {folder / 'exhibits'}")
     show_report(output, made, folder / REPORT)
+
+
+app.command(name="data")(build_data)
 
 
 @app.command()

@@ -26,6 +26,10 @@ Resume = Annotated[bool, Option("--resume", help="Go on with a run that was inte
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Destination = Annotated[Path | None, Option(help="Where to store the run. By default, a new folder in runs.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
+Page = Annotated[Path | None, Option(help="The HTML file. By default, one in the run's folder.")]
+Export = Annotated[Path | None, Option(help="A folder for the figures and tables as files.")]
+Formats = Annotated[str, Option(help="Of pdf, png and svg for figures, csv and tex for tables.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler, whose workers do the work.")]
 Workers = Annotated[int | None, Option(help="Threads to use. By default, one for each core.")]
 
 Data = Annotated[Path | None, Option(help="A CSV, Excel, .mat or .m file with the observables.", rich_help_panel=_DATA)]

@@ -83,6 +83,7 @@ class RunFlags:
     thin: flags.Thin = None
     evidence: flags.Evidence = None
     workers: flags.Workers = None
+    scheduler: flags.Scheduler = None
 
     def sampling(self, data: DataFlags) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "out"} | data.grid

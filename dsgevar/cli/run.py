@@ -14,10 +14,14 @@ from ..fit import Fit
 from ..model import Model
 from ..modelspec.options import Options, inherit
 from ..modelspec.spec import Command
+from ..optimal_rule import optimal_rule
 from ..policy import analyse
 from ..policy_setup import PolicyRequest
 from ..ranking import Ranking, rank, store_ranking
-from ..runtime.errors import OptionError, SolutionError, listing, notify
+from ..report import Report
+from ..report.of_fit import report_on
+from ..report.of_solution import report_on_solution
+from ..runtime.errors import Error, OptionError, SolutionError, listing, notify
 from ..runtime.runs.folder import check_replaceable, default_folder, write_file
 from ..runtime.runs.store import REPORT
 from ..solution import Solution
@@ -26,8 +30,10 @@ from ..tables import as_csv
 from ..values import input_values
 from .dynare_options import sampling_from, stoch_simul_contents
 from .output import Output
-from .show_fit import show_fit, show_ranking, show_report, show_responses
+from .run_analyses import Analyses
+from .show_fit import show_fit, show_ranking, show_responses
 from .show_likelihood import show_likelihood
+from .show_report import show_report, show_section
 from .show_solution import Contents, show_roots, show_solution, show_steady_state
 
 
@@ -50,6 +56,7 @@ class Runner:
         self._simulations: list[pd.DataFrame] = []
         self._estimates: dict[str, float] = {}
         self._seen: list[str] = []
+        self._analyses = Analyses(model, options.request, lambda: self._seed)
 
     def run(self) -> None:
         spec, commands = self._spec, self._commands()
@@ -109,15 +116,51 @@ class Runner:
             case "check":
                 show_roots(out, model._solve(command.settings, changes))
             case "stoch_simul":
-                self._simulate(command, options, out)
+                self._simulate(command, options, out, changes)
             case "estimation":
                 self._estimate(command, options, out)
+                self._look_further(command, options, out)
+            case "osr":
+                self._simulate(command, options, out, changes | self._optimise(command, out))
             case "policy_analysis":
                 self._analyse(command, out)
+            case _:
+                self._look_further(command, options, out)
+
+    def _look_further(self, command: Command, options: Options, out: Output) -> None:
+        try:
+            for section in self._analyses.carry_out(command, options, self._changes(command)):
+                show_section(out, section)
+        except Error as error:
+            what = "what estimation asks for besides" if command.name == "estimation" else command.name
+            place = self._spec.source.place(command.statement.at)
+            notify(f"{place}: not carried out: {what}, because {error.cause}. {error.cure}".strip())
+
+    def _optimise(self, command: Command, out: Output) -> dict[str, float]:
+        given = command.settings.arguments
+        if not (given.get("parameters") and given.get("weights")):
+            cause = "osr has no parameters to choose, or no loss"
+            raise self._spec.source.error(command.statement.at, cause, "Put osr_params and optim_weights above it.")
+        changes = self._changes(command)
+        values, loss = optimal_rule(
+            self._model, command.settings, changes, given["parameters"], given["weights"], given.get("bounds")
+        )
+        self._estimates |= values
+        out.table("optimal_rule", "Optimal simple rule", pd.DataFrame({"value": values}).rename_axis("parameter"), 6)
+        out.value("optimal_rule", values)
+        out.value("loss", loss, f"Loss: {loss:.6g}")
+        return values
 
     def _changes(self, command: Command) -> dict[str, float]:
         estimates = {name: x for name, x in self._estimates.items() if name in command.settings.from_estimate}
         return self._options.request.changes | estimates
+
+    def _fixed_changes(self, command: Command) -> dict[str, float]:
+        """What an estimation estimates starts from the file's values, whatever an earlier one found."""
+        estimated = {row.name for row in command.settings.estimated}
+        return {
+            name: x for name, x in self._changes(command).items() if name not in estimated
+        } | self._options.request.changes
 
     def _show_residuals(self, command: Command, out: Output) -> None:
         """At the steady state of the last command, or else at the file's guesses."""
@@ -133,11 +176,11 @@ class Runner:
         out.table("residuals", "Residuals of the static equations", pd.DataFrame({"residual": found}, labels), 6)
         out.value("residuals", dict(zip(labels, found, strict=True)))
 
-    def _simulate(self, command: Command, options: Options, out: Output) -> None:
+    def _simulate(self, command: Command, options: Options, out: Output, changes: dict[str, float]) -> None:
         flag_approximation(self._spec, self._model._compiled, command)
         model = self._model._in_logs if options.is_on("loglinear") else self._model
         solution, contents = (
-            model._solve(command.settings, self._changes(command)),
+            model._solve(command.settings, changes),
             stoch_simul_contents(command, options),
         )
         if periods := options.count("periods", 0):
@@ -158,16 +201,22 @@ class Runner:
 
     def _estimate(self, command: Command, options: Options, out: Output) -> None:
         count = self._seen.count("estimation")
-        posterior = self._model._posterior(replace(self._options.request, estimation=count))
+        request = replace(self._options.request, estimation=count, changes=self._fixed_changes(command))
+        posterior = self._model._posterior(request)
         sampling = sampling_from(options, self._options.sampling)
         if sampling is None:
             show_likelihood(out, posterior)
-            self._estimates = dict(zip(posterior.names, posterior.start, strict=True))
+            self._estimates |= dict(zip(posterior.names, posterior.start, strict=True))
+            self._analyses.source = posterior
             return
         if self._fit:
             self._report(out)
         self._fit, self._ranking = posterior.estimate(out=self._destination(count), **sampling), None
-        self._estimates = self._fit.mode or self._fit.summary()["mean"].to_dict()
+        means = self._fit.summary()["mean"]
+        self._estimates |= self._fit.mode or {name: means[name] for name in posterior.names}
+        self._analyses.source = (
+            posterior._variant(changes=request.changes | self._fit.mode) if self._fit.mode else self._fit
+        )
         show_fit(out, self._fit)
         if options.is_on("bayesian_irf") and (horizon := options.count("irf", 40)):
             variables = [name.name for name in command.statement.names]
@@ -178,23 +227,23 @@ class Runner:
             cause = "policy_analysis needs posterior draws"
             raise self._spec.source.error(command.statement.at, cause, "Put it after an estimation command.")
         blocks = [c for c in self._spec.commands if c.plan]
-        request = PolicyRequest(block=blocks.index(command))
-        self._ranking = rank(analyse(self._fit, request, self._options.sampling["workers"], progress=True))
+        request, sampling = PolicyRequest(block=blocks.index(command)), self._options.sampling
+        self._ranking = rank(analyse(self._fit, request, sampling["workers"], True, sampling["scheduler"]))
         store_ranking(self._ranking, self._fit.path or Path())
         show_ranking(out, self._ranking)
 
     def _report(self, out: Output) -> None:
-        """On the last estimate, or else on the last solution."""
+        """On the last estimate, or else on the last solution; with what later commands have made."""
+        more, self._analyses.sections = self._analyses.sections, []
         if self._fit and self._fit.path:
-            from ..report.of_fit import report_on
-
-            show_report(out, report_on(self._fit, self._ranking), self._fit.path / REPORT)
-        elif self._solved:
-            from ..report.of_solution import report_on_solution
-
-            path, (solution, contents) = self._folder / REPORT, self._solved
-            check_replaceable(path, self._options.sampling["overwrite"])
-            show_report(out, report_on_solution(self._model, solution, contents.variables, contents.horizon), path)
+            show_report(out, report_on(self._fit, self._ranking)._with_sections(more), self._fit.path / REPORT)
+        elif self._solved or more:
+            check_replaceable(self._folder / REPORT, self._options.sampling["overwrite"])
+            report = Report(self._model.name, "At the file's values", [], [], [])
+            if self._solved:
+                solution, contents = self._solved
+                report = report_on_solution(self._model, solution, contents.variables, contents.horizon)
+            show_report(out, report._with_sections(more), self._folder / REPORT)
 
     def _write_simulations(self, out: Output) -> None:
         for number, paths in enumerate(self._simulations, 1):

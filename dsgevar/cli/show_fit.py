@@ -1,8 +1,6 @@
 """Printing estimates and policy rankings."""
 
 import math
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..arguments import among
 from ..fit import Fit
@@ -10,9 +8,6 @@ from ..ranking import Ranking, describe_rule
 from ..runtime.errors import listing
 from ..tables import as_text
 from .output import Output
-
-if TYPE_CHECKING:
-    from ..report import Report
 
 # By sampler, or by the route that was chosen.
 _EVIDENCE = {
@@ -107,7 +102,3 @@ def show_responses(out: Output, fit: Fit, horizon: int, variables: list[str], sh
         table = quantiles.transpose("shock", "variable", "horizon", ...).to_series().unstack(sort=False).dropna()
         title = f"Posterior responses of the {source.upper()} to one standard deviation: medians and 90% bands"
         out.table("irf" if source == "dsge" else "var_irf", title, table.set_axis(["median", "q05", "q95"], axis=1))
-
-
-def show_report(out: Output, report: "Report", path: Path) -> None:
-    out.value("report", str(path), f"\nReport: {report.write(path)}")

@@ -32,8 +32,8 @@ def svar(
 ) -> None:
     """Estimate a VAR with a flat prior, and identify its shocks by instruments."""
     from ..runtime.runs.folder import check_replaceable
-    from .show_fit import show_report
     from .show_narrative import show_narrative
+    from .show_report import show_report
 
     if out:
         check_replaceable(out.expanduser(), overwrite)

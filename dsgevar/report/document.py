@@ -6,7 +6,7 @@ import io
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import jinja2
@@ -27,6 +27,10 @@ class Exhibit:
     caption: str
     content: Figure | pd.DataFrame
     folded: bool = False
+
+    @property
+    def is_figure(self) -> bool:
+        return isinstance(self.content, Figure)
 
 
 @dataclass(frozen=True)
@@ -52,9 +56,20 @@ class Report:
         self.cautions = cautions
         self._subtitle = subtitle
         self._sections = sections
-        contents = {exhibit.name: exhibit.content for section in sections for exhibit in section.exhibits}
-        self.figures: dict[str, Figure] = {name: x for name, x in contents.items() if isinstance(x, Figure)}
-        self.tables: dict[str, pd.DataFrame] = {name: x for name, x in contents.items() if name not in self.figures}
+        exhibits = [exhibit for section in sections for exhibit in section.exhibits]
+        self.figures: dict[str, Figure] = {x.name: x.content for x in exhibits if isinstance(x.content, Figure)}
+        self.tables: dict[str, pd.DataFrame] = {
+            x.name: x.content for x in exhibits if not isinstance(x.content, Figure)
+        }
+
+    def _with_sections(self, more: Sequence[Section]) -> "Report":
+        """Exhibits whose names are taken get a number."""
+        sections = list(self._sections)
+        for section in more:
+            taken = {exhibit.name for earlier in sections for exhibit in earlier.exhibits}
+            suffix = f"_{len(sections)}" * any(exhibit.name in taken for exhibit in section.exhibits)
+            sections.append(replace(section, exhibits=[replace(x, name=x.name + suffix) for x in section.exhibits]))
+        return Report(self.title, self._subtitle, self.findings, self.cautions, sections)
 
     def html(self) -> str:
         """One page that loads nothing and runs no script."""

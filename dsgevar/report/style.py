@@ -1,7 +1,8 @@
 """How figures look. They are as wide as a page of text, and their colours stay apart for colour-blind readers."""
 
 import io
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
@@ -45,8 +46,10 @@ class InlineFigure(Figure):
         return content.getvalue()
 
 
-def house_style() -> AbstractContextManager[None]:
-    return matplotlib.rc_context(_SETTINGS)
+@contextmanager
+def house_style() -> Iterator[None]:
+    with matplotlib.rc_context(_SETTINGS):
+        yield
 
 
 def panels(rows: int, columns: int, row_height: float, **sharing: Any) -> tuple[Figure, Any]:

@@ -58,6 +58,58 @@ POSTERIORS = {
     "ds2008 var": (MODELS / "ds2008.mod", {"method": "var"}, f"{DS2008}, dsge_var=0.75, dsge_varlag=4"),
 }
 
+# Each set of paths: the file, its commands, and the script that gathers their results.
+SMOOTHED = """
+answer.variables = cell2mat(cellfun(@(x) oo_.SmoothedVariables.(x), M_.endo_names(1:M_.orig_endo_nbr)', 'Un', 0));
+answer.shocks = cell2mat(cellfun(@(x) oo_.SmoothedShocks.(x), M_.exo_names', 'Un', 0));
+"""
+PARTS = "answer.parts = reshape(permute(oo_.shock_decomposition(1:M_.orig_endo_nbr, 1:end - 1, :), [2 1 3]), 1, []);"
+FORECAST = """
+gather = @(from) cell2mat(cellfun(@(x) from.(x)(:), M_.endo_names(1:M_.orig_endo_nbr)', 'Un', 0));
+answer.mean = gather(oo_.forecast.Mean);
+answer.upper = gather(oo_.forecast.HPDsup);
+"""
+CONDITIONAL = """
+names = M_.endo_names(1:M_.orig_endo_nbr)';
+answer.conditional = cell2mat(cellfun(@(x) oo_.conditional_forecast.cond.Mean.(x)(2:end), names, 'Un', 0));
+"""
+# Dynare's mean is that of its simulations, so their shocks are made negligible.
+CONDITIONS = """
+M_.Sigma_e = 1e-30 * eye(3);
+conditional_forecast_paths;  var r; periods 1:2, 3; values 1.5, 1.2;  end;
+conditional_forecast(parameter_set=calibration, controlled_varexo=(e_r), periods=6, replic=10);
+"""
+RULE = """
+osr_params psi1 psi2;
+osr_params_bounds;  psi1, 0.6, 4;  psi2, 0, 3;  end;
+optim_weights;  p 1;  y 0.3;  r 0.5;  y, p 0.1;  end;
+osr(opt_algo=2, nograph, irf=0);
+"""
+EXACT = "options_.riccati_tol = 0;"
+ALL = "smoother, forecast=6, consider_all_endogenous"
+SMOOTH = f"{EXACT}\nestimation(%s, mode_compute=0, mh_replic=0, plot_priors=0, nograph, order=1, {ALL});"
+PATHS = {
+    "paths calibrated": (
+        HERE / "paths.mod",
+        f"{EXACT}\ncalib_smoother(datafile='paths.csv');\nshock_decomposition(parameter_set=calibration, nograph);",
+        SMOOTHED + PARTS,
+    ),
+    "paths from history": (
+        HERE / "paths.mod",
+        "histval;  y(0) = 0.4;  r(0) = 2;  g(0) = 0.3;  g(-1) = -0.2;  end;\n"
+        "stoch_simul(order=1, irf=0);\nforecast(periods=6, nograph);",
+        FORECAST,
+    ),
+    "paths conditional": (HERE / "paths.mod", f"stoch_simul(order=1, irf=0);{CONDITIONS}", CONDITIONAL),
+    "paths rule": (
+        HERE / "paths.mod",
+        RULE,
+        "answer.values = M_.params; answer.loss = oo_.osr.objective_function;",
+    ),
+    "growth": (HERE / "growth.mod", SMOOTH % "datafile='growth.csv', first_obs=2", SMOOTHED + FORECAST),
+    "levels diffuse": (HERE / "levels.mod", SMOOTH % f"{LEVELS}, diffuse_filter", SMOOTHED + FORECAST),
+}
+
 
 def chosen(cases):
     return [(case, setup) for case, setup in cases.items() if case.startswith(tuple(sys.argv[1:]) or "")]
@@ -77,6 +129,8 @@ def main():
         found = dynare_peer.log_posterior(path, options, posterior.names, vectors, exact=True)
         del found["seconds"]
         answers["posteriors"][case] = {"arguments": arguments, "vectors": vectors.tolist(), **found}
+    for case, (path, commands, script) in chosen(PATHS):
+        answers.setdefault("paths", {})[case] = dynare_peer.run(path, commands, script)
     lines = [
         f'"{kind}": {{\n' + ",\n".join(f'  "{k}": {json.dumps(v)}' for k, v in cases.items()) + "\n}"
         for kind, cases in answers.items()

@@ -1,0 +1,110 @@
+"""Figures over time: paths with bands, and contributions as stacked bars."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+
+from .style import BLUE, GREY, LINES, ORANGE, add_legend, panels
+
+MOST_PANELS = 24
+_HISTORY = 20
+
+
+def fans(series: Mapping[str, xr.Dataset], titles: Mapping[str, str], history: xr.DataArray | None = None) -> Figure:
+    """`series` holds results of `bands` over (period, name). The data in `history` come before them."""
+    like = next(iter(series.values()))["mean"]
+    dim, past = like.dims[1], [] if history is None else history["past"].values[-_HISTORY:].tolist()
+    names, periods = like[dim].values[:MOST_PANELS].tolist(), like["period"].values.tolist()
+    figure, grid = _grid(names, titles, [*past, *periods])
+    steps = len(past) + np.arange(len(periods))
+    for axes, name in zip(grid, names, strict=True):
+        if history is not None:
+            axes.plot(history.sel({dim: name}).values[-_HISTORY:], color="black", label="data")
+        for number, (label, paths) in enumerate(series.items()):
+            (colour, dashes), own = LINES[number % len(LINES)], paths.sel({dim: name}).round(10)
+            if "q05" in own and number < 2:
+                axes.fill_between(steps, own["q05"], own["q95"], color=colour, alpha=0.17, linewidth=0)
+            axes.plot(steps, own["mean"], color=colour, linestyle=dashes, label=label)
+    add_legend(figure)
+    return figure
+
+
+def stacked(parts: xr.DataArray, titles: Mapping[str, str], total: bool) -> Figure:
+    """`parts` runs over (time, variable, source). Positive ones are stacked upwards and negative ones downwards."""
+    times, variables, sources = (parts[dim].values.tolist() for dim in parts.dims)
+    labels = [f"{time:g}" if isinstance(time, float) else time for time in times]
+    figure, grid = _grid(variables[:MOST_PANELS], titles, labels, 1 if total else 3)
+    edges = np.arange(len(times) + 1) - 0.5
+    for axes, values in zip(grid, np.nan_to_num(parts.values).transpose(1, 2, 0), strict=False):
+        for sign in (1, -1):
+            layers = np.vstack([np.zeros(len(times)), np.where(sign * values > 0, values, 0).cumsum(axis=0)])
+            for i, source in enumerate(sources):
+                colour = colormaps["tab10" if len(sources) <= 10 else "tab20"](i % 20)
+                axes.stairs(
+                    layers[i + 1], edges, baseline=layers[i], fill=True, color=colour, label=titles.get(source, source)
+                )
+        if total:
+            axes.plot(values.sum(axis=0), color="black", linewidth=0.8, label="deviation from steady state")
+    add_legend(figure)
+    return figure
+
+
+def intervals(tables: Mapping[str, pd.DataFrame]) -> Figure:
+    """Results of `predictive_check`, by kind: where the data lie among the simulated sets."""
+    like = next(iter(tables.values()))
+    statistics = like.index.unique("statistic")
+    figure, grid = panels(1, len(statistics), 0.6 + 0.17 * min(like.index.get_level_values(0).value_counts().max(), 45))
+    for axes, statistic in zip(grid[0], statistics, strict=True):
+        for number, (label, table) in enumerate(tables.items()):
+            rows, colour = table.loc[statistic].head(45), (ORANGE, BLUE)[label == "posterior"]
+            heights = np.arange(len(rows)) + 0.25 * (number - (len(tables) - 1) / 2)
+            axes.hlines(heights, rows["q05"], rows["q95"], color=colour, linewidth=2, label=f"{label}, 90%")
+        axes.plot(rows["data"], range(len(rows)), "k|", markersize=9, label="data")
+        axes.set(title=statistic, ylim=(len(rows) - 0.5, -0.5))
+        axes.set_yticks(range(len(rows)), [name.replace("change in ", "\u0394") for name in rows.index])
+    add_legend(figure)
+    return figure
+
+
+def by_horizon(scores: xr.DataArray, titles: Mapping[str, str]) -> Figure:
+    """`scores` runs over (model, horizon, variable)."""
+    names = scores["variable"].values[:MOST_PANELS].tolist()
+    figure, grid = _grid(names, titles, scores["horizon"].values.tolist())
+    for axes, name in zip(grid, names, strict=True):
+        for number, model in enumerate(scores["model"].values):
+            colour, dashes = LINES[number % len(LINES)]
+            axes.plot(scores.sel(model=model, variable=name), color=colour, linestyle=dashes, marker=".", label=model)
+        axes.set_xlabel("periods ahead")
+    add_legend(figure)
+    return figure
+
+
+def strengths(table: pd.DataFrame) -> Figure:
+    figure, ((axes,),) = panels(1, 1, 0.3 + 0.14 * len(table))
+    axes.barh(table.index, table["strength"].clip(1e-10), color=np.where(table["identified"], BLUE, ORANGE))
+    axes.set(xscale="log", xlim=(5e-11, 1), ylim=(len(table) - 0.5, -0.5))
+    axes.xaxis.set_major_formatter("{x:.0e}")
+    return figure
+
+
+def _grid(
+    names: Sequence[str], titles: Mapping[str, str], times: Sequence[Any], most: int = 3
+) -> tuple[Figure, list[Any]]:
+    columns = min(len(names), most)
+    figure, grid = panels(-(-len(names) // columns), columns, 1.5)
+    labels = 10 if len(times) <= 10 and isinstance(times[0], int) else 12 // columns
+    ticks = range(0, len(times), -(-len(times) // labels))
+    for axes in grid.flat[len(names) :]:
+        axes.remove()
+    for axes, name in zip(grid.flat, names, strict=False):
+        axes.set_title(textwrap.shorten(titles.get(name, name), 110 // columns))
+        axes.set_xticks(ticks, [str(times[i]) for i in ticks])
+        axes.margins(x=0.01)
+        axes.grid(axis="y", color=GREY, alpha=0.2, linewidth=0.5)
+    return figure, list(grid.flat[: len(names)])
