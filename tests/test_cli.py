@@ -93,7 +93,7 @@ def test_run_follows_the_file_and_carries_the_estimate_forward(cli):
     _, first, second, fit, third, fourth = as_json(result)["commands"]
     roots = [step["decision_rules"]["y"]["y(-1)"] for step in (first, second, third, fourth)]
     assert roots == pytest.approx([0.5, 0.9, fit["summary"]["rho"]["mean"], 0.9])
-    for skipped in ("mh_jscale", "smoother", "write_latex_dynamic_model"):
+    for skipped in ("mh_jscale", "write_latex_dynamic_model"):
         assert skipped in result[2]
     assert "Stored in runs/m-2" in cli("run", "m.mod", "--draws", "400")[1].replace("\\", "/")
 

@@ -2,8 +2,10 @@
 
 import ast
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -104,6 +106,24 @@ def test_processes_share_the_cache_and_rebuild_what_is_damaged(tmp_path):
     for path in [*tmp_path.glob("cache/records/*.json"), *tmp_path.glob("cache/models/*/*.py")]:
         path.write_text(path.read_text().replace("out[0] = 1", "out[0] = 2"))
     assert start_python(code, tmp_path / "cache").communicate()[0] == "1.0 True True\n"
+
+
+def test_damaged_machine_code_is_compiled_again(tmp_path, nk3):
+    code = "import dsgevar; p = dsgevar.load('nk3').posterior(); print(p.log_prior(), p.log_likelihood())"
+    posterior = nk3.posterior()
+    expected = f"{posterior.log_prior()} {posterior.log_likelihood()}\n"
+    for part in ("kernels", "records"):
+        shutil.copytree(Path(os.environ["DSGEVAR_CACHE"]) / part, tmp_path / part)
+    assert start_python(code, tmp_path).communicate()[0] == expected
+    damage = {
+        "kernels/**/joint._log_density*.nbc": lambda x: x[:2000] + bytes(2000) + x[4000:],
+        "kernels/**/target._log_likelihood*.nbi": lambda x: x[: len(x) // 2],
+        "models/**/*.nbc": lambda x: b"",
+    }
+    for pattern, spoil in damage.items():
+        for path in list(tmp_path.glob(pattern)) or pytest.fail(pattern):
+            path.write_bytes(spoil(path.read_bytes()))
+    assert start_python(code, tmp_path).communicate()[0] == expected
 
 
 def test_a_cache_that_cannot_be_written_costs_only_time(tmp_path, monkeypatch, load_text):

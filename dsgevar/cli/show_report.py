@@ -21,7 +21,7 @@ def show_report(out: Output, report: "Report", path: Path) -> None:
 def show_export(out: Output, report: "Report", folder: Path | None, formats: str) -> None:
     if folder:
         files = report.export(folder, flags.read_names(formats))
-        out.value("files", list(map(str, files)), f"Wrote {len(files)} files in {folder}")
+        out.value("files", list(map(str, files)), f"Wrote {len(files)} file{'s' * (len(files) != 1)} in {folder}")
 
 
 def show_section(out: Output, section: "Section") -> None:

@@ -69,6 +69,8 @@ def forecast_section(forecasts: Mapping[str, tuple[xr.Dataset, str]], titles: Ti
         for label, (paths, source) in forecasts.items()
     }
     first, _ = next(iter(forecasts.values()))
+    if "DSGE" in forecasts and len(forecasts) > 1:
+        text = f"{text} DSGE is the model itself, at the DSGE-VAR's draws of its parameters.".strip()
     figure = path_figures.fans(series, titles, first.get("history"))
     table = pd.concat({label: _table(each) for label, each in series.items()}, names=["source"]).dropna()
     exhibits = [

@@ -88,7 +88,7 @@ def by_horizon(scores: xr.DataArray, titles: Mapping[str, str]) -> Figure:
 def strengths(table: pd.DataFrame) -> Figure:
     figure, ((axes,),) = panels(1, 1, 0.3 + 0.14 * len(table))
     axes.barh(table.index, table["strength"].clip(1e-10), color=np.where(table["identified"], BLUE, ORANGE))
-    axes.set(xscale="log", xlim=(5e-11, 1), ylim=(len(table) - 0.5, -0.5))
+    axes.set(xscale="log", xlim=(max(table["strength"].min(), 1e-10) / 3, 1), ylim=(len(table) - 0.5, -0.5))
     axes.xaxis.set_major_formatter("{x:.0e}")
     return figure
 
@@ -98,7 +98,7 @@ def _grid(
 ) -> tuple[Figure, list[Any]]:
     columns = min(len(names), most)
     figure, grid = panels(-(-len(names) // columns), columns, 1.5)
-    labels = 10 if len(times) <= 10 and isinstance(times[0], int) else 12 // columns
+    labels = 10 if len(times) <= 10 and len(str(times[-1])) < 4 else 12 // columns
     ticks = range(0, len(times), -(-len(times) // labels))
     for axes in grid.flat[len(names) :]:
         axes.remove()
