@@ -6,6 +6,7 @@ however short the run.
 """
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -14,8 +15,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Matrix, Vector, floats
 from ..parallel import Stream, Workers, blocks, generator
 from ..samplers.bridge import bridge_evidence
-from ..samplers.harmonic_mean import harmonic_mean_evidence
-from ..samplers.proposal import fit_proposal
+from ..samplers.proposal import Proposal, fit_proposal
 from ..samplers.target import Points, Target
 from ..samplers.weights import log_mean_exp, pool_log_estimates
 from .gibbs import Draws, Gibbs
@@ -25,8 +25,9 @@ from .regression import regress
 
 _TASK_SIZE = 50
 _MOST_CHIB_RUNS, _SWEEPS_IN_RUN = 2000, 25
-_MOST_BRIDGED = 8000
-_GROUPS = 20
+_FEWEST_DRAWS, _MOST_BRIDGED = 400, 8000
+_PARTS, _GROUPS = 4, 20
+_COVERAGE, _PROBES = 0.7, 4000
 
 
 class Joint(NamedTuple):
@@ -55,8 +56,10 @@ def _chib_terms(gibbs: Gibbs, moments: Matrix, point: Matrix, rng: np.random.Gen
 
 
 def chib_within_geweke(joint: Joint, seed: int, workers: Workers) -> tuple[float, float]:
-    """The log evidence and its standard error, which takes in the noise of Chib's runs."""
+    """The log evidence and its standard error, which includes the noise of Chib's runs. NaN with too few draws."""
     rows, var = _spaced(len(joint.points.z), _MOST_CHIB_RUNS), joint.var
+    if len(rows) < max(_FEWEST_DRAWS, 10 * joint.points.z.shape[1]):
+        return math.nan, math.nan
     points = joint.points.take(rows)
     theta = joint.target.to_parameters(points.z)[0]
     tasks = [
@@ -65,7 +68,34 @@ def chib_within_geweke(joint: Joint, seed: int, workers: Workers) -> tuple[float
     ]
     run = partial(_chib_runs, joint.problem, var.scatter.mean(axis=0), seed)
     likelihoods = np.concatenate(workers.map(run, tasks, "Chib's runs"))
-    return harmonic_mean_evidence(joint.target, points._replace(log_likelihood=likelihoods), seed, workers)
+    return _harmonic_mean(joint.target, points._replace(log_likelihood=likelihoods), seed, workers)
+
+
+def _harmonic_mean(target: Target, points: Points, seed: int, workers: Workers) -> tuple[float, float]:
+    """Its weighting density is a fitted mixture, cut to where it is highest and the model solves.
+
+    In forty dimensions a normal covers regions that the chains hardly visit, and the estimate then comes out too high
+    by several of its own standard errors.
+    """
+    ratios, share_variance = [], 0.0
+    for part, (own, proposal) in enumerate(_held_out_fits(points.z, points.log_density)):
+        probes = proposal.draw(generator(seed, Stream.HARMONIC_MEAN, part), _PROBES)
+        heights, at_draws = proposal.log_density(probes), proposal.log_density(points.z[own])
+        floor = np.quantile(heights, 1 - _COVERAGE)
+        share = np.isfinite(target.evaluate(probes[heights > floor], workers)[0].log_density).sum() / _PROBES
+        ratios.append(np.where(at_draws > floor, at_draws - math.log(share) - points.log_density[own], -np.inf))
+        share_variance += (1 - share) / (share * _PROBES) / _PARTS**2
+    with np.errstate(invalid="ignore"):  # a batch may have no draw within the cut
+        batches = log_mean_exp(np.reshape(ratios, (_GROUPS, -1)), axis=1)
+    log_reciprocal, se = pool_log_estimates(np.nan_to_num(batches, nan=-np.inf, neginf=-np.inf))
+    return -log_reciprocal, math.sqrt(se**2 + share_variance)
+
+
+def _held_out_fits(z: Matrix, log_density: Vector) -> Iterator[tuple[slice, Proposal]]:
+    """Each part of the draws with a density fitted to the other parts, since a fit to itself would flatter it."""
+    for own in blocks(len(z), len(z) // _PARTS):
+        others = np.delete(np.arange(len(z)), own)
+        yield own, fit_proposal(z[others], np.ones(len(others)), log_density[others], len(others) / 2)
 
 
 def _chib_runs(
@@ -84,23 +114,19 @@ def _chib_runs(
 def bridged_evidence(joint: Joint, seed: int, workers: Workers) -> tuple[float, float]:
     """The log evidence and its standard error, with no further Gibbs runs. NaN if there are too few draws."""
     d, q = joint.points.z.shape[1], joint.problem.data.q
-    count = min(len(joint.points.z), _MOST_BRIDGED) // _GROUPS * _GROUPS
-    if count < max(400, 8 * (d + q * (q + 1) // 2)):
+    rows = _spaced(len(joint.points.z), _MOST_BRIDGED)
+    if (count := len(rows)) < max(_FEWEST_DRAWS, 8 * (d + q * (q + 1) // 2)):
         return math.nan, math.nan
     space = _Coordinates(joint.problem, joint.target, joint.var.scatter.mean(axis=0))
-    rows = _spaced(len(joint.points.z), count)
     tasks = [(joint.points.take(rows[task]), joint.var.precision[rows[task]]) for task in blocks(count, _TASK_SIZE)]
     located, heights = map(np.concatenate, zip(*workers.map(space.locate, tasks), strict=True))
     at_posterior, at_proposal = [], []
-    # Each quarter is judged by a proposal fitted to the other three, since a fit to its own draws would flatter it.
-    for part, own in enumerate(blocks(count, count // 4)):
-        others = np.delete(np.arange(count), own)
-        proposal = fit_proposal(located[others], np.ones(len(others)), heights[others], len(others) / 2)
-        fresh = proposal.draw(generator(seed, Stream.BRIDGE, part), count // 4)
+    for part, (own, proposal) in enumerate(_held_out_fits(located, heights)):
+        fresh = proposal.draw(generator(seed, Stream.BRIDGE, part), count // _PARTS)
         densities = workers.map(space.log_density, [fresh[task] for task in blocks(len(fresh), _TASK_SIZE)])
         at_posterior.append(heights[own] - proposal.log_density(located[own]))
         at_proposal.append(np.concatenate(densities) - proposal.log_density(fresh))
-        workers.progress("bridge sampling", (part + 1) / 4)
+        workers.progress("bridge sampling", (part + 1) / _PARTS)
     return bridge_evidence(np.reshape(at_posterior, (_GROUPS, -1)), np.reshape(at_proposal, (_GROUPS, -1)))
 
 
@@ -154,4 +180,6 @@ def _typical_covariance(problem: NarrativeProblem, moments: Floats, scatter: Mat
 
 
 def _spaced(count: int, most: int) -> Indices:
-    return np.arange(min(count, most)) * count // min(count, most)
+    """Evenly spaced rows that fill the groups equally."""
+    kept = min(count, most) // _GROUPS * _GROUPS
+    return np.arange(kept) * count // max(kept, 1)

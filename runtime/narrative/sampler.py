@@ -56,7 +56,7 @@ def sample_narrative(
         return sample, condensed(var)
     log_evidence, se = chib_within_geweke(joint, seed, workers)
     doubts = walk.doubts
-    if (gap := abs(log_evidence - bridged)) > max(4 * math.hypot(se, bridged_se), 0.5):
+    if (gap := abs(log_evidence - bridged)) > 4 * math.hypot(se, bridged_se):
         doubts += (
             f"The log evidence by Chib within Geweke and by bridge sampling differ by {gap:.2f}, which is more than "
             "their standard errors allow. Ask for more draws.",
