@@ -11,7 +11,7 @@ import sys
 import warnings
 from pathlib import Path
 
-PARTS = ("likelihood", "sampling", "policy", "kernels", "waiting", "scaling")
+PARTS = ("likelihood", "sampling", "policy", "kernels", "waiting", "scaling", "narrative")
 
 
 def main() -> None:

@@ -83,7 +83,7 @@ def test_estimation_hands_its_draws_to_the_commands_after_it(run):
 @pytest.mark.parametrize("command", ["smooth", "decompose", "forecast", "predictive", "identify"])
 def test_a_run_of_the_first_format_gets_a_page_from_each_command(cli, command):
     shutil.copytree(HERE / "runs" / "format-1", "old")
-    status, output, errors = cli(command, "old", "--export", "parts", "--formats", "csv")
+    status, _, errors = cli(command, "old", "--export", "parts", "--formats", "csv")
     assert status == 0, errors
     page = Path(f"old/{command}.html").read_text(encoding="utf-8")
     assert "<img" in page and "<table" in page and "What to distrust" not in page

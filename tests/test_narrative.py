@@ -11,8 +11,6 @@ import xarray as xr
 
 import dsgevar
 from dsgevar.runtime.narrative.marginal import log_joint_density
-from dsgevar.runtime.narrative.smoother import smoothed_shocks
-from dsgevar.runtime.solving.batch import Spaces
 from support.narrative import TOY, toy_data, toy_posterior
 from support.texts import linear
 
@@ -158,17 +156,6 @@ def test_a_run_of_format_2_opens_whole():
     density = log_joint_density(posterior._regression, posterior._dummies, moments, np.linalg.inv(V))
     assert density[0] == pytest.approx(fit.draws["sample_stats"]["log_data_density"][0, 0].item())
     assert "historical_shocks" in fit.report().figures
-
-
-def test_the_smoother_is_the_conditional_expectation():
-    rng = np.random.default_rng(0)
-    T, R, Z, D = (rng.normal(0, 0.4, shape) for shape in ((3, 3), (3, 4), (2, 3), (2, 4)))
-    spaces = Spaces(*(x[None] for x in (T, R, Z, D, np.eye(3))))
-    responses, data = spaces.responses(6)[0], rng.normal(size=(6, 2))
-    loadings = np.block([[responses[t - s] * (t >= s) for s in range(6)] for t in range(6)])
-    start = np.vstack([Z @ np.linalg.matrix_power(T, t) for t in range(6)])
-    expected = loadings.T @ np.linalg.solve(loadings @ loadings.T + start @ start.T + 0.1 * np.eye(12), data.ravel())
-    np.testing.assert_allclose(smoothed_shocks(spaces, 0.1 * np.eye(2)[None], data[None]).ravel(), expected)
 
 
 def test_priors_of_the_files_own_and_fixed_values(load_text):

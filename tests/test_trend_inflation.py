@@ -198,4 +198,6 @@ def test_the_three_responses_to_a_target_shock_find_the_true_one(load_text):
         np.testing.assert_allclose(responses.median("draw"), true, atol=0.2)
     with pytest.raises(dsgevar.OptionError, match="y is not a random walk"):
         fit.target_responses("y")
-    assert "target_responses" in fit.report().figures
+    lines = fit.report().figures["target_responses"].axes[0].get_lines()
+    drawn = [line.get_ydata()[:6] for line in lines if not line.get_label().startswith("_")]
+    np.testing.assert_allclose(drawn, np.tile(true.sel(variable="y"), (3, 1)), atol=0.2)

@@ -6,12 +6,11 @@ import numpy as np
 
 from ..comparison import with_odds
 from ..identification import square_refusal
+from ..paths.filtered import filtered
 from ..runtime.arrays import Floats, Indices
-from ..runtime.compiled import Block
 from ..runtime.errors import listing
 from ..runtime.narrative import proxy
 from ..runtime.narrative.regression import regress
-from ..runtime.narrative.smoother import smoothed_shocks
 from ..runtime.policy.structural import var_responses
 from ..runtime.solving.batch import Spaces, solve_all
 from .data import standardised
@@ -32,8 +31,6 @@ _LARGEST_MISS = 0.1  # in standard deviations of the shock
 
 class _ModelSide(NamedTuple):
     spaces: Spaces
-    H: Floats
-    mean: Floats
     B0: Floats
     Sigma0: Floats
     Gamma0: Floats
@@ -58,15 +55,14 @@ class AgainstModel(ProxySvar):
     def _model_side(self, rows: Indices) -> _ModelSide:
         posterior, data = self._posterior, self._data
         compiled, theta = posterior.model._compiled, self._fit._theta.reshape(-1, len(posterior.names))[rows]
-        _, spaces, coefficients = solve_all(posterior._native, posterior._values_at(theta), compiled.observed)
+        _, spaces, _ = solve_all(posterior._native, posterior._values_at(theta), compiled.observed)
         moments = posterior._problem.moments.at(theta)[1]
         B0, V0 = regress(moments, data.k)
         identified, Sigma0 = proxy.identify(V0, self._labels.positions), V0[:, : data.m, : data.m]
         overlap = (identified.impact * np.linalg.solve(Sigma0, spaces.D[:, :, posterior._shocks])).sum(axis=1)
         signs = np.where(overlap < 0, -1.0, 1.0)[:, None]
-        H, mean = compiled.matrix(Block.ERROR_COVARIANCE, coefficients), moments[:, :1, data.k : data.k + data.m]
         signed = identified._replace(impact=identified.impact * signs)
-        return _ModelSide(spaces, H, mean, B0, Sigma0, V0[:, data.m :, : data.m], signed, signs)
+        return _ModelSide(spaces, B0, Sigma0, V0[:, data.m :, : data.m], signed, signs)
 
     def _thinned(self, count: int) -> Thinned:
         thinned = super()._thinned(count)
@@ -85,9 +81,12 @@ class AgainstModel(ProxySvar):
         return super()._rules(thinned) | {"dsge": self._model_side(thinned.rows).identified.eta}
 
     def _shocks(self, thinned: Thinned) -> dict[str, Floats]:
-        model = self._model_side(thinned.rows)
-        smoothed = smoothed_shocks(model.spaces, model.H, self._posterior._data - model.mean)
-        return super()._shocks(thinned) | {"dsge": smoothed[:, self._data.lags :, self._posterior._shocks]}
+        posterior = self._posterior
+        values = posterior._values_at(self._fit._theta.reshape(-1, len(posterior.names))[thinned.rows])
+        run = filtered(posterior, thinned.rows, values)
+        factors = np.array([run.economies.solution(draw).shock_factor for draw in range(len(run.draws))])
+        standard = run.smoother.expect(run.data[..., None]).shocks[..., 0] @ np.linalg.pinv(factors).mT
+        return super()._shocks(thinned) | {"dsge": standard[:, self._data.lags :, posterior._shocks]}
 
     def _not_invertible(self) -> float:
         """The share of draws. NaN where the model has more sources of noise than observables."""

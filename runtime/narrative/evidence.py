@@ -6,7 +6,6 @@ however short the run.
 """
 
 import math
-from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -15,7 +14,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Matrix, Vector, floats
 from ..parallel import Stream, Workers, blocks, generator
 from ..samplers.bridge import bridge_evidence
-from ..samplers.proposal import Proposal, fit_proposal
+from ..samplers.harmonic_mean import BATCHES, FEWEST_DRAWS, PARTS, harmonic_mean_evidence, held_out_fits
 from ..samplers.target import Points, Target
 from ..samplers.weights import log_mean_exp, pool_log_estimates
 from .gibbs import Draws, Gibbs
@@ -25,9 +24,7 @@ from .regression import regress
 
 _TASK_SIZE = 50
 _MOST_CHIB_RUNS, _SWEEPS_IN_RUN = 2000, 25
-_FEWEST_DRAWS, _MOST_BRIDGED = 400, 8000
-_PARTS, _GROUPS = 4, 20
-_COVERAGE, _PROBES = 0.7, 4000
+_MOST_BRIDGED = 8000
 
 
 class Joint(NamedTuple):
@@ -43,7 +40,7 @@ def chib_likelihood(gibbs: Gibbs, moments: Matrix, rng: np.random.Generator, swe
     """The log density of the data given the prior's moments, and its standard error, by batch means."""
     pilot = gibbs.run(moments, rng, sweeps // 4)[0]
     estimates = _chib_terms(gibbs, moments, pilot[len(pilot) // 2 :].mean(axis=0), rng, sweeps)
-    log_reciprocal, se = pool_log_estimates(floats(list(map(log_mean_exp, np.array_split(estimates, _GROUPS)))))
+    log_reciprocal, se = pool_log_estimates(floats(list(map(log_mean_exp, np.array_split(estimates, BATCHES)))))
     return -log_reciprocal, se
 
 
@@ -58,7 +55,7 @@ def _chib_terms(gibbs: Gibbs, moments: Matrix, point: Matrix, rng: np.random.Gen
 def chib_within_geweke(joint: Joint, seed: int, workers: Workers) -> tuple[float, float]:
     """The log evidence and its standard error, which includes the noise of Chib's runs. NaN with too few draws."""
     rows, var = _spaced(len(joint.points.z), _MOST_CHIB_RUNS), joint.var
-    if len(rows) < max(_FEWEST_DRAWS, 10 * joint.points.z.shape[1]):
+    if len(rows) < max(FEWEST_DRAWS, 10 * joint.points.z.shape[1]):
         return math.nan, math.nan
     points = joint.points.take(rows)
     theta = joint.target.to_parameters(points.z)[0]
@@ -68,34 +65,7 @@ def chib_within_geweke(joint: Joint, seed: int, workers: Workers) -> tuple[float
     ]
     run = partial(_chib_runs, joint.problem, var.scatter.mean(axis=0), seed)
     likelihoods = np.concatenate(workers.map(run, tasks, "Chib's runs"))
-    return _harmonic_mean(joint.target, points._replace(log_likelihood=likelihoods), seed, workers)
-
-
-def _harmonic_mean(target: Target, points: Points, seed: int, workers: Workers) -> tuple[float, float]:
-    """Its weighting density is a fitted mixture, cut to where it is highest and the model solves.
-
-    In forty dimensions a normal covers regions that the chains hardly visit, and the estimate then comes out too high
-    by several of its own standard errors.
-    """
-    ratios, share_variance = [], 0.0
-    for part, (own, proposal) in enumerate(_held_out_fits(points.z, points.log_density)):
-        probes = proposal.draw(generator(seed, Stream.HARMONIC_MEAN, part), _PROBES)
-        heights, at_draws = proposal.log_density(probes), proposal.log_density(points.z[own])
-        floor = np.quantile(heights, 1 - _COVERAGE)
-        share = np.isfinite(target.evaluate(probes[heights > floor], workers)[0].log_density).sum() / _PROBES
-        ratios.append(np.where(at_draws > floor, at_draws - math.log(share) - points.log_density[own], -np.inf))
-        share_variance += (1 - share) / (share * _PROBES) / _PARTS**2
-    with np.errstate(invalid="ignore"):  # a batch may have no draw within the cut
-        batches = log_mean_exp(np.reshape(ratios, (_GROUPS, -1)), axis=1)
-    log_reciprocal, se = pool_log_estimates(np.nan_to_num(batches, nan=-np.inf, neginf=-np.inf))
-    return -log_reciprocal, math.sqrt(se**2 + share_variance)
-
-
-def _held_out_fits(z: Matrix, log_density: Vector) -> Iterator[tuple[slice, Proposal]]:
-    """Each part of the draws with a density fitted to the other parts, since a fit to itself would flatter it."""
-    for own in blocks(len(z), len(z) // _PARTS):
-        others = np.delete(np.arange(len(z)), own)
-        yield own, fit_proposal(z[others], np.ones(len(others)), log_density[others], len(others) / 2)
+    return harmonic_mean_evidence(joint.target, points._replace(log_likelihood=likelihoods), seed, workers)
 
 
 def _chib_runs(
@@ -115,19 +85,19 @@ def bridged_evidence(joint: Joint, seed: int, workers: Workers) -> tuple[float, 
     """The log evidence and its standard error, with no further Gibbs runs. NaN if there are too few draws."""
     d, q = joint.points.z.shape[1], joint.problem.data.q
     rows = _spaced(len(joint.points.z), _MOST_BRIDGED)
-    if (count := len(rows)) < max(_FEWEST_DRAWS, 8 * (d + q * (q + 1) // 2)):
+    if (count := len(rows)) < max(FEWEST_DRAWS, 8 * (d + q * (q + 1) // 2)):
         return math.nan, math.nan
     space = _Coordinates(joint.problem, joint.target, joint.var.scatter.mean(axis=0))
     tasks = [(joint.points.take(rows[task]), joint.var.precision[rows[task]]) for task in blocks(count, _TASK_SIZE)]
     located, heights = map(np.concatenate, zip(*workers.map(space.locate, tasks), strict=True))
     at_posterior, at_proposal = [], []
-    for part, (own, proposal) in enumerate(_held_out_fits(located, heights)):
-        fresh = proposal.draw(generator(seed, Stream.BRIDGE, part), count // _PARTS)
+    for part, (own, proposal) in enumerate(held_out_fits(located, heights)):
+        fresh = proposal.draw(generator(seed, Stream.BRIDGE, part), count // PARTS)
         densities = workers.map(space.log_density, [fresh[task] for task in blocks(len(fresh), _TASK_SIZE)])
         at_posterior.append(heights[own] - proposal.log_density(located[own]))
         at_proposal.append(np.concatenate(densities) - proposal.log_density(fresh))
-        workers.progress("bridge sampling", (part + 1) / _PARTS)
-    return bridge_evidence(np.reshape(at_posterior, (_GROUPS, -1)), np.reshape(at_proposal, (_GROUPS, -1)))
+        workers.progress("bridge sampling", (part + 1) / PARTS)
+    return bridge_evidence(np.reshape(at_posterior, (BATCHES, -1)), np.reshape(at_proposal, (BATCHES, -1)))
 
 
 class _Coordinates(NamedTuple):
@@ -181,5 +151,5 @@ def _typical_covariance(problem: NarrativeProblem, moments: Floats, scatter: Mat
 
 def _spaced(count: int, most: int) -> Indices:
     """Evenly spaced rows that fill the groups equally."""
-    kept = min(count, most) // _GROUPS * _GROUPS
+    kept = min(count, most) // BATCHES * BATCHES
     return np.arange(kept) * count // max(kept, 1)

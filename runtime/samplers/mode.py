@@ -1,6 +1,7 @@
 """The posterior mode, and the normal approximation around it."""
 
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,7 +56,10 @@ def find_peak(target: Target, start: Vector, seed: int, workers: Workers, *, of_
     starts = starts[np.isfinite(surface(starts))]
     if not len(starts):
         raise SolutionError("the likelihood is zero at the starting values", "Give other starting values.")
-    climbs = workers.map(lambda z: _climb(Surface(target, of_z), z), starts, "finding the mode")
+    with warnings.catch_warnings():
+        # SciPy hides this warning itself, but its filter does not hold when several threads search at once.
+        warnings.filterwarnings("ignore", "The line search algorithm", RuntimeWarning)
+        climbs = workers.map(lambda z: _climb(Surface(target, of_z), z), starts, "finding the mode")
     ends = np.array([end for end, _ in climbs])
     heights = surface(ends)
     z = ends[heights.argmax()]

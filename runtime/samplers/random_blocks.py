@@ -5,7 +5,6 @@ itself, or as one step of a Gibbs sampler.
 """
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -116,10 +115,7 @@ def walk_from_peak(
 ) -> Walk:
     """Run a chain for each member, from around the first one's mode."""
     guide, each = _target_of(members[0]), -(-draws // len(members))
-    with warnings.catch_warnings():
-        # SciPy hides this warning itself, but its filter does not hold when several threads search at once.
-        warnings.filterwarnings("ignore", "The line search algorithm", RuntimeWarning)
-        peak = journal.once("peak", lambda: find_peak(guide, start, seed, workers, of_z=True))
+    peak = journal.once("peak", lambda: find_peak(guide, start, seed, workers, of_z=True))
     # Starting wider than the posterior gives R-hat something to detect.
     z = draw_around(guide, peak, len(members), seed, workers, 1.5).z
     state = Chains(z, list(map(_latent_of, members)), peak.factor @ peak.factor.T, 0.7, peak.tally)
