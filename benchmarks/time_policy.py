@@ -9,8 +9,8 @@ import pandas as pd
 from timing import median_seconds
 
 import dsgevar
-from dsgevar.analyses import ANALYSES, Analyst
-from dsgevar.policy_setup import PolicyRequest, resolve_policy
+from dsgevar.policy.analyses import ANALYSES, Analyst
+from dsgevar.policy.setup import PolicyRequest, resolve_policy
 from dsgevar.runtime.parallel import start_workers
 from support.plain_policy import PlainPolicy
 

@@ -15,18 +15,18 @@ from .runtime.errors import DataError, Error, ModelError, Notice, OptionError, R
 
 if TYPE_CHECKING:
     from .comparison import compare
+    from .data.recipes import build_data
+    from .data.trend import TargetFit, fit_target, low_pass
+    from .estimation.storage import open_run
     from .fit import Fit
-    from .losses import policy_table
     from .model import Model, load
     from .narrative.flat import proxy_svar
     from .narrative.svar import ProxySvar
+    from .policy.losses import policy_table
     from .posterior import Posterior
-    from .recipes import build_data
     from .report import Report
     from .runtime.solving.gensys import Gensys
     from .solution import Solution
-    from .storage import open_run
-    from .trend import TargetFit, fit_target, low_pass
 
 __version__ = "0.1.0"
 
@@ -67,14 +67,14 @@ _HOMES = {
     "load": "model",
     "compare": "comparison",
     "Report": "report",
-    "open_run": "storage",
-    "policy_table": "losses",
+    "open_run": "estimation.storage",
+    "policy_table": "policy.losses",
     "ProxySvar": "narrative.svar",
     "proxy_svar": "narrative.flat",
-    "build_data": "recipes",
-    "low_pass": "trend",
-    "fit_target": "trend",
-    "TargetFit": "trend",
+    "build_data": "data.recipes",
+    "low_pass": "data.trend",
+    "fit_target": "data.trend",
+    "TargetFit": "data.trend",
 }
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from .estimation.storage import open_run
 from .fit import Fit
 from .runtime.errors import DataError, OptionError, listing, notify
-from .storage import open_run
 
 Run = Fit | str | os.PathLike[str]
 

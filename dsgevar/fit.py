@@ -13,10 +13,10 @@ import pandas as pd
 import xarray as xr
 
 from .arguments import whole_number
-from .draws import stored_name
-from .policy_setup import PolicyRequest
+from .estimation.draws import stored_name
+from .estimation.priors import describe_prior
+from .policy.setup import PolicyRequest
 from .posterior import Posterior
-from .priors import describe_prior
 from .runtime.arrays import Floats, Indices, Matrix
 from .runtime.errors import OptionError, listing
 from .runtime.parallel import Stream, generator
@@ -117,7 +117,7 @@ class Fit:
 
     def at_weight(self, weight: float) -> "Fit":
         """The fit at another weight of the same grid."""
-        from .storage import open_neighbour
+        from .estimation.storage import open_neighbour
 
         if weight == self.posterior.weight:
             return self
@@ -148,7 +148,7 @@ class Fit:
 
         `variables` names others than the observables. The VARs' responses are NaN for those that are not observed.
         """
-        from .responses import impulse_responses
+        from .responses.of_fit import impulse_responses
 
         return impulse_responses(self, whole_number("horizon", horizon, 1, 2000), values, draws, variables)
 
@@ -167,13 +167,13 @@ class Fit:
         DSGE-VAR's. If this fit is not a DSGE-VAR with these lags and this weight, one with a Minnesota prior is
         estimated for it. Arguments default to the file's `reference_var`.
         """
-        from .target_responses import target_responses
+        from .responses.target_shock import target_responses
 
         return target_responses(self, target, horizon, draws, lags, weight)
 
     def invertibility(self, draws: int = 1000) -> xr.DataArray:
         """For each draw, a spectral radius that is below 1 if current and past observables reveal the shocks."""
-        from .responses import invertibility_radii
+        from .responses.of_fit import invertibility_radii
 
         return invertibility_radii(self, draws)
 
@@ -287,7 +287,7 @@ class Fit:
         The result holds `loss` and `baseline_loss`, the `variance` of each variable, and the `outcome` that says
         why a draw is at the bound; `policy_table` sums it up. A search adds `best_rule` and `best_loss`.
         """
-        from .policy import analyse
+        from .policy.grid import analyse
 
         request = PolicyRequest(grid, baseline, weights, analyses, draws, bound, policy_shock, rule, search)
         return analyse(self, request, workers, progress, scheduler)
@@ -304,7 +304,7 @@ class Fit:
 
     def save(self, out: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Store the run in a folder that needs nothing outside itself."""
-        from .storage import save_run
+        from .estimation.storage import save_run
 
         save_run(self, Path(out).expanduser(), overwrite)
         return Path(out).expanduser()

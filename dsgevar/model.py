@@ -29,7 +29,7 @@ from .values import flag_stale_values, input_name, read_changes
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .estimation_setup import Request
+    from .estimation.setup import Request
     from .posterior import Posterior
 
 
@@ -119,7 +119,7 @@ class Model:
         `strength` is the share of a parameter's effect that no others can copy. `confounded_with` names those that
         copy all of it.
         """
-        from .local_identification import identification_table
+        from .estimation.identification import identification_table
 
         settings = self._spec.own_settings
         settings = replace(settings, estimated=settings.estimated or self._spec.commands[-1].settings.estimated)
@@ -137,7 +137,7 @@ class Model:
 
         A pair of names among the weights stands for their covariance. The search is local.
         """
-        from .optimal_rule import optimal_rule
+        from .policy.optimal_rule import optimal_rule
 
         return optimal_rule(
             self, self._spec.own_settings, read_changes(self._spec, values), parameters, weights, bounds
@@ -180,7 +180,7 @@ class Model:
         tau: how many periods back a DSGE-VAR's moments are started. A model with a unit root gets 40 unless
             another is asked for; 0 insists on stationary moments.
         """
-        from .estimation_setup import Request
+        from .estimation.setup import Request
 
         changes = read_changes(self._spec, values)
         request = Request(data, method, weight, lags, sample, presample, changes, lik_init, xls_sheet, xls_range)
@@ -189,8 +189,8 @@ class Model:
         )
 
     def _posterior(self, request: "Request") -> "Posterior":
-        from .doubts import misfit_doubts
-        from .estimation_setup import resolve_setup
+        from .estimation.doubts import misfit_doubts
+        from .estimation.setup import resolve_setup
         from .posterior import make_posterior
 
         posterior = make_posterior(self, resolve_setup(self._spec, self._folder, request))
@@ -223,7 +223,7 @@ class Model:
         return settled_inputs(self._spec, self._compiled, settings, self._changes(settings, values))
 
     def _changes(self, settings: Settings, values: Mapping[str, float] | None) -> dict[str, float]:
-        from .priors import starting_values
+        from .estimation.priors import starting_values
 
         changes = read_changes(self._spec, values)
         flag_stale_values(self._compiled, settings, changes)

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from .arguments import real_number, whole_number
-from .estimation_setup import Setup, without_weight
-from .likelihood_choice import build_likelihood, settle_start
+from .estimation.checks import check_posterior, weight_error
+from .estimation.likelihood_choice import build_likelihood, settle_start
+from .estimation.priors import row_prior, starting_values
+from .estimation.setup import Setup, without_weight
 from .modelspec.spec import WEIGHT
-from .posterior_checks import check_posterior, weight_error
-from .priors import row_prior, starting_values
 from .progress import working
 from .runtime import causes
 from .runtime.arrays import Matrix, Vector, floats, indices
@@ -160,7 +160,8 @@ class Posterior:
         workers: threads to use; by default one for each core.
         scheduler: a Dask scheduler's address, or a Client, whose workers take the place of those threads.
         """
-        from .estimation import SamplerOptions, estimate
+        from .estimation.runs import estimate
+        from .estimation.sampler_options import SamplerOptions
 
         options = SamplerOptions(sampler, draws, seed, particles, chains, thin, evidence)
         return estimate(
@@ -253,7 +254,7 @@ class Posterior:
 
     def identification(self, theta: Any = None) -> "pd.DataFrame":
         """As `Model.identification`, for the estimated parameters at `theta`."""
-        from .local_identification import identification_at
+        from .estimation.identification import identification_at
 
         return identification_at(*self._locate(theta))
 

@@ -9,7 +9,7 @@ from .bundled import FOLDER
 from .comparison import with_odds
 from .fit import Fit
 from .model import load
-from .ranking import Ranking, rank, store_ranking
+from .policy.ranking import Ranking, rank, store_ranking
 from .report import findings, loss_figures
 from .report.document import Exhibit, Report, Section
 from .report.estimate_figures import evidence_curve

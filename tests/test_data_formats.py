@@ -10,7 +10,7 @@ import pytest
 from scipy.io import savemat
 
 import dsgevar
-from dsgevar.data_sources import read_data
+from dsgevar.data.sources import read_data
 from support.texts import AR1
 
 NAMES = ["y", "pi"]

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import dsgevar
-from dsgevar.analyses import ANALYSES, Analyst
-from dsgevar.policy_setup import PolicyRequest, resolve_policy
+from dsgevar.policy.analyses import ANALYSES, Analyst
+from dsgevar.policy.setup import PolicyRequest, resolve_policy
 from dsgevar.runtime.policy.search import search_rules
 from support import paper, plain
 from support.fits import fit_at

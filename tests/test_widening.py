@@ -7,7 +7,7 @@ import pytest
 from scipy import linalg, stats
 
 import dsgevar
-from dsgevar.draws import derived_values
+from dsgevar.estimation.draws import derived_values
 from support import plain
 from support.texts import linear
 

@@ -1,9 +1,9 @@
 """`dsgevar check`: everything that can be found wrong without data and without compiling."""
 
+from ..estimation.priors import row_prior, starting_values
 from ..model import Model
 from ..modelspec.options import Options
 from ..modelspec.spec import WEIGHT
-from ..priors import row_prior, starting_values
 from ..runtime.errors import listing, notify
 from ..runtime.likelihoods.diagnosis import singularity
 from ..steady import settled_inputs

@@ -164,7 +164,7 @@ def policy(
     as_json: flags.AsJson = False,
 ) -> None:
     """Rank policy rules on a stored run. Flags default to the model file's policy_analysis block."""
-    from ..ranking import rank, store_ranking
+    from ..policy.ranking import rank, store_ranking
     from .show_fit import show_ranking
 
     axes, out = flags.read_pairs("--grid", grid), Output(as_json)

@@ -30,8 +30,8 @@ def data(
             output.value(name, title, f"{name.ljust(max(map(len, titles)))}  {title}")
         return output.finish()
 
-    from ..recipe_text import read_recipe
-    from ..recipes import follow, raw_sources
+    from ..data.recipe_text import read_recipe
+    from ..data.recipes import follow, raw_sources
 
     steps = read_recipe(find_recipe(recipe))
     sources = raw_sources(steps, raw or None)

@@ -12,7 +12,7 @@ import dsgevar
 from . import flags
 
 if TYPE_CHECKING:
-    from ..estimation_setup import Request
+    from ..estimation.setup import Request
     from ..model import Model
 
 
@@ -50,7 +50,7 @@ class DataFlags:
 
     def request(self, model: "Model", values: dict[str, float] | None) -> "Request":
         """With the first of a list of weights."""
-        from ..estimation_setup import Request
+        from ..estimation.setup import Request
         from ..values import read_changes
 
         given: dict[str, Any] = vars(self) | {name: weights[0] for name, weights in self._weights.items()}

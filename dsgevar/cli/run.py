@@ -9,15 +9,15 @@ from typing import Any
 import pandas as pd
 
 from ..approximation import flag_approximation
-from ..estimation_setup import Request
+from ..estimation.setup import Request
 from ..fit import Fit
 from ..model import Model
 from ..modelspec.options import Options, inherit
 from ..modelspec.spec import Command
-from ..optimal_rule import optimal_rule
-from ..policy import analyse
-from ..policy_setup import PolicyRequest
-from ..ranking import Ranking, rank, store_ranking
+from ..policy.grid import analyse
+from ..policy.optimal_rule import optimal_rule
+from ..policy.ranking import Ranking, rank, store_ranking
+from ..policy.setup import PolicyRequest
 from ..report import Report
 from ..report.of_fit import report_on
 from ..report.of_solution import report_on_solution

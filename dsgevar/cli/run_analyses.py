@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..estimation_setup import Request
+from ..estimation.identification import identification_table
+from ..estimation.priors import starting_values
+from ..estimation.setup import Request
 from ..fit import Fit
-from ..local_identification import identification_table
 from ..model import Model
 from ..modelspec.options import Options
 from ..modelspec.spec import Command
 from ..modelspec.tree import dated
 from ..posterior import Posterior
-from ..priors import starting_values
 from ..report import of_paths
 from ..report.document import Section
 from ..runtime.errors import notify

@@ -4,7 +4,7 @@ import math
 
 from ..arguments import among
 from ..fit import Fit
-from ..ranking import Ranking, describe_rule
+from ..policy.ranking import Ranking, describe_rule
 from ..runtime.errors import listing
 from ..tables import as_text
 from .output import Output

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..comparison import with_odds
-from ..identification import square_refusal
 from ..paths.filtered import filtered
+from ..responses.shocks import square_refusal
 from ..runtime.arrays import Floats, Indices
 from ..runtime.errors import listing
 from ..runtime.narrative import proxy

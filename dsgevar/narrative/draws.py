@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..estimation_setup import Setup
+from ..estimation.setup import Setup
 from ..modelspec.spec import ModelSpec
 from ..modelspec.tree import dated
 from ..runtime.arrays import Floats, Indices, indices

@@ -12,8 +12,9 @@ import pandas as pd
 import xarray as xr
 
 from ..arguments import real_number
-from ..draws import label_draws
-from ..estimation import SamplerOptions, as_fit, explaining
+from ..estimation.draws import label_draws
+from ..estimation.sampler_options import SamplerOptions
+from ..estimation.sampling import as_fit, explaining
 from ..fit import Fit
 from ..posterior import Posterior
 from ..runtime.errors import OptionError, listing

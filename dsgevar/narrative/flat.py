@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..arguments import named, whole_number
-from ..data_sources import read_data
-from ..estimation_setup import Request, resolve_setup
+from ..data.sources import read_data
+from ..estimation.setup import Request, resolve_setup
 from ..model import Model
 from ..progress import working
 from ..runtime.data.sample import choose_window

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..estimation_setup import Setup
-from ..identification import active_shocks
+from ..estimation.setup import Setup
 from ..posterior import Posterior
+from ..responses.shocks import active_shocks
 from ..runtime import causes
 from ..runtime.arrays import Indices, Matrix, indices
 from ..runtime.data.dataset import Dataset

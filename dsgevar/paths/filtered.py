@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..likelihood_choice import regimes_of, trend_times
+from ..estimation.likelihood_choice import regimes_of, trend_times
 from ..runtime.arrays import Floats, Indices, Matrix, indices
 from ..runtime.compiled import Block
 from ..runtime.errors import SolutionError, notify

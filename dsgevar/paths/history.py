@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ..arguments import among, whole_number
-from ..identification import active_shocks, noisy_observables
+from ..responses.shocks import active_shocks, noisy_observables
 from ..runtime.arrays import Floats
 from ..runtime.paths.smoother import Past
 from ..runtime.solving.moments import variance_by_shock

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..draws import draw_vars
+from ..estimation.draws import draw_vars
 from ..runtime.arrays import Floats, Matrix, Vector
 from ..runtime.compiled import Block
 from ..runtime.data.sample import parse_sample

@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from ..fit import Fit
-from ..policy import LEAST_REGRET
-from ..ranking import Ranking, describe_rule
+from ..policy.grid import LEAST_REGRET
+from ..policy.ranking import Ranking, describe_rule
 from ..runtime.errors import listing
 
 INVERTIBLE_BELOW = 1 - 1e-6

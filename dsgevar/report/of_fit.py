@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from ..fit import Fit
-from ..identification import square_refusal
-from ..ranking import Ranking, describe_rule, rank, stored_ranking
+from ..policy.ranking import Ranking, describe_rule, rank, stored_ranking
+from ..responses.shocks import square_refusal
 from ..runtime.errors import Error, Notice
 from . import estimate_figures, findings, loss_figures
 from .document import Exhibit, Report, Section

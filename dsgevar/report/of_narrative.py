@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..identification import square_refusal
 from ..narrative.against_model import AgainstModel
 from ..narrative.flat import estimate_flat
 from ..narrative.summaries import agreement, intervals
 from ..narrative.svar import WEAK_BELOW, ProxySvar
+from ..responses.shocks import square_refusal
 from ..runtime.arrays import Floats
 from ..runtime.errors import DataError, listing
 from . import findings, narrative_figures

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dsgevar.draws import label_draws
+from dsgevar.estimation.draws import label_draws
 from dsgevar.fit import Fit, Outcome
 from dsgevar.runtime.parallel import start_workers
 from dsgevar.runtime.samplers.sample import Sample

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from .arguments import among, real_number, whole_number
-from .identification import square_refusal
-from .modelspec.options import Options
-from .runtime.errors import Notice, OptionError, notify
-from .runtime.likelihoods.minnesota import Minnesota, var_rows
-from .runtime.likelihoods.reference_var import target_responses as reference_responses
-from .runtime.parallel import Stream, generator
+from ..arguments import among, real_number, whole_number
+from ..modelspec.options import Options
+from ..runtime.errors import Notice, OptionError, notify
+from ..runtime.likelihoods.minnesota import Minnesota, var_rows
+from ..runtime.likelihoods.reference_var import target_responses as reference_responses
+from ..runtime.parallel import Stream, generator
+from .shocks import square_refusal
 
 if TYPE_CHECKING:
-    from .fit import Fit
+    from ..fit import Fit
 
 _ALIKE = 0.99
 

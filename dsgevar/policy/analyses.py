@@ -7,30 +7,30 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .arguments import one_of
-from .compiler.build import compile_model
-from .identification import active_shocks, rule_shock_refusal, rule_shocks, square_refusal
-from .modelspec.spec import pair_names, stderr_name
-from .policy_setup import PolicySetup
-from .runtime.arrays import Floats, Integers, floats, indices
-from .runtime.compiled import Block
-from .runtime.errors import OptionError, UnsupportedError, listing, notify
-from .runtime.likelihoods.var_draws import no_noise, var_noise
-from .runtime.native.pointers import Packed
-from .runtime.parallel import Stream, Workers, blocks, generator
-from .runtime.policy.acknowledge import acknowledge_variances
-from .runtime.policy.backward import backward_variances
-from .runtime.policy.forward import ForwardProblem, forward_variances
-from .runtime.policy.invariant import invariant_variances
-from .runtime.policy.problem import Rules
-from .runtime.policy.structural import policy_impact
-from .runtime.policy.var_problem import VarPolicy
-from .runtime.solving.native_model import NativeModel
-from .runtime.solving.reference import solve_model
-from .runtime.solving.steady import settle
+from ..arguments import one_of
+from ..compiler.build import compile_model
+from ..modelspec.spec import pair_names, stderr_name
+from ..responses.shocks import active_shocks, rule_shock_refusal, rule_shocks, square_refusal
+from ..runtime.arrays import Floats, Integers, floats, indices
+from ..runtime.compiled import Block
+from ..runtime.errors import OptionError, UnsupportedError, listing, notify
+from ..runtime.likelihoods.var_draws import no_noise, var_noise
+from ..runtime.native.pointers import Packed
+from ..runtime.parallel import Stream, Workers, blocks, generator
+from ..runtime.policy.acknowledge import acknowledge_variances
+from ..runtime.policy.backward import backward_variances
+from ..runtime.policy.forward import ForwardProblem, forward_variances
+from ..runtime.policy.invariant import invariant_variances
+from ..runtime.policy.problem import Rules
+from ..runtime.policy.structural import policy_impact
+from ..runtime.policy.var_problem import VarPolicy
+from ..runtime.solving.native_model import NativeModel
+from ..runtime.solving.reference import solve_model
+from ..runtime.solving.steady import settle
+from .setup import PolicySetup
 
 if TYPE_CHECKING:
-    from .fit import Fit
+    from ..fit import Fit
 
 ANALYSES: dict[str, Callable[..., None]] = {
     "forward": forward_variances,

@@ -6,18 +6,18 @@ from dataclasses import asdict, astuple, replace
 from pathlib import Path
 from typing import Any
 
-from . import __version__
-from .estimation_setup import Request, resolve_setup
-from .fit import Fit, Outcome
-from .model import Model
-from .modelspec.files import Files
-from .modelspec.source import Source, split_lines
-from .narrative.setup import instrument_columns
-from .posterior import Posterior, make_posterior
-from .runtime.data.dataset import load_data
-from .runtime.errors import Notice
-from .runtime.plain_json import json_float
-from .runtime.runs import store
+from .. import __version__
+from ..fit import Fit, Outcome
+from ..model import Model
+from ..modelspec.files import Files
+from ..modelspec.source import Source, split_lines
+from ..narrative.setup import instrument_columns
+from ..posterior import Posterior, make_posterior
+from ..runtime.data.dataset import load_data
+from ..runtime.errors import Notice
+from ..runtime.plain_json import json_float
+from ..runtime.runs import store
+from .setup import Request, resolve_setup
 
 
 def save_run(fit: Fit, folder: Path, overwrite: bool) -> None:

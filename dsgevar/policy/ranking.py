@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from ..runtime.cache import write_atomically
+from ..runtime.errors import notify
+from ..runtime.plain_json import plain_json
+from ..runtime.runs.store import POLICY
 from .losses import policy_table
-from .runtime.cache import write_atomically
-from .runtime.errors import notify
-from .runtime.plain_json import plain_json
-from .runtime.runs.store import POLICY
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from .modelspec.spec import Estimated, ModelSpec
-from .runtime.errors import ModelError
-from .runtime.priors.shapes import Marginal, marginal
+from ..modelspec.spec import Estimated, ModelSpec
+from ..runtime.errors import ModelError
+from ..runtime.priors.shapes import Marginal, marginal
 
 
 def row_prior(spec: ModelSpec, row: Estimated, tail: float = 0.0) -> Marginal:

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from ..progress import working
+from ..runtime import causes
+from ..runtime.arrays import Floats, Integers, floats
+from ..runtime.parallel import Workers
+from ..runtime.policy.search import search_rules
 from .analyses import Analyst
-from .policy_setup import PolicyRequest, PolicySetup, resolve_policy
-from .progress import working
-from .runtime import causes
-from .runtime.arrays import Floats, Integers, floats
-from .runtime.parallel import Workers
-from .runtime.policy.search import search_rules
+from .setup import PolicyRequest, PolicySetup, resolve_policy
 
 if TYPE_CHECKING:
-    from .fit import Fit
+    from ..fit import Fit
 
 _RESERVED = ("analysis", "draw", "variable", "loss", "variance", "outcome", "quantile", "criterion", "parameter")
 LEAST_REGRET = "least regret"

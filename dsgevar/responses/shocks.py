@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from .modelspec.policy_shocks import policy_shocks
-from .modelspec.spec import pair_names, stderr_name
-from .runtime.errors import listing
+from ..modelspec.policy_shocks import policy_shocks
+from ..modelspec.spec import pair_names, stderr_name
+from ..runtime.errors import listing
 
 if TYPE_CHECKING:
-    from .posterior import Posterior
+    from ..posterior import Posterior
 
 
 def _is_active(posterior: "Posterior", name: str) -> bool:

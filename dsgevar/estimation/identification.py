@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from .runtime.arrays import Vector, indices
-from .runtime.compiled import Block
-from .runtime.errors import ModelError, Notice, listing
-from .runtime.solving.identification import identify
+from ..runtime.arrays import Vector, indices
+from ..runtime.compiled import Block
+from ..runtime.errors import ModelError, Notice, listing
+from ..runtime.solving.identification import identify
 
 if TYPE_CHECKING:
-    from .model import Model
-    from .posterior import Posterior
+    from ..model import Model
+    from ..posterior import Posterior
 
 _OF_THE_FILTER = (Block.TREND, Block.INITIAL, Block.SIZE)
 

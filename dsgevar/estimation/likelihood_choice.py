@@ -5,22 +5,22 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .estimation_setup import DEFAULT_TAU, Setup
-from .modelspec.spec import ModelSpec, Regime
-from .runtime.arrays import Vector, floats, indices
-from .runtime.compiled import Block
-from .runtime.data.dataset import Dataset
-from .runtime.errors import SolutionError, listing, notify
-from .runtime.likelihoods.dsge_var import NO_INSTRUMENT, dsge_var_likelihood
-from .runtime.likelihoods.kalman import kalman_likelihood
-from .runtime.likelihoods.minnesota import minnesota_dummies
-from .runtime.likelihoods.regimes import Regimes
-from .runtime.samplers.target import Likelihood
-from .runtime.solving.moments import unit_root_basis
-from .runtime.solving.reference import solve_model
+from ..modelspec.spec import ModelSpec, Regime
+from ..runtime.arrays import Vector, floats, indices
+from ..runtime.compiled import Block
+from ..runtime.data.dataset import Dataset
+from ..runtime.errors import SolutionError, listing, notify
+from ..runtime.likelihoods.dsge_var import NO_INSTRUMENT, dsge_var_likelihood
+from ..runtime.likelihoods.kalman import kalman_likelihood
+from ..runtime.likelihoods.minnesota import minnesota_dummies
+from ..runtime.likelihoods.regimes import Regimes
+from ..runtime.samplers.target import Likelihood
+from ..runtime.solving.moments import unit_root_basis
+from ..runtime.solving.reference import solve_model
+from .setup import DEFAULT_TAU, Setup
 
 if TYPE_CHECKING:
-    from .posterior import Posterior
+    from ..posterior import Posterior
 
 
 def settle_start(posterior: "Posterior") -> Setup:
@@ -66,7 +66,7 @@ def build_likelihood(posterior: "Posterior") -> Likelihood:
         return dsge_var_likelihood(model, parameters, data, setup.lags, instrument, dummies)
     if setup.start == "stationary" and not (spec.observation_trends or spec.initial_state or setup.has_regimes):
         return kalman_likelihood(model, parameters, data, window.unscored)
-    from .runtime.likelihoods.general_kalman import general_likelihood
+    from ..runtime.likelihoods.general_kalman import general_likelihood
 
     times = trend_times(setup, range(len(data)))
     return general_likelihood(model, parameters, data, window.unscored, setup.start, times, regimes_of(posterior))

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .modelspec.files import Files
-from .modelspec.matlab.saved import read_saved
-from .modelspec.matlab.script import Script
-from .modelspec.matlab.tokens import MatlabFault
-from .modelspec.matlab.values import Unknown
-from .modelspec.source import Source, split_lines
-from .runtime.data.dataset import Dataset, from_table, load_data
-from .runtime.data.dates import Calendar
-from .runtime.data.table import Table, as_text
-from .runtime.data.workbook import is_workbook, read_workbook
-from .runtime.errors import DataError, ModelError, listing, notify
-from .runtime.text import read_bytes, read_text
+from ..modelspec.files import Files
+from ..modelspec.matlab.saved import read_saved
+from ..modelspec.matlab.script import Script
+from ..modelspec.matlab.tokens import MatlabFault
+from ..modelspec.matlab.values import Unknown
+from ..modelspec.source import Source, split_lines
+from ..runtime.data.dataset import Dataset, from_table, load_data
+from ..runtime.data.dates import Calendar
+from ..runtime.data.table import Table, as_text
+from ..runtime.data.workbook import is_workbook, read_workbook
+from ..runtime.errors import DataError, ModelError, listing, notify
+from ..runtime.text import read_bytes, read_text
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".m", ".mat", ".xlsx", ".xls", ".ods")
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .runtime.arrays import Vector, floats
-from .runtime.data import low_pass as filtering
-from .runtime.data.dates import Calendar
-from .runtime.data.target import estimate_target
-from .runtime.errors import DataError
+from ..runtime.arrays import Vector, floats
+from ..runtime.data import low_pass as filtering
+from ..runtime.data.dates import Calendar
+from ..runtime.data.target import estimate_target
+from ..runtime.errors import DataError
 from .trend import CYCLE, NOISE, ORDER, checked_noise
 
 # These take a raw series at its own frequency, and say how its values make one period's.

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .data_sources import find_file
-from .modelspec.matlab.saved import read_saved
-from .modelspec.matlab.tokens import MatlabFault
-from .modelspec.spec import Estimated, ModelSpec
-from .runtime.errors import DataError, OptionError, listing, notify
-from .runtime.text import read_bytes
-from .values import input_name
+from ..data.sources import find_file
+from ..modelspec.matlab.saved import read_saved
+from ..modelspec.matlab.tokens import MatlabFault
+from ..modelspec.spec import Estimated, ModelSpec
+from ..runtime.errors import DataError, OptionError, listing, notify
+from ..runtime.text import read_bytes
+from ..values import input_name
 
 
 def read_mode(

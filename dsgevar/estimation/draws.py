@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from .modelspec.tree import dated
-from .posterior import Posterior
-from .runtime.arrays import Floats, floats
-from .runtime.compiled import Block
-from .runtime.likelihoods.minnesota import minnesota_dummies
-from .runtime.likelihoods.var_draws import posterior_vars, var_noise
-from .runtime.native.pointers import Packed
-from .runtime.parallel import Stream, Workers, blocks, generator
-from .runtime.samplers.sample import Sample
+from ..modelspec.tree import dated
+from ..posterior import Posterior
+from ..runtime.arrays import Floats, floats
+from ..runtime.compiled import Block
+from ..runtime.likelihoods.minnesota import minnesota_dummies
+from ..runtime.likelihoods.var_draws import posterior_vars, var_noise
+from ..runtime.native.pointers import Packed
+from ..runtime.parallel import Stream, Workers, blocks, generator
+from ..runtime.samplers.sample import Sample
 
 _DIMS = ("chain", "draw")
 

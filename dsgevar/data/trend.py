@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .arguments import real_number, whole_number
-from .runtime.data import low_pass as filtering
-from .runtime.data.dates import read_dates
-from .runtime.data.target import estimate_target
-from .runtime.errors import DataError, OptionError
+from ..arguments import real_number, whole_number
+from ..runtime.data import low_pass as filtering
+from ..runtime.data.dates import read_dates
+from ..runtime.data.target import estimate_target
+from ..runtime.errors import DataError, OptionError
 
 # As in Schorfheide (2011), whose noise of 0.025 is taken to be in percent a quarter.
 CYCLE, ORDER, NOISE = 64, 4, 0.1

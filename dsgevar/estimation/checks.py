@@ -3,15 +3,15 @@
 import math
 from typing import TYPE_CHECKING
 
-from .identification import noisy_observables
-from .runtime.compiled import Block
-from .runtime.errors import ModelError, OptionError, listing
-from .runtime.likelihoods.dsge_var import smallest_weight
-from .runtime.solving.diagnosis import check_coefficients
-from .runtime.solving.reference import steady_state
+from ..responses.shocks import noisy_observables
+from ..runtime.compiled import Block
+from ..runtime.errors import ModelError, OptionError, listing
+from ..runtime.likelihoods.dsge_var import smallest_weight
+from ..runtime.solving.diagnosis import check_coefficients
+from ..runtime.solving.reference import steady_state
 
 if TYPE_CHECKING:
-    from .posterior import Posterior
+    from ..posterior import Posterior
 
 
 def check_posterior(posterior: "Posterior") -> None:

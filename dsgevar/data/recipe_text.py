@@ -8,9 +8,9 @@ from typing import Any
 
 import lark
 
-from .runtime.data.frequency import STEPS
-from .runtime.errors import DataError, Place, suggest
-from .runtime.text import read_text
+from ..runtime.data.frequency import STEPS
+from ..runtime.errors import DataError, Place, suggest
+from ..runtime.text import read_text
 
 _GRAMMAR = r"""
     ?line: NAME "=" sum                      -> define

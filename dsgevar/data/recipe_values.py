@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ..runtime.arrays import Vector
+from ..runtime.data.dates import Calendar
+from ..runtime.data.frequency import STEPS, by_period
+from ..runtime.data.raw import RawFile, find_series
+from ..runtime.errors import DataError, Error, Place, suggest
 from .recipe_functions import COMBINERS, FUNCTIONS, KINDS, Functions, Span
 from .recipe_text import Call, Recipe, Word
-from .runtime.arrays import Vector
-from .runtime.data.dates import Calendar
-from .runtime.data.frequency import STEPS, by_period
-from .runtime.data.raw import RawFile, find_series
-from .runtime.errors import DataError, Error, Place, suggest
 
 Value = float | Vector
 

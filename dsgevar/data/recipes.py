@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .bundled import find_recipe
+from ..bundled import find_recipe
+from ..runtime.arrays import Matrix
+from ..runtime.data.raw import DATE_HEADINGS, RawFile
+from ..runtime.data.table import frame_table, read_table
+from ..runtime.errors import DataError, OptionError, notify
 from .recipe_text import Recipe, read_recipe
 from .recipe_values import Values
-from .runtime.arrays import Matrix
-from .runtime.data.raw import DATE_HEADINGS, RawFile
-from .runtime.data.table import frame_table, read_table
-from .runtime.errors import DataError, OptionError, notify
 
 _PANDAS_FREQUENCIES = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
 

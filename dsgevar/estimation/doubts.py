@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .runtime.arrays import Floats, Vector
-from .runtime.compiled import Block
-from .runtime.errors import Notice, SolutionError
-from .runtime.solving.moments import autocovariances
-from .runtime.solving.reference import solve_model, steady_state
+from ..runtime.arrays import Floats, Vector
+from ..runtime.compiled import Block
+from ..runtime.errors import Notice, SolutionError
+from ..runtime.solving.moments import autocovariances
+from ..runtime.solving.reference import solve_model, steady_state
 
 if TYPE_CHECKING:
-    from .posterior import Posterior
+    from ..posterior import Posterior
 
 _PRIOR_DRAWS = 30
 
@@ -71,7 +71,7 @@ def identification_doubts(posterior: "Posterior", theta: Vector) -> list[str]:
         return ["At weight 0 the VAR owes nothing to the model, whose parameters are therefore drawn from their prior."]
     if posterior.model._spec.widenings:
         return []
-    from .local_identification import identification_at
+    from .identification import identification_at
 
     try:
         return list(identification_at(posterior, theta).attrs["findings"])

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import xarray as xr
 
-from .arguments import among
-from .identification import active_shocks, identification_refusal, rule_shocks, square_refusal
-from .runtime.arrays import Floats, Indices, Matrix, indices
-from .runtime.compiled import Block
-from .runtime.errors import OptionError, SolutionError, notify
-from .runtime.policy import structural
-from .runtime.solving.batch import Spaces, solve_all
-from .values import flag_stale_values, read_changes
+from ..arguments import among
+from ..runtime.arrays import Floats, Indices, Matrix, indices
+from ..runtime.compiled import Block
+from ..runtime.errors import OptionError, SolutionError, notify
+from ..runtime.policy import structural
+from ..runtime.solving.batch import Spaces, solve_all
+from ..values import flag_stale_values, read_changes
+from .shocks import active_shocks, identification_refusal, rule_shocks, square_refusal
 
 if TYPE_CHECKING:
-    from .fit import Fit
-    from .posterior import Posterior
+    from ..fit import Fit
+    from ..posterior import Posterior
 
 
 class _Solved(NamedTuple):

@@ -1,0 +1,1 @@
+"""Observables: finding a file's data, and building them from raw series."""
