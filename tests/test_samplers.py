@@ -161,3 +161,12 @@ def test_a_prior_that_never_solves_is_explained(load_text):
 def test_wrong_arguments(nk3, arguments):
     with pytest.raises(dsgevar.OptionError, match=next(iter(arguments))):
         nk3.posterior().estimate(**arguments)
+
+
+@pytest.mark.filterwarnings("ignore::dsgevar.Notice")
+def test_a_random_walk_is_not_left_at_a_minor_mode(nk3):
+    """With this seed the file's values and the best prior draws all climb to a mode that is ten log points lower."""
+    posterior = nk3.posterior(method="policy-var", weight=1, lags=2)
+    walked = posterior.estimate(sampler="rwm", draws=2000, seed=2, progress=False)
+    assert walked.log_evidence == pytest.approx(posterior.estimate(1000, 2, progress=False).log_evidence, abs=0.3)
+    assert any("different modes" in doubt for doubt in walked.doubts)

@@ -48,7 +48,7 @@ def sample_metropolis(
     workers: Workers,
     journal: Journal = UNKEPT,
 ) -> Sample:
-    peak = journal.once("peak", lambda: find_peak(target, start, seed, workers, of_z=True))
+    peak = journal.once("peak", lambda: find_peak(target, start, seed, workers, of_z=True, scout=True))
     d, each = len(start), -(-draws // chains)
     # Starting wider than the posterior gives R-hat something to detect.
     state = Chains(draw_around(target, peak, chains, seed, workers, 1.5), peak.factor, 2.38 / math.sqrt(d), peak.tally)

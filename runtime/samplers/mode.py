@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +10,15 @@ import numpy as np
 from ..arrays import Indices, Matrix, Vector
 from ..errors import SolutionError
 from ..parallel import Stream, Workers, generator
+from . import smc
 from .journal import UNKEPT, Journal
+from .particles import GROUPS
 from .sample import CHAINS, Sample, as_chains
 from .start import draw_admissible
 from .target import Points, Target, join, new_tally
 
 _OTHER_STARTS = 3
+_SCOUTS = 24 * GROUPS
 _FLATTEST = 1e-2  # curvature in unbounded coordinates: flatter directions are given an sd of 10
 
 
@@ -43,16 +47,24 @@ class Peak:
     tally: Indices
 
 
-def find_peak(target: Target, start: Vector, seed: int, workers: Workers, *, of_z: bool) -> Peak:
+def find_peak(target: Target, start: Vector, seed: int, workers: Workers, *, of_z: bool, scout: bool = False) -> Peak:
     """Climb from `start` and from the best of some prior draws.
 
     The density of theta, which is what Dynare maximises, can peak on a bound. That of z (`of_z`) cannot.
+    `scout` adds a start found by tempering: all the others can lead to the same minor peak, and raise no alarm.
     """
     surface = Surface(target, of_z)
     starts = np.clip(target.prior.to_unbounded(start), *_inside(target))[None]
     if target.prior.proper:
         pool, _ = draw_admissible(target, 500, seed, workers)
         starts = np.vstack([starts, pool.z[np.argsort(-pool.log_density)[:_OTHER_STARTS]]])
+    if scout:
+        with suppress(SolutionError):  # the other starts remain
+            state = smc.start(target, _SCOUTS, seed, workers)
+            while state.temperature < 1:
+                state = smc.advance(state, target, seed, workers)
+            starts = np.vstack([starts, state.points.z[state.points.log_density.argmax()]])
+            surface.tally += state.tally
     starts = starts[np.isfinite(surface(starts))]
     if not len(starts):
         raise SolutionError("the likelihood is zero at the starting values", "Give other starting values.")

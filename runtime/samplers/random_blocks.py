@@ -115,7 +115,8 @@ def walk_from_peak(
 ) -> Walk:
     """Run a chain for each member, from around the first one's mode."""
     guide, each = _target_of(members[0]), -(-draws // len(members))
-    peak = journal.once("peak", lambda: find_peak(guide, start, seed, workers, of_z=True))
+    # A latent member's target is only a rough guide, and not worth a scout.
+    peak = journal.once("peak", lambda: find_peak(guide, start, seed, workers, of_z=True, scout=guide is members[0]))
     # Starting wider than the posterior gives R-hat something to detect.
     z = draw_around(guide, peak, len(members), seed, workers, 1.5).z
     state = Chains(z, list(map(_latent_of, members)), peak.factor @ peak.factor.T, 0.7, peak.tally)
