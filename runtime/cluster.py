@@ -4,7 +4,8 @@ import logging
 import pickle
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -20,6 +21,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _BATCHES_A_THREAD = 2
+_JOBS_AT_ONCE = 32
 _SECONDS_TO_CONNECT = 15
 
 
@@ -27,13 +29,18 @@ _SECONDS_TO_CONNECT = 15
 class ClusterWorkers(Workers):
     """Tasks are only bundled here, never cut anew, so their results are those of local threads."""
 
-    _executor: Any  # a dask.distributed.Client
+    _client: Any  # a dask.distributed.Client
+    _is_over: threading.Event
+
+    def each(self, jobs: Iterable[Callable[[], R]]) -> Iterator[R]:
+        """Side by side, because the few chains of one job would leave a cluster idle."""
+        futures = [self._executor.submit(job) for job in jobs]
+        return (futures.pop(0).result() for _ in range(len(futures)))
 
     def map(self, function: Callable[[T], R], tasks: Iterable[T], label: str = "") -> list[R]:
         import cloudpickle
 
-        client, listed, results = self._executor, list(tasks), []
-        futures = []
+        client, listed, results = self._client, list(tasks), []
         try:
             threads = max(sum(client.nthreads().values()), 1)
             batches = [
@@ -45,7 +52,7 @@ class ClusterWorkers(Workers):
                 client.submit(_run, _sources(), parcel, cloudpickle.dumps(batch), pure=False) for batch in batches
             ]
             for future in futures:
-                results += future.result()
+                results += self._result(future)
                 if label:
                     self.progress(label, len(results) / len(listed))
         except Error:
@@ -54,6 +61,16 @@ class ClusterWorkers(Workers):
             cure = "Check that the scheduler is up, and that it and every worker have this dsgevar. Then use --resume."
             raise RunError(f"the cluster failed: {problem!r}", cure) from problem
         return results
+
+    def _result(self, future: Any) -> list[Any]:
+        """It looks up now and then, so that the other jobs end when one fails or the user interrupts."""
+        while not self._is_over.is_set():
+            with suppress(TimeoutError):
+                future.exception(timeout=1)
+                break
+        else:
+            raise RunError("the run has been stopped", "")
+        return future.result()
 
 
 @contextmanager
@@ -77,7 +94,10 @@ def connect(scheduler: Any, progress: Progress) -> Iterator[Workers]:
         if not client.nthreads():
             logging.getLogger("dsgevar").warning("The scheduler has no workers yet. Waiting for one.")
         stack.enter_context(threadpool_limits(1))
-        yield ClusterWorkers(client, progress)
+        drivers, is_over = ThreadPoolExecutor(_JOBS_AT_ONCE), threading.Event()
+        stack.callback(drivers.shutdown, cancel_futures=True)
+        stack.callback(is_over.set)
+        yield ClusterWorkers(drivers, progress, client, is_over)
 
 
 @cache

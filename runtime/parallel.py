@@ -62,6 +62,10 @@ class Workers:
                 self.progress(label, len(results) / len(futures))
         return results
 
+    def each(self, jobs: Iterable[Callable[[], R]]) -> Iterator[R]:
+        """The results of jobs that call `map` themselves. One such job keeps a single machine busy."""
+        return (job() for job in jobs)
+
 
 @contextmanager
 def start_workers(count: int | None = None, progress: Progress = lambda label, share: None) -> Iterator[Workers]:

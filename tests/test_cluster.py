@@ -1,18 +1,19 @@
 """A real Dask scheduler and worker processes on loopback give the draws of local threads."""
 
+import itertools
 import os
-import shutil
 import subprocess
 import sys
 import threading
 import time
-from pathlib import Path
 
 import pytest
 import xarray as xr
 from distributed import Client
 
 import dsgevar
+from dsgevar.runtime.runs.checkpoint import Checkpoint
+from support.caches import copy_cache
 from support.narrative import TOY, toy_posterior
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsgevar.Notice")
@@ -32,7 +33,7 @@ class Cluster:
     def add_worker(self):
         """It has a folder and a cache of its own. That holds no model, and the kernels only to save time."""
         count, home = len(self.client.nthreads()), self.folder / str(len(self.processes))
-        shutil.copytree(Path(os.environ["DSGEVAR_CACHE"]) / "kernels", home / "kernels")
+        copy_cache("kernels", home)
         self._start("worker", "--nthreads", "1", "--no-nanny", home=home)
         self.client.wait_for_workers(count + 1, 60)
         return self.processes[-1]
@@ -68,7 +69,7 @@ def assert_same_draws(one, other):
     "options",
     [
         {"weights": [1, 3]},
-        {"sampler": "rwm", "chains": 2},
+        {"sampler": "rwm", "chains": 2, "weights": [1, 3]},
         {"sampler": "random-blocks", "chains": 2, "thin": 2},
         {"identification_weights": [1, 3], "chains": 2, "thin": 2},
     ],
@@ -106,17 +107,35 @@ def test_the_draws_survive_the_loss_of_a_worker(cluster, nk3):
     assert_same_draws(posterior.estimate(**QUIET), spread)
 
 
+def test_an_interrupted_grid_stops_on_the_cluster_and_resumes_at_home(cluster, nk3, tmp_path, monkeypatch):
+    posterior, steps, put = nk3.posterior(method="var", weight=1, lags=1), itertools.count(), Checkpoint.put
+    options = QUIET | {"sampler": "rwm", "chains": 1, "weights": [1, 2, 3]}
+
+    def interrupting(self, name, value):
+        put(self, name, value)
+        if name.startswith("0.") and next(steps) == 3:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Checkpoint, "put", interrupting)
+        posterior.estimate(out=tmp_path / "run", scheduler=cluster.client, **options)
+    assert {path.name[0] for path in tmp_path.glob("run/checkpoint/*.npz")} == {"0", "1", "2"}
+    resumed, whole = posterior.estimate(out=tmp_path / "run", resume=True, **options), posterior.estimate(**options)
+    for weight in (1, 2, 3):
+        assert_same_draws(resumed.at_weight(weight), whole.at_weight(weight))
+
+
 def test_policy_grids_and_recursive_samples_are_spread_too(cluster, small_fit):
     options = {"draws": 40, "search": False, "progress": False}
     local, spread = (small_fit.policy(scheduler=where, **options) for where in (None, cluster.client))
     xr.testing.assert_identical(local, spread)
-    options = {"start": "2006Q1", "draws": 200, "progress": False}
+    options = {"start": "2007Q1", "draws": 200, "progress": False}
     local, spread = (small_fit.posterior.score_forecasts(scheduler=where, **options) for where in (None, cluster.file))
     xr.testing.assert_identical(local, spread)
 
 
 def test_the_command_line_takes_a_scheduler(cluster, cli):
-    common = ["estimate", "nk3", "--method", "dsge", "--draws", 200, "--seed", 1]
+    common = ["estimate", "nk3", "--method", "dsge", "--draws", 200, "--seed", 1, "--no-report"]
     assert cli(*common, "--out", "here")[0] == cli(*common, "--out", "there", "--scheduler", cluster.address)[0] == 0
     assert_same_draws(dsgevar.open_run("here"), dsgevar.open_run("there"))
     status, _, errors = cli(*common, "--out", "both", "--scheduler", cluster.address, "--workers", 2)

@@ -2,10 +2,8 @@
 
 import ast
 import os
-import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +12,7 @@ import pytest
 import dsgevar
 from dsgevar.compiler import display
 from dsgevar.runtime.compiled import Block
+from support.caches import copy_cache
 from support.texts import AR1, linear
 
 
@@ -113,7 +112,7 @@ def test_damaged_machine_code_is_compiled_again(tmp_path, nk3):
     posterior = nk3.posterior()
     expected = f"{posterior.log_prior()} {posterior.log_likelihood()}\n"
     for part in ("kernels", "records"):
-        shutil.copytree(Path(os.environ["DSGEVAR_CACHE"]) / part, tmp_path / part)
+        copy_cache(part, tmp_path)
     assert start_python(code, tmp_path).communicate()[0] == expected
     damage = {
         "kernels/**/joint._log_density*.nbc": lambda x: x[:2000] + bytes(2000) + x[4000:],

@@ -136,7 +136,7 @@ def _samples(
             return walk(target, start, draws, options.chains, options.thin, seed, workers, inner)
         return sample_mode(target, start, draws, seed, workers, inner)
 
-    return (journal.once(number, partial(sample, number, each)) for number, each in enumerate(posteriors))
+    return workers.each(partial(journal.once, i, partial(sample, i, each)) for i, each in enumerate(posteriors))
 
 
 def _prior_mass(posterior: Posterior, sample: Sample) -> dict[str, float]:

@@ -53,17 +53,22 @@ def estimate_narrative(
     began, with_chib = time.perf_counter(), options.evidence == "chib"
     best: Fit | None = None
     rows, doubted = [], []
-    for done, posterior in enumerate(posteriors):
-        pair = f"{posterior.weight:g} and {posterior.identification_weight:g}"
+    pairs = [f"{each.weight:g} and {each.identification_weight:g}" for each in posteriors]
+    shares = [0.0] * len(pairs)
 
-        def report(label: str, share: float, done: int = done, pair: str = pair) -> None:
-            if len(posteriors) == 1:
-                workers.progress(label, share)
-            else:
-                first, last = _STAGES.get(label, (0.0, 0.0))
-                workers.progress(f"weights {pair}: {label}", (done + first + share * (last - first)) / len(posteriors))
+    def report(number: int, label: str, share: float) -> None:
+        if len(pairs) == 1:
+            workers.progress(label, share)
+        else:
+            first, last = _STAGES.get(label, (0.0, 0.0))
+            shares[number] = first + share * (last - first)
+            workers.progress(f"weights {pairs[number]}: {label}", sum(shares) / len(pairs))
 
-        fit = _fit(posterior, options, replace(workers, progress=report), journal, done)
+    fits = workers.each(
+        partial(_fit, each, options, replace(workers, progress=partial(report, number)), journal, number)
+        for number, each in enumerate(posteriors)
+    )
+    for posterior, pair, fit in zip(posteriors, pairs, fits, strict=True):
         rows.append((posterior.weight, posterior.identification_weight, *_evidence(fit, with_chib)))
         doubted.append((pair, fit.doubts))
         if best is None or fit.log_evidence > np.nan_to_num(best.log_evidence, nan=-np.inf):

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -26,6 +27,7 @@ class Checkpoint:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._unwritten: dict[str, Any] = {}
+        self._turn = threading.RLock()  # on a cluster, the weights of a grid run side by side
         self._due = time.monotonic() + _SECONDS_BETWEEN_WRITES
 
     @property
@@ -61,10 +63,11 @@ class Checkpoint:
         return None
 
     def put(self, name: str, value: Any) -> None:
-        self._unwritten = {key: x for key, x in self._unwritten.items() if not key.startswith(f"{name}.")}
-        self._unwritten[name] = value
-        if time.monotonic() >= self._due:
-            self.flush()
+        with self._turn:
+            self._unwritten = {key: x for key, x in self._unwritten.items() if not key.startswith(f"{name}.")}
+            self._unwritten[name] = value
+            if time.monotonic() >= self._due:
+                self.flush()
 
     def flush(self) -> None:
         began = time.monotonic()
