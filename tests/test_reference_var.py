@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 import dsgevar
-from dsgevar.runtime.likelihoods.minnesota import Minnesota, bayesian_var, conjugate, minnesota_dummies, var_rows
+from dsgevar.runtime.likelihoods.minnesota import Minnesota, conjugate, minnesota_dummies, var_rows
 from dsgevar.runtime.likelihoods.reference_var import sample_reference_var, target_responses
+from support.plain_var import bayesian_var
 
 DATA = np.array([0, 4, 6.5, -38, 4]) + np.sin(np.outer(np.arange(1, 45) ** 2, np.arange(1, 6)))
 MEAN_PSI = [0.161, -0.093, 0.012, 0.063]

@@ -10,7 +10,7 @@ from scipy import linalg, stats
 
 import dsgevar
 from dsgevar.runtime.likelihoods.factor import prior_factor
-from dsgevar.runtime.likelihoods.minnesota import Minnesota, bayesian_var, minnesota_dummies, var_rows
+from dsgevar.runtime.likelihoods.minnesota import Minnesota, minnesota_dummies, var_rows
 from dsgevar.runtime.parallel import start_workers
 from dsgevar.runtime.policy.structural import var_approximation
 from dsgevar.runtime.priors.joint import Prior
@@ -20,6 +20,7 @@ from dsgevar.runtime.solving.batch import solve_all
 from dsgevar.runtime.solving.gensys import solve_qz
 from support import plain
 from support.fits import fit_at
+from support.plain_var import bayesian_var
 from support.texts import AR1, linear
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsgevar.Notice")

@@ -103,13 +103,6 @@ class Conjugate(NamedTuple):
     S: Matrix
     dof: int
 
-    def log_constant(self) -> float:
-        """The log integral of the rows' likelihood, but for powers of pi."""
-        n = len(self.S)
-        gammas = sum(math.lgamma((self.dof - i) / 2) for i in range(n))
-        log_root = np.log(np.abs(self.root.diagonal())).sum()
-        return float(gammas - n * log_root - self.dof / 2 * np.linalg.slogdet(self.S)[1])
-
 
 def conjugate(Y: Matrix, X: Matrix) -> Conjugate:
     """What the rows make of Jeffreys's prior. By QR, since series in levels make X'X ill-conditioned."""
@@ -117,18 +110,3 @@ def conjugate(Y: Matrix, X: Matrix) -> Conjugate:
     upper = floats(np.linalg.qr(np.hstack([X, Y]), mode="r"))
     root, residual = upper[:k, :k], upper[k:, k:]
     return Conjugate(floats(np.linalg.solve(root, upper[:k, k:])), root, residual.T @ residual, len(X) - k)
-
-
-class BayesianVar(NamedTuple):
-    prior: Conjugate
-    posterior: Conjugate
-    log_evidence: float
-
-
-def bayesian_var(data: Matrix, lags: int, settings: Minnesota, names: Sequence[str] = ()) -> BayesianVar:
-    """The VAR under the Minnesota prior alone. The first `lags` rows of `data` scale the prior, and are not scored."""
-    YM, XM = minnesota_dummies(data[:lags], settings, names=names)
-    Y, X = var_rows(data, lags)
-    prior, posterior = conjugate(YM, XM), conjugate(np.vstack([YM, Y]), np.vstack([XM, X]))
-    evidence = posterior.log_constant() - prior.log_constant() - Y.size / 2 * math.log(math.pi)
-    return BayesianVar(prior, posterior, evidence)
