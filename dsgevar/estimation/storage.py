@@ -62,12 +62,8 @@ def posterior_record(posterior: Posterior) -> dict[str, Any]:
 
 def open_neighbour(folder: Path, weight: float) -> Fit:
     """The run at another weight of the grid that the run in `folder` belongs to."""
-    folder = folder.resolve()
-    root = (
-        folder.parent.parent
-        if folder.parent.name == store.WEIGHTS and not (folder / store.WEIGHTS).exists()
-        else folder
-    )
+    is_inner = folder.resolve().parent.name == store.WEIGHTS and not (folder / store.WEIGHTS).exists()
+    root = folder.resolve().parent.parent if is_inner else folder
     place = store.weight_folder(root, weight)
     fit = open_run(place if place.exists() else root)
     if fit.posterior.weight != weight:

@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from .style import BLUE, GREY, LINES, ORANGE, add_legend, panels
+from .style import BLUE, GREY, MANY_LINES, ORANGE, add_legend, panels
 
 MOST_PANELS = 24
 _HISTORY = 20
@@ -27,7 +27,7 @@ def fans(series: Mapping[str, xr.Dataset], titles: Mapping[str, str], history: x
         if history is not None:
             axes.plot(history.sel({dim: name}).values[-_HISTORY:], color="black", label="data")
         for number, (label, paths) in enumerate(series.items()):
-            (colour, dashes), own = LINES[number % len(LINES)], paths.sel({dim: name}).round(10)
+            (colour, dashes), own = MANY_LINES[number % len(MANY_LINES)], paths.sel({dim: name}).round(10)
             if "q05" in own and number < 2:
                 axes.fill_between(steps, own["q05"], own["q95"], color=colour, alpha=0.17, linewidth=0)
             axes.plot(steps, own["mean"], color=colour, linestyle=dashes, label=label)
@@ -50,6 +50,7 @@ def stacked(parts: xr.DataArray, titles: Mapping[str, str], total: bool) -> Figu
                     layers[i + 1], edges, baseline=layers[i], fill=True, color=colour, label=titles.get(source, source)
                 )
         if total:
+            axes.use_sticky_edges = False
             axes.plot(values.sum(axis=0), color="black", linewidth=0.8, label="deviation from steady state")
     add_legend(figure)
     return figure
@@ -78,7 +79,7 @@ def by_horizon(scores: xr.DataArray, titles: Mapping[str, str]) -> Figure:
     figure, grid = _grid(names, titles, scores["horizon"].values.tolist())
     for axes, name in zip(grid, names, strict=True):
         for number, model in enumerate(scores["model"].values):
-            colour, dashes = LINES[number % len(LINES)]
+            colour, dashes = MANY_LINES[number % len(MANY_LINES)]
             axes.plot(scores.sel(model=model, variable=name), color=colour, linestyle=dashes, marker=".", label=model)
         axes.set_xlabel("periods ahead")
     add_legend(figure)

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 WIDTH = 7.2
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#707880"
 LINES = [(BLUE, "-"), (ORANGE, "--"), (GREEN, ":"), (PURPLE, "-.")]
+MANY_LINES = [*LINES, ("#56b4e9", "--"), ("#e69f00", ":"), (GREY, "-."), (GREEN, "-"), (PURPLE, "--")]
 
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # users' labels may hold dollar signs
