@@ -1,4 +1,7 @@
-"""Every command and snippet in the manual runs. Blocks marked `sh` install things or take minutes, and are not run."""
+"""Every command and snippet in the manual runs.
+
+Blocks marked `sh` or `py` install things, take minutes or need a cluster, and are not run.
+"""
 
 import re
 import shlex
@@ -20,7 +23,9 @@ def test_snippets_run(page, cli):
         if language == "python":
             exec(compile(text, page.name, "exec"), {})
             continue
-        if language == "dynare":
+        if named := re.match(r"// (\w+\.mod)\n", text):
+            Path(named[1]).write_text(text)
+        elif language == "dynare":
             Path("snippet.mod").write_text(text)
             text = "$ dsgevar models ds2008\n$ dsgevar run snippet.mod --draws 400"
         for command in re.findall(r"^\$ dsgevar (.*)", text, re.M):
