@@ -1,6 +1,5 @@
 """A real Dask scheduler and worker processes on loopback give the draws of local threads."""
 
-import itertools
 import os
 import subprocess
 import sys
@@ -15,6 +14,7 @@ import dsgevar
 from dsgevar.runtime.runs.checkpoint import Checkpoint
 from support.caches import copy_cache
 from support.narrative import TOY, toy_posterior
+from support.texts import AR1
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsgevar.Notice")
 
@@ -59,6 +59,11 @@ def cluster(tmp_path_factory, small_fit):
             process.wait()
 
 
+def small_posterior(load_text):
+    model = load_text(AR1 + "estimated_params; rho, beta_pdf, 0.5, 0.2; end;")
+    return model.posterior(model.solve().simulate(40, seed=1), method="var", weight=1, lags=1)
+
+
 def assert_same_draws(one, other):
     for group in one.draws.children:
         assert one.draws[group].to_dataset().equals(other.draws[group].to_dataset()), group
@@ -75,12 +80,9 @@ def assert_same_draws(one, other):
     ],
     ids=str,
 )
-def test_a_cluster_gives_the_local_draws(cluster, nk3, load_text, tmp_path, options):
-    if "identification_weights" in options:
-        posterior = toy_posterior(load_text(TOY))
-        (tmp_path / "model.mod").unlink()
-    else:
-        posterior = nk3.posterior(method="var", weight=1, lags=1)
+def test_a_cluster_gives_the_local_draws(cluster, load_text, tmp_path, options):
+    posterior = toy_posterior(load_text(TOY)) if "identification_weights" in options else small_posterior(load_text)
+    (tmp_path / "model.mod").unlink()
     local = posterior.estimate(**QUIET, **options)
     assert_same_draws(local, posterior.estimate(scheduler=cluster.client, **QUIET, **options))
     assert any((cluster.folder / "1" / "models").iterdir())
@@ -107,30 +109,32 @@ def test_the_draws_survive_the_loss_of_a_worker(cluster, nk3):
     assert_same_draws(posterior.estimate(**QUIET), spread)
 
 
-def test_an_interrupted_grid_stops_on_the_cluster_and_resumes_at_home(cluster, nk3, tmp_path, monkeypatch):
-    posterior, steps, put = nk3.posterior(method="var", weight=1, lags=1), itertools.count(), Checkpoint.put
-    options = QUIET | {"sampler": "rwm", "chains": 1, "weights": [1, 2, 3]}
+def test_a_grid_runs_side_by_side_and_an_interrupted_one_resumes_at_home(cluster, load_text, tmp_path, monkeypatch):
+    posterior, put, meeting = small_posterior(load_text), Checkpoint.put, threading.Barrier(2, timeout=120)
+    options = QUIET | {"sampler": "rwm", "chains": 2, "weights": [1, 3]}
 
     def interrupting(self, name, value):
         put(self, name, value)
-        if name.startswith("0.") and next(steps) == 3:
+        if name.endswith("peak"):
+            meeting.wait()
+        if name == "0.sampling":
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Checkpoint, "put", interrupting)
         posterior.estimate(out=tmp_path / "run", scheduler=cluster.client, **options)
-    assert {path.name[0] for path in tmp_path.glob("run/checkpoint/*.npz")} == {"0", "1", "2"}
+    assert {path.name[0] for path in tmp_path.glob("run/checkpoint/*.npz")} == {"0", "1"}
     resumed, whole = posterior.estimate(out=tmp_path / "run", resume=True, **options), posterior.estimate(**options)
-    for weight in (1, 2, 3):
+    for weight in (1, 3):
         assert_same_draws(resumed.at_weight(weight), whole.at_weight(weight))
 
 
-def test_policy_grids_and_recursive_samples_are_spread_too(cluster, small_fit):
+def test_policy_grids_and_recursive_samples_are_spread_too(cluster, small_fit, load_text):
     options = {"draws": 40, "search": False, "progress": False}
     local, spread = (small_fit.policy(scheduler=where, **options) for where in (None, cluster.client))
     xr.testing.assert_identical(local, spread)
-    options = {"start": "2007Q1", "draws": 200, "progress": False}
-    local, spread = (small_fit.posterior.score_forecasts(scheduler=where, **options) for where in (None, cluster.file))
+    posterior, options = small_posterior(load_text), {"draws": 200, "progress": False}
+    local, spread = (posterior.score_forecasts(scheduler=where, **options) for where in (None, cluster.file))
     xr.testing.assert_identical(local, spread)
 
 
