@@ -25,5 +25,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/%.done: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[$*]"
+	$(BIN)/pip install --quiet $(INSTALL_FLAGS) --editable ".[$*]"
 	touch $@ .venv/demo.done
