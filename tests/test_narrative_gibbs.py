@@ -129,6 +129,12 @@ def test_the_closed_form_without_dynamics():
     found, _ = chib_likelihood(gibbs, linalg.block_diag(np.eye(2), V0), np.random.default_rng(0), 100)
     assert found == pytest.approx(-25.638422, abs=1e-5)
 
+    # The likelihood averaged over a million draws of the precision from its prior.
+    roots = np.random.default_rng(0).normal(size=(10**6, 8, 2)) @ linalg.cholesky(np.linalg.inv(8 * V0))
+    P = roots.mT @ roots
+    likelihoods = np.linalg.det(P) ** 5 * np.exp(-5 * (P * Vh).sum(axis=(1, 2))) / (2 * math.pi) ** 10
+    assert abs(math.exp(found) - likelihoods.mean()) < 4 * stats.sem(likelihoods)
+
 
 @pytest.mark.parametrize(("v", "slope"), [(1, 0.036797), (0.2, -0.203411), (5, -0.069310)])
 def test_its_slope_in_the_weight(v, slope):

@@ -84,8 +84,8 @@ def levels_and_constants(p):
     return levels | {"ps": pi, "z": z, "g": p.gstar, "chi": 1}, constants
 
 
-def nonlinear_residuals(p, c, old, now, new, e_R):
-    """(A.1) to (A.17), each as a ratio less one, with (A.3), (A.4) and (A.14) corrected. (A.12) gives F2."""
+def nonlinear_residuals(p, c, old, now, new, e_R, printed):
+    """(A.1) to (A.17) as ratios less one, corrected except for the one `printed`. (A.12) gives F2."""
     u, u_next = c.B * now.x**-p.gamma, c.B * new.x**-p.gamma
     growth, growth_next = now.i / old.i, new.i / now.i
     cost, slope, slope_next = p.S2 / 2 * (growth - 1) ** 2, p.S2 * (growth - 1), p.S2 * (growth_next - 1)
@@ -95,11 +95,13 @@ def nonlinear_residuals(p, c, old, now, new, e_R):
     future = p.zeta * c.beta * discount * new.f
     index = (1 - p.zeta) * (now.pi * now.po) ** (-1 / p.lam) + p.zeta * old.pi ** (-p.iota / p.lam)
     desired = c.real_rate * now.ps * (now.pi / now.ps) ** p.psi1 * (now.y / old.y) ** p.psi2
+    installed = (1 - cost) * (1 if printed == "A.4" else now.i)
+    gross = now.z * old.k**p.alpha * now.h ** (1 - p.alpha)
     sides = [
         (u, c.A / now.w),
         (1, c.beta * discount * now.R),
         (1, now.mu * (1 - cost - growth * slope) + c.beta * new.mu * u_next / u * growth_next**2 * slope_next),
-        (now.k, (1 - p.delta) * old.k + (1 - cost) * now.i),
+        (now.k, (1 - p.delta) * old.k + installed),
         (now.mu, c.beta * u_next / u * (new.rk + (1 - p.delta) * new.mu)),
         (u, c.beta * (u_next + liquidity) / new.pi),
         (old.k, p.alpha / (1 - p.alpha) * now.w / now.rk * now.h),
@@ -111,7 +113,7 @@ def nonlinear_residuals(p, c, old, now, new, e_R):
             + now.pi ** (-p.iota * c.e) * drift ** (-c.e - 1) * future,
         ),
         (now.pi, index**-p.lam),
-        (now.y, (now.z * old.k**p.alpha * now.h ** (1 - p.alpha) - c.F) / now.d),
+        (now.y, gross / now.d - c.F if printed == "A.14" else (gross - c.F) / now.d),
         (now.d, p.zeta * (old.pi**p.iota / now.pi) ** -c.e * old.d + (1 - p.zeta) * now.po**-c.e),
         (now.y, now.x + now.i + (1 - 1 / now.g) * now.y),
         (now.R, desired ** (1 - p.rho_R) * old.R**p.rho_R * np.exp(p.sig_R * e_R)),
@@ -119,8 +121,8 @@ def nonlinear_residuals(p, c, old, now, new, e_R):
     return np.array([right / left - 1 for left, right in sides])
 
 
-@pytest.mark.parametrize("changes", [{}, {"gamma": 2, "iota": 0.4, "Fy": 0.3 / np.e}])
-def test_the_responses_solve_the_exactly_linearised_nonlinear_equations(model, changes):
+def largest_errors(model, changes, printed=None):
+    """What the nonlinear equations leave over: in the steady state, and to first order along the responses."""
     solution, step = model.solve(changes), 1e-30j  # a complex step differentiates without truncation error
     p, paths = SimpleNamespace(**solution.parameters), solution.irf(41)
     levels, constants = levels_and_constants(p)
@@ -130,9 +132,33 @@ def test_the_responses_solve_the_exactly_linearised_nonlinear_equations(model, c
         for t in range(3)
     )
     e_R = np.outer(np.arange(40) == 0, paths["shock"] == "e_R")
-    residuals = nonlinear_residuals(p, constants, old, now, new, step * e_R)
-    assert np.abs(residuals.real).max() < 1e-12
-    assert np.abs(residuals.imag / step.imag).max() < 1e-12
+    residuals = nonlinear_residuals(p, constants, old, now, new, step * e_R, printed)
+    return np.abs(residuals.real).max(), np.abs(residuals.imag / step.imag).max()
+
+
+@pytest.mark.parametrize("changes", [{}, {"gamma": 2, "iota": 0.4, "Fy": 0.3 / np.e}])
+def test_the_responses_solve_the_exactly_linearised_nonlinear_equations(model, changes):
+    assert max(largest_errors(model, changes)) < 1e-12
+
+
+def test_as_printed_capital_is_not_at_its_steady_state(model):
+    assert largest_errors(model, {}, "A.4")[0] > 0.01
+
+
+def test_as_printed_production_is_right_only_without_a_fixed_cost(model):
+    assert max(largest_errors(model, {}, "A.14")) < 1e-12
+    assert min(largest_errors(model, {"Fy": 0.3 / np.e}, "A.14")) > 1e-4
+
+
+def test_as_printed_labour_supply_is_right_only_with_log_utility(edited):
+    printed = edited(("w = gamma*x;", "w = x/gamma;"))
+    assert max(largest_errors(printed, {})) < 1e-12
+    assert largest_errors(printed, {"gamma": 2})[1] > 0.01
+
+
+def test_without_nu_the_money_demand_shock_would_hardly_move_velocity(edited):
+    impact = edited(("nu*chi(+1)", "chi(+1)")).solve().irf(1).sel(shock="e_chi", variable="inverse_velocity")
+    assert impact.item() == pytest.approx(0.04, abs=0.0005)
 
 
 @pytest.mark.parametrize(
