@@ -129,7 +129,7 @@ def test_the_closed_form_without_dynamics():
     found, _ = chib_likelihood(gibbs, linalg.block_diag(np.eye(2), V0), np.random.default_rng(0), 100)
     assert found == pytest.approx(-25.638422, abs=1e-5)
 
-    # The likelihood averaged over a million draws of the precision from its prior.
+    # The likelihood averaged over a million draws of the precision from its prior, which SciPy draws too slowly.
     roots = np.random.default_rng(0).normal(size=(10**6, 8, 2)) @ linalg.cholesky(np.linalg.inv(8 * V0))
     P = roots.mT @ roots
     likelihoods = np.linalg.det(P) ** 5 * np.exp(-5 * (P * Vh).sum(axis=(1, 2))) / (2 * math.pi) ** 10

@@ -133,12 +133,12 @@ def largest_errors(model, changes, printed=None):
     )
     e_R = np.outer(np.arange(40) == 0, paths["shock"] == "e_R")
     residuals = nonlinear_residuals(p, constants, old, now, new, step * e_R, printed)
-    return np.abs(residuals.real).max(), np.abs(residuals.imag / step.imag).max()
+    return np.array([np.abs(residuals.real).max(), np.abs(residuals.imag / step.imag).max()])
 
 
 @pytest.mark.parametrize("changes", [{}, {"gamma": 2, "iota": 0.4, "Fy": 0.3 / np.e}])
 def test_the_responses_solve_the_exactly_linearised_nonlinear_equations(model, changes):
-    assert max(largest_errors(model, changes)) < 1e-12
+    assert largest_errors(model, changes).max() < 1e-12
 
 
 def test_as_printed_capital_is_not_at_its_steady_state(model):
@@ -146,13 +146,13 @@ def test_as_printed_capital_is_not_at_its_steady_state(model):
 
 
 def test_as_printed_production_is_right_only_without_a_fixed_cost(model):
-    assert max(largest_errors(model, {}, "A.14")) < 1e-12
-    assert min(largest_errors(model, {"Fy": 0.3 / np.e}, "A.14")) > 1e-4
+    assert largest_errors(model, {}, "A.14").max() < 1e-12
+    assert largest_errors(model, {"Fy": 0.3 / np.e}, "A.14").min() > 1e-4
 
 
 def test_as_printed_labour_supply_is_right_only_with_log_utility(edited):
     printed = edited(("w = gamma*x;", "w = x/gamma;"))
-    assert max(largest_errors(printed, {})) < 1e-12
+    assert largest_errors(printed, {}).max() < 1e-12
     assert largest_errors(printed, {"gamma": 2})[1] > 0.01
 
 
