@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 
 import dsgevar
-from dsgevar.runtime.likelihoods import dsge_var, kalman
-from dsgevar.runtime.likelihoods.filtering import filter_rows, joint_form
-from dsgevar.runtime.likelihoods.problem import solve_observables, values_at
-from dsgevar.runtime.likelihoods.steady_filter import steady_log_likelihood
-from dsgevar.runtime.likelihoods.var_moments import cross_products, model_moments
+from dsgevar.runtime.methods.dsge_var import likelihood as dsge_var
+from dsgevar.runtime.methods.dsge_var.moments import cross_products, model_moments
+from dsgevar.runtime.methods.kalman import stationary as kalman
+from dsgevar.runtime.methods.kalman.filtering import filter_rows, joint_form
+from dsgevar.runtime.methods.kalman.steady_filter import steady_log_likelihood
 from dsgevar.runtime.native.linalg import clone, lyapunov_into
 from dsgevar.runtime.native.scratch import close_scratch, open_scratch
 from dsgevar.runtime.native.simd import LANES, fma, lane_sum, spread
 from dsgevar.runtime.native.views import view
+from dsgevar.runtime.solving.observables import solve_observables, values_at
 from dsgevar.runtime.solving.rules import decision_rules
 
 REPEATS = 100

@@ -9,8 +9,8 @@ import pandas as pd
 from timing import median_seconds
 
 import dsgevar
-from dsgevar.runtime.narrative import sampler
-from dsgevar.runtime.narrative.gibbs import Gibbs
+from dsgevar.runtime.methods.narrative import sampler
+from dsgevar.runtime.methods.narrative.gibbs import Gibbs
 from support.plain_narrative import PlainVar
 
 ROUTES = ("bridged_evidence", "chib_within_geweke")

@@ -11,7 +11,7 @@ from timing import median_seconds
 import dsgevar
 from dsgevar.policy.analyses import ANALYSES, Analyst
 from dsgevar.policy.setup import PolicyRequest, resolve_policy
-from dsgevar.runtime.parallel import start_workers
+from dsgevar.runtime.base.parallel import start_workers
 from support.plain_policy import PlainPolicy
 
 

@@ -29,11 +29,11 @@ def linked_economies(count: int) -> str:
     return f"{head}{declarations}model(linear);\n" + "\n".join([*rows, *copies]) + f"\nend;{tail}"
 
 
-def _likelihood(economies: int, periods: int) -> tuple[float, float, float]:
+def _likelihood(solutions: int, periods: int) -> tuple[float, float, float]:
     data = plain.simulate(dsgevar.load("sw2007"), periods, seed=1)
     with tempfile.TemporaryDirectory() as folder:
         # A coefficient of its own keeps the model out of the cache.
-        text = linked_economies(economies).replace("+ mu_p;", f"+ {1 + np.random.default_rng().random() / 1e6}*mu_p;")
+        text = linked_economies(solutions).replace("+ mu_p;", f"+ {1 + np.random.default_rng().random() / 1e6}*mu_p;")
         Path(folder, "big.mod").write_text(text, encoding="utf-8")
         began = time.perf_counter()
         posterior = dsgevar.load(Path(folder, "big.mod")).posterior(data, sample=":", presample=0)

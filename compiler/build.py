@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..modelspec.spec import ModelSpec
-from ..runtime.cache import cache_folder, digest, digest_files, write_atomically
-from ..runtime.compiled import CompiledModel, Entry
-from ..runtime.errors import ModelError
+from ..runtime.base.cache import cache_folder, digest, digest_files, write_atomically
+from ..runtime.base.errors import ModelError
+from ..runtime.solving.compiled import CompiledModel, Entry
 from .inputs import input_names
 from .linearity import check_linear
 
@@ -55,7 +55,9 @@ def compile_model(spec: ModelSpec) -> CompiledModel:
 @cache
 def _compiler_version() -> str:
     root = Path(__file__).parent.parent
-    return digest_files([*root.glob("compiler/*.py"), *root.glob("modelspec/*.py"), root / "runtime" / "compiled.py"])
+    return digest_files(
+        [*root.glob("compiler/*.py"), *root.glob("modelspec/*.py"), root / "runtime/solving/compiled.py"]
+    )
 
 
 def _read(path: Path) -> CompiledModel | None:

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy.printing.str import StrPrinter
 
-from ..runtime.compiled import Block
+from ..runtime.solving.compiled import Block
 from .derivatives import Derivatives
 from .first_order import System
 from .functions import Expr

@@ -8,8 +8,8 @@ import sympy
 
 from ..modelspec.spec import ModelSpec
 from ..modelspec.tree import dated
-from ..runtime.compiled import Block
-from ..runtime.latex import escape
+from ..runtime.base.latex import escape
+from ..runtime.solving.compiled import Block
 from ..runtime.solving.gensys import canonical_form
 from .functions import Expr
 from .symbolic import derive

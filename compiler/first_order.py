@@ -6,8 +6,8 @@ import sympy
 
 from ..modelspec.spec import ModelSpec, pair_names, stderr_name
 from ..modelspec.tree import dated
-from ..runtime.compiled import Block
-from ..runtime.errors import ModelError
+from ..runtime.base.errors import ModelError
+from ..runtime.solving.compiled import Block
 from .derivatives import Derivatives, Term
 from .functions import Expr, is_zero
 

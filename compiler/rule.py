@@ -13,7 +13,7 @@ from typing import NamedTuple
 import sympy
 
 from ..modelspec.spec import ModelSpec
-from ..runtime.errors import listing
+from ..runtime.base.errors import listing
 from .derivatives import Derivatives, LinearEquation, Term
 from .functions import Expr, is_zero
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..modelspec.spec import ModelSpec
-from ..runtime.compiled import Block, CompiledModel, Entry
+from ..runtime.solving.compiled import Block, CompiledModel, Entry
 from .codegen import generate
 from .derivatives import Derivatives, differentiate
 from .first_order import System, first_order_system

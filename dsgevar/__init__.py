@@ -11,12 +11,19 @@ from typing import TYPE_CHECKING, Any
 if not os.path.isdir(os.path.join(__path__[0], "runtime")):
     __path__.append(os.path.dirname(__path__[0]))
 
-from .runtime.errors import DataError, Error, ModelError, Notice, OptionError, RunError, SolutionError, UnsupportedError
+from .runtime.base.errors import (
+    DataError,
+    Error,
+    ModelError,
+    Notice,
+    OptionError,
+    RunError,
+    SolutionError,
+    UnsupportedError,
+)
 
 if TYPE_CHECKING:
     from .comparison import compare
-    from .data.recipes import build_data
-    from .data.trend import TargetFit, fit_target, low_pass
     from .estimation.storage import open_run
     from .fit import Fit
     from .model import Model, load
@@ -24,6 +31,8 @@ if TYPE_CHECKING:
     from .narrative.svar import ProxySvar
     from .policy.losses import policy_table
     from .posterior import Posterior
+    from .recipes.build import build_data
+    from .recipes.trend import TargetFit, fit_target, low_pass
     from .report import Report
     from .runtime.solving.gensys import Gensys
     from .solution import Solution
@@ -71,10 +80,10 @@ _HOMES = {
     "policy_table": "policy.losses",
     "ProxySvar": "narrative.svar",
     "proxy_svar": "narrative.flat",
-    "build_data": "data.recipes",
-    "low_pass": "data.trend",
-    "fit_target": "data.trend",
-    "TargetFit": "data.trend",
+    "build_data": "recipes.build",
+    "low_pass": "recipes.trend",
+    "fit_target": "recipes.trend",
+    "TargetFit": "recipes.trend",
 }
 
 

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from . import models
-from .runtime.errors import DataError, Error, ModelError, RunError, suggest
+from .runtime.base.errors import DataError, Error, ModelError, RunError, suggest
 
 FOLDER = Path(models.__file__).parent
 

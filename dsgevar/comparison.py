@@ -8,7 +8,7 @@ import pandas as pd
 
 from .estimation.storage import open_run
 from .fit import Fit
-from .runtime.errors import DataError, OptionError, listing, notify
+from .runtime.base.errors import DataError, OptionError, listing, notify
 
 Run = Fit | str | os.PathLike[str]
 

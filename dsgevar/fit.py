@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .arguments import whole_number
 from .estimation.draws import stored_name
-from .estimation.priors import describe_prior
 from .policy.setup import PolicyRequest
 from .posterior import Posterior
-from .runtime.arrays import Floats, Indices, Matrix
-from .runtime.errors import OptionError, listing
-from .runtime.parallel import Stream, generator
+from .runtime.base.arguments import whole_number
+from .runtime.base.arrays import Floats, Indices, Matrix
+from .runtime.base.errors import OptionError, listing
+from .runtime.base.parallel import Stream, generator
 from .runtime.samplers.convergence import effective_sizes, r_hats
+from .setup.priors import describe_prior
 
 if TYPE_CHECKING:
     from .narrative.svar import ProxySvar

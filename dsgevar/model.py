@@ -9,8 +9,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .approximation import flag_approximation
-from .arguments import named
 from .bundled import find_model
 from .compiler.build import compile_model
 from .modelspec.files import Files
@@ -18,13 +16,16 @@ from .modelspec.macros import expand_file
 from .modelspec.reader import read_spec
 from .modelspec.source import Source
 from .modelspec.spec import Settings
-from .runtime.arrays import Vector
-from .runtime.errors import notify
+from .runtime.base.arguments import named
+from .runtime.base.arrays import Vector
+from .runtime.base.errors import notify
 from .runtime.solving.diagnosis import check_coefficients
 from .runtime.solving.gensys import Gensys, canonical_form
+from .runtime.solving.steady import settled_coefficients
+from .setup.approximation import flag_approximation
+from .setup.steady import settled_inputs, steady_values
+from .setup.values import flag_stale_values, input_name, read_changes
 from .solution import Solution
-from .steady import settled_inputs, steady_values
-from .values import flag_stale_values, input_name, read_changes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,7 +106,7 @@ class Model:
     def gensys(self, values: Mapping[str, float] | None = None) -> Gensys:
         """Sims's matrices and the measurement equation, with the names of their rows and columns."""
         inputs = self._inputs(self._spec.own_settings, values)
-        coefficients = self._compiled.coefficients(inputs)
+        coefficients = settled_coefficients(self._compiled, inputs)
         check_coefficients(self._compiled, inputs, coefficients)
         return canonical_form(self._compiled, coefficients)
 
@@ -223,7 +224,7 @@ class Model:
         return settled_inputs(self._spec, self._compiled, settings, self._changes(settings, values))
 
     def _changes(self, settings: Settings, values: Mapping[str, float] | None) -> dict[str, float]:
-        from .estimation.priors import starting_values
+        from .setup.priors import starting_values
 
         changes = read_changes(self._spec, values)
         flag_stale_values(self._compiled, settings, changes)

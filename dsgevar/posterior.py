@@ -10,27 +10,27 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from .arguments import real_number, whole_number
 from .estimation.checks import check_posterior, weight_error
 from .estimation.likelihood_choice import build_likelihood, settle_start
-from .estimation.priors import row_prior, starting_values
 from .estimation.setup import Setup, without_weight
 from .modelspec.spec import WEIGHT
-from .progress import working
-from .runtime import causes
-from .runtime.arrays import Matrix, Vector, floats, indices
+from .runtime.base import causes
+from .runtime.base.arguments import real_number, whole_number
+from .runtime.base.arrays import Matrix, Vector, floats, indices
+from .runtime.base.errors import Error, Notice, OptionError, SolutionError, listing
+from .runtime.base.parallel import Stream, generator
+from .runtime.base.progress import working
 from .runtime.data.dataset import Dataset
 from .runtime.data.sample import choose_window
-from .runtime.errors import Error, Notice, OptionError, SolutionError, listing
-from .runtime.likelihoods.diagnosis import explain_rejection
-from .runtime.likelihoods.factor import prior_factor
-from .runtime.likelihoods.problem import Parameters
-from .runtime.parallel import Stream, generator
+from .runtime.methods.prior_factor import prior_factor
+from .runtime.methods.rejections import explain_rejection
 from .runtime.priors.joint import Prior
 from .runtime.samplers.target import Target
 from .runtime.solving.native_model import NativeModel
-from .steady import settled_inputs
-from .values import flag_stale_values, read_changes
+from .runtime.solving.observables import Parameters
+from .setup.priors import row_prior, starting_values
+from .setup.steady import settled_inputs
+from .setup.values import flag_stale_values, read_changes
 
 if TYPE_CHECKING:
     import pandas as pd

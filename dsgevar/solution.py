@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .arguments import among, named, real_number, whole_number
 from .modelspec.spec import ModelSpec, Settings
-from .runtime.arrays import Floats, Vector
-from .runtime.compiled import CompiledModel, shifted
-from .runtime.errors import OptionError
+from .runtime.base.arguments import among, named, real_number, whole_number
+from .runtime.base.arrays import Floats, Vector
+from .runtime.base.errors import OptionError
 from .runtime.solving import moments
+from .runtime.solving.compiled import CompiledModel, shifted
 from .runtime.solving.gensys import STABLE_BELOW, canonical_form, solve_qz
 from .runtime.solving.reference import solve_model
-from .steady import levels_and_parameters
+from .runtime.solving.steady import settled_coefficients
+from .setup.steady import levels_and_parameters
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -176,7 +177,7 @@ def _check_criterion(spec: ModelSpec, compiled: CompiledModel, settings: Setting
     """Another qz_criterium is harmless unless a root lies between it and ours."""
     option = settings.options.get("qz_criterium")
     if option and isinstance(option.value, float):
-        moduli = solve_qz(canonical_form(compiled, compiled.coefficients(inputs))).moduli
+        moduli = solve_qz(canonical_form(compiled, settled_coefficients(compiled, inputs))).moduli
         if ((moduli < option.value) != (moduli < STABLE_BELOW)).any():
             cure = f"Roots count as stable below {STABLE_BELOW}, and here that matters. Remove the option."
             raise spec.source.unsupported(option.at, f"qz_criterium={option.value}", cure)

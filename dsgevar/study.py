@@ -15,7 +15,7 @@ from .report.document import Exhibit, Report, Section
 from .report.estimate_figures import evidence_curve
 from .report.response_figures import bands, responses
 from .report.style import house_style
-from .runtime.errors import Notice
+from .runtime.base.errors import Notice
 from .runtime.runs.folder import check_destination
 
 WEIGHTS = (0.5, 0.75, 1, 1.5, 2, 5)

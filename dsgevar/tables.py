@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .runtime.latex import escape
+from .runtime.base.latex import escape
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable
 from statistics import NormalDist
 
-from ..runtime.errors import suggest
+from ..runtime.base.errors import suggest
 from .source import Source
 from .tree import Call, Chain, Expression, Name, Number, Symbol
 

@@ -1,6 +1,6 @@
 """Checks on a model as a whole."""
 
-from ..runtime.errors import ModelError, listing, suggest
+from ..runtime.base.errors import ModelError, listing, suggest
 from .instruments import check_instruments
 from .spec import ModelSpec, stderr_name
 from .tree import Kind

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..runtime.errors import notify, suggest
+from ..runtime.base.errors import notify, suggest
 from .spec import WEIGHT, Estimated, pair_names, stderr_name
 from .tree import Expression, Kind, Name, Row, Statement
 from .workspace import Workspace

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from ..runtime.errors import ModelError
-from ..runtime.text import read_bytes
+from ..runtime.base.errors import ModelError
+from ..runtime.base.text import read_bytes
 
 
 class Files:

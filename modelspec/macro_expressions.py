@@ -9,7 +9,7 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-from ..runtime.errors import notify, suggest
+from ..runtime.base.errors import notify, suggest
 from . import macro_values as values
 from .macro_values import MacroFault
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..runtime.errors import ModelError, OptionError, suggest
-from ..runtime.text import read_text
+from ..runtime.base.errors import ModelError, OptionError, suggest
+from ..runtime.base.text import read_text
 from .macro_expressions import SUBSTITUTION, Evaluator, Function, parse
 from .macro_values import MacroFault, from_python, show, truth
 from .source import Line, Source, split_lines

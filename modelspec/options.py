@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from ..runtime.errors import suggest
+from ..runtime.base.errors import suggest
 from .macro_values import MacroFault, span
 from .source import Source
 from .spec import ANALYSING

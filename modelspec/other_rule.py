@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..runtime.errors import ModelError
+from ..runtime.base.errors import ModelError
 from .model_block import read_model
 from .parser import parse
 from .spec import ModelSpec

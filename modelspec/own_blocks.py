@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable
 
-from ..runtime.errors import suggest
+from ..runtime.base.errors import suggest
 from .macro_values import MacroFault, grid_span
 from .options import Options
 from .spec import COMPUTING, Estimated, PolicyPlan, Widening

@@ -7,7 +7,7 @@ from typing import Any
 
 from lark import Lark, TextSlice, Token, Transformer, UnexpectedInput, UnexpectedToken, v_args
 
-from ..runtime.errors import ModelError
+from ..runtime.base.errors import ModelError
 from .scanner import without_comments
 from .source import Source
 from .tree import (

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..runtime.errors import ModelError, UnsupportedError, listing, notify
+from ..runtime.base.errors import ModelError, UnsupportedError, listing, notify
 from .checks import check_model
 from .files import Files
 from .matlab.values import Unknown

@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..runtime.errors import ModelError, Place, UnsupportedError
+from ..runtime.base.errors import ModelError, Place, UnsupportedError
 
 
 class Line(NamedTuple):

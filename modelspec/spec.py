@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..runtime.errors import ModelError
+from ..runtime.base.errors import ModelError
 from .files import Files
 from .source import Source
+from .steady_function import SteadyFunction
 from .tree import Assignment, Declared, Equation, Expression, Option, Statement, Symbol, walk
 
 WEIGHT = "dsge_prior_weight"
@@ -145,7 +146,7 @@ class ModelSpec:
     in_logs: bool = False  # each variable stands for its logarithm, as under `loglinear`
     predetermined: set[str] = field(default_factory=set)
     steady_state_model: list[Assignment] = field(default_factory=list)
-    steady_function: str = ""  # the NAME_steadystate.m that Dynare would call
+    steady_function: SteadyFunction = field(default_factory=SteadyFunction)
     unchecked: bool = False  # the stated steady state need not solve the equations, as under `nocheck`
     guessed: list[str] = field(default_factory=list)  # the variables and shocks that any initval moves from zero
     pairs: list[tuple[str, str]] = field(default_factory=list)  # that are correlated anywhere in the file

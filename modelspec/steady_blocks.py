@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import PurePath
 
-from ..runtime.errors import UnsupportedError, listing, notify, suggest
-from ..runtime.text import decode
+from ..runtime.base.errors import UnsupportedError, listing, notify, suggest
+from ..runtime.base.text import decode
 from .arithmetic import CONSTANTS, FUNCTIONS, function_name
 from .spec import ModelSpec
 from .tree import Assignment, Call, Chain, Expression, Kind, Name, Number, Statement
@@ -89,5 +89,5 @@ def check_steady_state_function(spec: ModelSpec) -> None:
             f"dsgevar does not support a separate steady-state function that sets parameters ({found[0]})",
             "MATLAB is never executed. Move its formulas into a steady_state_model block, and remove the file.",
         )
-    spec.steady_function = found[0]
+    spec.steady_function.file = found[0]
     notify(f"{found[0]} is not run: the steady state is found from the model file alone")

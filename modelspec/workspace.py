@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import cache, partial
 from typing import Any
 
-from ..runtime.errors import UnsupportedError, suggest
+from ..runtime.base.errors import UnsupportedError, suggest
 from .arithmetic import CONSTANTS, FUNCTIONS, apply, evaluate, function_name
 from .matlab.in_model import ModelScript
 from .matlab.values import Unknown, scalar

@@ -13,12 +13,9 @@ import dsgevar
 ROOT = Path(__file__).parent.parent
 ALLOWED = {
     "runtime": ("runtime",),
-    "modelspec": ("modelspec", "runtime.errors", "runtime.text"),
+    "modelspec": ("modelspec", "runtime.base"),
     "compiler": ("compiler", "modelspec", "runtime"),
-    "runtime/priors": ("runtime.priors", "runtime.native", "runtime.arrays", "runtime.errors"),
-    "runtime/samplers": tuple(
-        f"runtime.{part}" for part in ("samplers", "priors", "native", "arrays", "errors", "causes", "parallel")
-    ),
+    "runtime/samplers": tuple(f"runtime.{part}" for part in ("samplers", "priors", "native", "base")),
 }
 
 

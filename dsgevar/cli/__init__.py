@@ -5,7 +5,7 @@ import sys
 import warnings
 from typing import Any
 
-from ..runtime.errors import Error, Notice, OptionError
+from ..runtime.base.errors import Error, Notice, OptionError
 
 
 def main(arguments: list[str] | None = None) -> None:

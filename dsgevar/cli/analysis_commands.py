@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import dsgevar
 
-from ..arguments import real_number
+from ..runtime.base.arguments import real_number
 from . import flags
 from .groups import grouped
 from .output import Output

@@ -1,13 +1,13 @@
 """`dsgevar check`: everything that can be found wrong without data and without compiling."""
 
-from ..estimation.priors import row_prior, starting_values
 from ..model import Model
 from ..modelspec.options import Options
 from ..modelspec.spec import WEIGHT
-from ..runtime.errors import listing, notify
-from ..runtime.likelihoods.diagnosis import singularity
-from ..steady import settled_inputs
-from ..values import read_changes
+from ..runtime.base.errors import listing, notify
+from ..runtime.methods.rejections import singularity
+from ..setup.priors import row_prior, starting_values
+from ..setup.steady import settled_inputs
+from ..setup.values import read_changes
 from .output import Output
 from .show_solution import show_roots
 

@@ -8,8 +8,8 @@ from typer import Argument, Option
 
 import dsgevar
 
-from ..arguments import one_of
-from ..runtime.errors import OptionError
+from ..runtime.base.arguments import one_of
+from ..runtime.base.errors import OptionError
 from . import analysis_commands, flags
 from .data import data as build_data
 from .groups import DataFlags, ModelFlags, RunFlags, grouped

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..runtime.errors import OptionError, RunError
+from ..runtime.base.errors import OptionError, RunError
 from . import flags
 from .output import Output
 
@@ -30,8 +30,8 @@ def data(
             output.value(name, title, f"{name.ljust(max(map(len, titles)))}  {title}")
         return output.finish()
 
-    from ..data.recipe_text import read_recipe
-    from ..data.recipes import follow, raw_sources
+    from ..recipes.build import follow, raw_sources
+    from ..recipes.text import read_recipe
 
     steps = read_recipe(find_recipe(recipe))
     sources = raw_sources(steps, raw or None)
@@ -59,7 +59,7 @@ def _check_destination(out: Path, inputs: list[Path], overwrite: bool) -> None:
 
 
 def _write(out: Path, text: str) -> None:
-    from ..runtime.cache import write_atomically
+    from ..runtime.base.cache import write_atomically
 
     try:
         out.parent.mkdir(parents=True, exist_ok=True)

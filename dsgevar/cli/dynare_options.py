@@ -4,7 +4,7 @@ from typing import Any
 
 from ..modelspec.options import Options
 from ..modelspec.spec import Command
-from ..runtime.errors import listing, notify
+from ..runtime.base.errors import listing, notify
 from .show_solution import Contents
 
 DEFAULT_DRAWS = 4000

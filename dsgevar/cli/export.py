@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..model import Model
-from ..runtime.errors import OptionError
+from ..runtime.base.errors import OptionError
 from ..runtime.runs.folder import check_replaceable, write_file
 
 FORMATS = {".txt": "symbolic", ".tex": "latex", ".py": "source", ".npz": "npz", ".mat": "mat"}

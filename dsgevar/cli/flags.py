@@ -7,8 +7,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..arguments import real_number
-from ..runtime.errors import OptionError
+from ..runtime.base.arguments import real_number
+from ..runtime.base.errors import OptionError
 
 _DATA, _SAMPLER = "Data and likelihood (by default, as in the file's estimation)", "Sampler"
 

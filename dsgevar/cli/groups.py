@@ -51,7 +51,7 @@ class DataFlags:
     def request(self, model: "Model", values: dict[str, float] | None) -> "Request":
         """With the first of a list of weights."""
         from ..estimation.setup import Request
-        from ..values import read_changes
+        from ..setup.values import read_changes
 
         given: dict[str, Any] = vars(self) | {name: weights[0] for name, weights in self._weights.items()}
         given["minnesota"] = flags.read_minnesota(self.minnesota)

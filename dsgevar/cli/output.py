@@ -3,7 +3,7 @@
 import json
 from typing import TYPE_CHECKING, Any
 
-from ..runtime.plain_json import plain_json
+from ..runtime.base.plain_json import plain_json
 from ..tables import as_text
 
 if TYPE_CHECKING:

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from ..approximation import flag_approximation
 from ..estimation.setup import Request
 from ..fit import Fit
 from ..model import Model
@@ -21,13 +20,14 @@ from ..policy.setup import PolicyRequest
 from ..report import Report
 from ..report.of_fit import report_on
 from ..report.of_solution import report_on_solution
-from ..runtime.errors import Error, OptionError, SolutionError, listing, notify
+from ..runtime.base.errors import Error, OptionError, SolutionError, listing, notify
 from ..runtime.runs.folder import check_replaceable, default_folder, write_file
 from ..runtime.runs.store import REPORT
+from ..setup.approximation import flag_approximation
+from ..setup.steady import levels_and_parameters, residuals
+from ..setup.values import input_values
 from ..solution import Solution
-from ..steady import levels_and_parameters, residuals
 from ..tables import as_csv
-from ..values import input_values
 from .dynare_options import sampling_from, stoch_simul_contents
 from .output import Output
 from .run_analyses import Analyses

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..estimation.identification import identification_table
-from ..estimation.priors import starting_values
 from ..estimation.setup import Request
 from ..fit import Fit
 from ..model import Model
@@ -16,7 +15,8 @@ from ..modelspec.tree import dated
 from ..posterior import Posterior
 from ..report import of_paths
 from ..report.document import Section
-from ..runtime.errors import notify
+from ..runtime.base.errors import notify
+from ..setup.priors import starting_values
 
 
 @dataclass

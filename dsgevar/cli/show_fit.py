@@ -2,10 +2,10 @@
 
 import math
 
-from ..arguments import among
 from ..fit import Fit
 from ..policy.ranking import Ranking, describe_rule
-from ..runtime.errors import listing
+from ..runtime.base.arguments import among
+from ..runtime.base.errors import listing
 from ..tables import as_text
 from .output import Output
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from ..arguments import among
-from ..runtime.causes import UNIT_ROOT_ABOVE
-from ..runtime.errors import listing
+from ..runtime.base.arguments import among
+from ..runtime.base.causes import UNIT_ROOT_ABOVE
+from ..runtime.base.errors import listing
 from ..simulated import simulated_moments
 from ..solution import Band, Solution
 from .output import Output

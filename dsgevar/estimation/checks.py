@@ -4,11 +4,12 @@ import math
 from typing import TYPE_CHECKING
 
 from ..responses.shocks import noisy_observables
-from ..runtime.compiled import Block
-from ..runtime.errors import ModelError, OptionError, listing
-from ..runtime.likelihoods.dsge_var import smallest_weight
+from ..runtime.base.errors import ModelError, OptionError, listing
+from ..runtime.methods.dsge_var.likelihood import smallest_weight
+from ..runtime.solving.compiled import Block
 from ..runtime.solving.diagnosis import check_coefficients
 from ..runtime.solving.reference import steady_state
+from ..runtime.solving.steady import settled_coefficients
 
 if TYPE_CHECKING:
     from ..posterior import Posterior
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 def check_posterior(posterior: "Posterior") -> None:
     compiled, values, setup = posterior.model._compiled, posterior._parameters.values, posterior._setup
     if any(math.isnan(values[i]) for i in compiled.needed_inputs if i < compiled.guesses.start):
-        check_coefficients(compiled, values, compiled.coefficients(values))
+        check_coefficients(compiled, values, settled_coefficients(compiled, values))
         unset = listing(compiled.inputs[i] for i in compiled.needed_inputs if math.isnan(values[i]))
         raise ModelError(
             f"the likelihood or the prior needs {unset}, which has no value", "Give it one, or estimate it."

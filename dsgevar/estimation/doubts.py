@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..runtime.arrays import Floats, Vector
-from ..runtime.compiled import Block
-from ..runtime.errors import Notice, SolutionError
+from ..runtime.base.arrays import Floats, Vector
+from ..runtime.base.errors import Notice, SolutionError
+from ..runtime.solving.compiled import Block
 from ..runtime.solving.moments import autocovariances
 from ..runtime.solving.reference import solve_model, steady_state
+from ..runtime.solving.steady import settled_coefficients
 
 if TYPE_CHECKING:
     from ..posterior import Posterior
@@ -38,7 +39,7 @@ def _misfits(posterior: "Posterior", thetas: Iterable[Vector]) -> dict[str, str]
         with warnings.catch_warnings(), suppress(SolutionError):
             warnings.simplefilter("ignore", Notice)
             variances = autocovariances(solve_model(compiled, values), 0)[0].diagonal()[compiled.observed]
-            noise = compiled.matrix(Block.ERROR_COVARIANCE, compiled.coefficients(values)).diagonal()
+            noise = compiled.matrix(Block.ERROR_COVARIANCE, settled_coefficients(compiled, values)).diagonal()
             implied.append((steady_state(compiled, values)[compiled.observed], variances + noise))
     if not implied:
         return {}

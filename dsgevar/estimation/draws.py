@@ -7,13 +7,14 @@ import xarray as xr
 
 from ..modelspec.tree import dated
 from ..posterior import Posterior
-from ..runtime.arrays import Floats, floats
-from ..runtime.compiled import Block
-from ..runtime.likelihoods.minnesota import minnesota_dummies
-from ..runtime.likelihoods.var_draws import posterior_vars, var_noise
+from ..runtime.base.arrays import Floats, floats
+from ..runtime.base.parallel import Stream, Workers, blocks, generator
+from ..runtime.methods.dsge_var.minnesota import minnesota_dummies
+from ..runtime.methods.dsge_var.var_draws import posterior_vars, var_noise
 from ..runtime.native.pointers import Packed
-from ..runtime.parallel import Stream, Workers, blocks, generator
 from ..runtime.samplers.sample import Sample
+from ..runtime.solving.compiled import Block
+from ..runtime.solving.steady import settled_coefficients
 
 _DIMS = ("chain", "draw")
 
@@ -29,7 +30,9 @@ def derived_values(posterior: Posterior, theta: Floats) -> dict[str, Floats]:
     if not compiled.derived:
         return {}
     positions = compiled.select(Block.DERIVED)[0]
-    values = np.apply_along_axis(lambda row: compiled.coefficients(posterior._values_at(row))[positions], -1, theta)
+    values = np.apply_along_axis(
+        lambda row: settled_coefficients(compiled, posterior._values_at(row))[positions], -1, theta
+    )
     return {name: values[..., i] for i, name in enumerate(compiled.derived)}
 
 

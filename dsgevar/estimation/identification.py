@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..runtime.arrays import Vector, indices
-from ..runtime.compiled import Block
-from ..runtime.errors import ModelError, Notice, listing
+from ..runtime.base.arrays import Vector, indices
+from ..runtime.base.errors import ModelError, Notice, listing
+from ..runtime.solving.compiled import Block
 from ..runtime.solving.identification import identify
 
 if TYPE_CHECKING:

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..modelspec.spec import ModelSpec, Regime
-from ..runtime.arrays import Vector, floats, indices
-from ..runtime.compiled import Block
+from ..runtime.base.arrays import Vector, floats, indices
+from ..runtime.base.errors import SolutionError, listing, notify
 from ..runtime.data.dataset import Dataset
-from ..runtime.errors import SolutionError, listing, notify
-from ..runtime.likelihoods.dsge_var import NO_INSTRUMENT, dsge_var_likelihood
-from ..runtime.likelihoods.kalman import kalman_likelihood
-from ..runtime.likelihoods.minnesota import minnesota_dummies
-from ..runtime.likelihoods.regimes import Regimes
+from ..runtime.methods.dsge_var.likelihood import NO_INSTRUMENT, dsge_var_likelihood
+from ..runtime.methods.dsge_var.minnesota import minnesota_dummies
+from ..runtime.methods.kalman.regimes import Regimes
+from ..runtime.methods.kalman.stationary import kalman_likelihood
 from ..runtime.samplers.target import Likelihood
+from ..runtime.solving.compiled import Block
 from ..runtime.solving.moments import unit_root_basis
 from ..runtime.solving.reference import solve_model
 from .setup import DEFAULT_TAU, Setup
@@ -66,7 +66,7 @@ def build_likelihood(posterior: "Posterior") -> Likelihood:
         return dsge_var_likelihood(model, parameters, data, setup.lags, instrument, dummies)
     if setup.start == "stationary" and not (spec.observation_trends or spec.initial_state or setup.has_regimes):
         return kalman_likelihood(model, parameters, data, window.unscored)
-    from ..runtime.likelihoods.general_kalman import general_likelihood
+    from ..runtime.methods.kalman.general import general_likelihood
 
     times = trend_times(setup, range(len(data)))
     return general_likelihood(model, parameters, data, window.unscored, setup.start, times, regimes_of(posterior))

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..runtime.compiled import Block
-from ..runtime.likelihoods.factor import prior_factor
-from ..runtime.likelihoods.problem import Parameters
-from ..runtime.parallel import Workers
+from ..runtime.base.parallel import Workers
+from ..runtime.methods.prior_factor import prior_factor
 from ..runtime.priors.joint import Prior
 from ..runtime.samplers.sample import Sample
 from ..runtime.samplers.smc import default_particles, sample_smc
 from ..runtime.samplers.target import Target
+from ..runtime.solving.compiled import Block
+from ..runtime.solving.observables import Parameters
 
 if TYPE_CHECKING:
     from ..posterior import Posterior

@@ -6,9 +6,9 @@ from typing import Any
 
 from .. import __version__
 from ..posterior import Posterior
-from ..runtime.cache import digest
-from ..runtime.errors import RunError, listing, notify
-from ..runtime.plain_json import plain_json
+from ..runtime.base.cache import digest
+from ..runtime.base.errors import RunError, listing, notify
+from ..runtime.base.plain_json import plain_json
 from ..runtime.runs.checkpoint import Checkpoint
 from .storage import posterior_record
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import real_number
 from ..fit import Fit
 from ..posterior import Posterior
-from ..runtime.errors import OptionError, RunError, notify
-from ..runtime.parallel import Workers
+from ..runtime.base.arguments import real_number
+from ..runtime.base.errors import OptionError, RunError, notify
+from ..runtime.base.parallel import Workers
 from ..runtime.runs.checkpoint import hold_checkpoint
 from ..runtime.runs.folder import MANIFEST, check_destination
 from ..runtime.samplers.journal import UNKEPT, Journal

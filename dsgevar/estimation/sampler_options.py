@@ -4,9 +4,9 @@ import secrets
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..arguments import one_of, whole_number
 from ..posterior import Posterior
-from ..runtime.errors import ModelError, OptionError, listing
+from ..runtime.base.arguments import one_of, whole_number
+from ..runtime.base.errors import ModelError, OptionError, listing
 from ..runtime.samplers.metropolis import default_thin
 from ..runtime.samplers.random_blocks import default_sweeps
 from ..runtime.samplers.sample import CHAINS

@@ -12,9 +12,9 @@ import xarray as xr
 
 from ..fit import Fit, Outcome
 from ..posterior import Posterior
-from ..runtime import causes
-from ..runtime.errors import SolutionError, notify
-from ..runtime.parallel import Workers
+from ..runtime.base import causes
+from ..runtime.base.errors import SolutionError, notify
+from ..runtime.base.parallel import Workers
 from ..runtime.samplers.convergence import convergence_doubts
 from ..runtime.samplers.journal import Journal
 from ..runtime.samplers.metropolis import sample_metropolis

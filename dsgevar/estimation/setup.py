@@ -6,20 +6,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..arguments import one_of, real_number, whole_number
 from ..compiler.linearity import has_nonlinear_terms
-from ..data.sources import SUFFIXES, find_file, read_data
 from ..modelspec.options import Options, inherit
 from ..modelspec.spec import WEIGHT, Command, ModelSpec, Settings
 from ..modelspec.tree import Statement
 from ..narrative.data import read_with_instruments
 from ..narrative.setup import METHOD as NARRATIVE
 from ..narrative.setup import NarrativeSetup, instrument_columns, narrative_setup, with_instrument_priors
+from ..runtime.base.arguments import one_of, real_number, whole_number
+from ..runtime.base.errors import DataError, ModelError, OptionError, notify
 from ..runtime.data.dataset import Dataset
 from ..runtime.data.sample import Window, choose_window
-from ..runtime.errors import DataError, ModelError, OptionError, notify
-from ..runtime.likelihoods.minnesota import Minnesota
-from .mode_file import read_mode
+from ..runtime.methods.dsge_var.minnesota import Minnesota
+from ..setup.mode_file import read_mode
+from ..setup.sources import SUFFIXES, find_file, read_data
 
 METHODS = ("dsge", "var", "policy-var", NARRATIVE)
 DEFAULT_TAU = 40

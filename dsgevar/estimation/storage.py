@@ -13,9 +13,9 @@ from ..modelspec.files import Files
 from ..modelspec.source import Source, split_lines
 from ..narrative.setup import instrument_columns
 from ..posterior import Posterior, make_posterior
+from ..runtime.base.errors import Notice
+from ..runtime.base.plain_json import json_float
 from ..runtime.data.dataset import load_data
-from ..runtime.errors import Notice
-from ..runtime.plain_json import json_float
 from ..runtime.runs import store
 from .setup import Request, resolve_setup
 

@@ -7,11 +7,11 @@ import numpy as np
 from ..comparison import with_odds
 from ..paths.filtered import filtered
 from ..responses.shocks import square_refusal
-from ..runtime.arrays import Floats, Indices
-from ..runtime.errors import listing
-from ..runtime.narrative import proxy
-from ..runtime.narrative.regression import regress
-from ..runtime.policy.structural import var_responses
+from ..runtime.base.arrays import Floats, Indices
+from ..runtime.base.errors import listing
+from ..runtime.methods.dsge_var.structural import var_responses
+from ..runtime.methods.narrative import proxy
+from ..runtime.methods.narrative.regression import regress
 from ..runtime.solving.batch import Spaces, solve_all
 from .data import standardised
 from .draws import model_labels
@@ -84,7 +84,7 @@ class AgainstModel(ProxySvar):
         posterior = self._posterior
         values = posterior._values_at(self._fit._theta.reshape(-1, len(posterior.names))[thinned.rows])
         run = filtered(posterior, thinned.rows, values)
-        factors = np.array([run.economies.solution(draw).shock_factor for draw in range(len(run.draws))])
+        factors = np.array([run.solutions.solution(draw).shock_factor for draw in range(len(run.draws))])
         standard = run.smoother.expect(run.data[..., None]).shocks[..., 0] @ np.linalg.pinv(factors).mT
         return super()._shocks(thinned) | {"dsge": standard[:, self._data.lags :, posterior._shocks]}
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..runtime.arrays import Matrix
+from ..runtime.base.arrays import Matrix
+from ..runtime.base.errors import DataError
 from ..runtime.data.dataset import Dataset
 from ..runtime.data.sample import Window
-from ..runtime.errors import DataError
 
 
 def read_with_instruments(

@@ -8,9 +8,9 @@ import xarray as xr
 from ..estimation.setup import Setup
 from ..modelspec.spec import ModelSpec
 from ..modelspec.tree import dated
-from ..runtime.arrays import Floats, Indices, indices
+from ..runtime.base.arrays import Floats, Indices, indices
 from ..runtime.data.sample import Window
-from ..runtime.narrative.gibbs import VarSample
+from ..runtime.methods.narrative.gibbs import VarSample
 
 
 class Labels(NamedTuple):

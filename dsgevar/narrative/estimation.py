@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..arguments import real_number
 from ..estimation.draws import label_draws
 from ..estimation.sampler_options import SamplerOptions
 from ..estimation.sampling import as_fit, explaining
 from ..fit import Fit
 from ..posterior import Posterior
-from ..runtime.errors import OptionError, listing
-from ..runtime.narrative.sampler import sample_narrative
-from ..runtime.parallel import Workers
+from ..runtime.base.arguments import real_number
+from ..runtime.base.errors import OptionError, listing
+from ..runtime.base.parallel import Workers
+from ..runtime.methods.narrative.sampler import sample_narrative
 from ..runtime.samplers.journal import Journal
 from .against_model import MAP_AXES, AgainstModel
 from .draws import label_var, model_labels

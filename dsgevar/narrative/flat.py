@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import named, whole_number
-from ..data.sources import read_data
 from ..estimation.setup import Request, resolve_setup
 from ..model import Model
-from ..progress import working
+from ..runtime.base.arguments import named, whole_number
+from ..runtime.base.errors import DataError, OptionError, listing, notify, suggest
+from ..runtime.base.progress import working
 from ..runtime.data.sample import choose_window
-from ..runtime.errors import DataError, OptionError, listing, notify, suggest
-from ..runtime.narrative.flat import is_proper, sample_flat
-from ..runtime.narrative.regression import Regression
+from ..runtime.methods.narrative.flat import is_proper, sample_flat
+from ..runtime.methods.narrative.regression import Regression
 from ..runtime.samplers.convergence import convergence_doubts
 from ..runtime.samplers.sample import CHAINS
+from ..setup.sources import read_data
 from .data import read_with_instruments, rows_in_window
 from .draws import Labels, label_var, model_labels, scored_periods
 from .setup import METHOD

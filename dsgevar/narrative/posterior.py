@@ -10,16 +10,16 @@ import numpy as np
 from ..estimation.setup import Setup
 from ..posterior import Posterior
 from ..responses.shocks import active_shocks
-from ..runtime import causes
-from ..runtime.arrays import Indices, Matrix, indices
+from ..runtime.base import causes
+from ..runtime.base.arrays import Indices, Matrix, indices
+from ..runtime.base.errors import OptionError, SolutionError, UnsupportedError
+from ..runtime.base.parallel import Stream, generator, start_workers
 from ..runtime.data.dataset import Dataset
-from ..runtime.errors import OptionError, SolutionError, UnsupportedError
-from ..runtime.narrative.evidence import chib_likelihood
-from ..runtime.narrative.gibbs import Dummies, Gibbs
-from ..runtime.narrative.model_moments import Links, ModelMoments
-from ..runtime.narrative.problem import NarrativeProblem, VarChain
-from ..runtime.narrative.regression import Regression
-from ..runtime.parallel import Stream, generator, start_workers
+from ..runtime.methods.narrative.chain import NarrativeProblem, VarChain
+from ..runtime.methods.narrative.evidence import chib_likelihood
+from ..runtime.methods.narrative.gibbs import Dummies, Gibbs
+from ..runtime.methods.narrative.model_moments import Links, ModelMoments
+from ..runtime.methods.narrative.regression import Regression
 from ..runtime.samplers.target import Target
 from ..runtime.solving.reference import solve_model
 from .setup import NarrativeSetup

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..modelspec.spec import ModelSpec, Settings
-from ..runtime.arrays import Matrix
+from ..runtime.base.arrays import Matrix
+from ..runtime.base.errors import ModelError
 from ..runtime.data.dataset import Dataset
 from ..runtime.data.sample import Window
-from ..runtime.errors import ModelError
 from .data import rows_in_window, standardised
 
 METHOD = "narrative-var"

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..arguments import whole_number
-from ..runtime.arrays import Floats, Indices
-from ..runtime.errors import listing
-from ..runtime.narrative import proxy
-from ..runtime.narrative.flat import least_squares_covariance
-from ..runtime.narrative.regression import Regression
-from ..runtime.policy.structural import var_responses
+from ..runtime.base.arguments import whole_number
+from ..runtime.base.arrays import Floats, Indices
+from ..runtime.base.errors import listing
+from ..runtime.methods.dsge_var.structural import var_responses
+from ..runtime.methods.narrative import proxy
+from ..runtime.methods.narrative.flat import least_squares_covariance
+from ..runtime.methods.narrative.regression import Regression
 from .draws import Labels, var_matrices
 
 if TYPE_CHECKING:

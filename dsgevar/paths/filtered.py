@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..estimation.likelihood_choice import regimes_of, trend_times
-from ..runtime.arrays import Floats, Indices, Matrix, indices
-from ..runtime.compiled import Block
-from ..runtime.errors import SolutionError, notify
-from ..runtime.paths.economies import Economies, solve_economies
-from ..runtime.paths.first_state import after_wide_row, first_state, shock_covariances
-from ..runtime.paths.smoother import Smoother
+from ..runtime.base.arrays import Floats, Indices, Matrix, indices
+from ..runtime.base.errors import SolutionError, notify
+from ..runtime.methods.kalman.first_state import after_wide_row, first_state, shock_covariances
+from ..runtime.methods.kalman.smoother import Smoother
+from ..runtime.solving.compiled import Block
+from ..runtime.solving.solutions import Solutions, solve_draws
 
 if TYPE_CHECKING:
     from ..posterior import Posterior
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 class Filtered:
     posterior: "Posterior"  # with the method dsge
     draws: Indices  # their numbers
-    economies: Economies
+    solutions: Solutions
 
     @property
     def first_row(self) -> int:
@@ -37,13 +37,13 @@ class Filtered:
         return list(map(self.posterior._setup.window.data.label, rows))
 
     def positions(self, names: list[str]) -> Indices:
-        return indices(list(map(self.economies.model.variables.index, names)))
+        return indices(list(map(self.solutions.model.variables.index, names)))
 
     def baseline(self, names: list[str], rows: range) -> Floats:
         """The steady state (draw, period, variable). An observable also gets its trend, and any mean taken from it."""
         observables, posterior = self.posterior.model.observables, self.posterior
-        found = np.repeat(self.economies.levels[:, None, self.positions(names)], len(rows), axis=1)
-        trends = self.economies.block(Block.TREND).mT * trend_times(posterior._setup, rows)[:, None] + means_taken(
+        found = np.repeat(self.solutions.levels[:, None, self.positions(names)], len(rows), axis=1)
+        trends = self.solutions.block(Block.TREND).mT * trend_times(posterior._setup, rows)[:, None] + means_taken(
             posterior
         )
         for column, name in enumerate(names):
@@ -62,20 +62,20 @@ class Filtered:
 
     @cached_property
     def smoother(self) -> Smoother:
-        economies, start = self.economies, self.posterior._setup.start
-        first = after_wide_row(economies, self.deviations[:, 0]) if start == "wide" else first_state(economies, start)
-        return Smoother(economies, first, shock_covariances(economies, regimes_of(self.posterior))[self.first_row :])
+        solutions, start = self.solutions, self.posterior._setup.start
+        first = after_wide_row(solutions, self.deviations[:, 0]) if start == "wide" else first_state(solutions, start)
+        return Smoother(solutions, first, shock_covariances(solutions, regimes_of(self.posterior))[self.first_row :])
 
 
 def filtered(posterior: "Posterior", draws: Indices, values: Matrix) -> Filtered:
     """`values` holds the inputs of each draw. A DSGE-VAR's are put through the model's own filter."""
     own = posterior._variant(method="dsge") if posterior.lags else posterior
-    kept, economies = solve_economies(own._native, values)
+    kept, solutions = solve_draws(own._native, values)
     if not len(kept):
         raise own.explain(values[0, own._parameters.slots]) or SolutionError("no draw has a unique stable solution")
     if len(kept) < len(draws):
         notify(f"{len(draws) - len(kept)} of {len(draws)} draws do not solve, and are left out")
-    return Filtered(own, draws[kept], economies)
+    return Filtered(own, draws[kept], solutions)
 
 
 def observed(posterior: "Posterior") -> Matrix:

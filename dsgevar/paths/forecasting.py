@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from ..arguments import among, named, real_number, whole_number
 from ..modelspec.spec import ModelSpec
-from ..runtime.arrays import Floats, Matrix, Vector
-from ..runtime.errors import OptionError, listing, notify
-from ..runtime.parallel import Stream, generator
-from ..runtime.paths.forecasts import Outlook, model_outlook, var_outlook
+from ..runtime.base.arguments import among, named, real_number, whole_number
+from ..runtime.base.arrays import Floats, Matrix, Vector
+from ..runtime.base.errors import OptionError, listing, notify
+from ..runtime.base.parallel import Stream, generator
+from ..runtime.solving.outlook import Outlook, model_outlook, var_outlook
 from .filtered import Filtered, means_taken, observed
 
 if TYPE_CHECKING:
@@ -70,8 +70,8 @@ def read_scenario(
 def from_model(run: Filtered, scenario: Scenario, rng: np.random.Generator) -> xr.Dataset:
     """From the end of the data."""
     rows = range(run.rows.stop, run.rows.stop + len(scenario.targets))
-    outlook = model_outlook(run.economies, run.positions(scenario.names), *run.smoother.last_state(run.data))
-    found = _simulated("dsge", outlook, run.baseline(scenario.names, rows), scenario, rng, run.economies.model.shocks)
+    outlook = model_outlook(run.solutions, run.positions(scenario.names), *run.smoother.last_state(run.data))
+    found = _simulated("dsge", outlook, run.baseline(scenario.names, rows), scenario, rng, run.solutions.model.shocks)
     return found.assign_coords(draw=run.draws, period=run.labels(rows))
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..arguments import among, whole_number
 from ..responses.shocks import active_shocks, noisy_observables
-from ..runtime.arrays import Floats
-from ..runtime.paths.smoother import Past
+from ..runtime.base.arguments import among, whole_number
+from ..runtime.base.arrays import Floats
+from ..runtime.methods.kalman.smoother import Past
 from ..runtime.solving.moments import variance_by_shock
 from .filtered import Filtered
 
@@ -20,7 +20,7 @@ INITIAL = "initial values"
 def smooth(run: Filtered, variables: Sequence[str], rng: np.random.Generator | None) -> xr.Dataset:
     model, past = run.posterior.model, _past(run, rng)
     names = among("variable", variables, model.variables)
-    paths = run.economies.paths(past.first, past.shocks, run.positions(names))[..., 0] + run.baseline(names, run.rows)
+    paths = run.solutions.paths(past.first, past.shocks, run.positions(names))[..., 0] + run.baseline(names, run.rows)
     coords = {"draw": run.draws, "period": run.labels(run.rows), "variable": names, "shock": model.shocks}
     arrays = {
         "variables": (("draw", "period", "variable"), paths),
@@ -34,7 +34,7 @@ def smooth(run: Filtered, variables: Sequence[str], rng: np.random.Generator | N
 def decompose_history(run: Filtered, variables: Sequence[str], rng: np.random.Generator | None) -> xr.DataArray:
     model, past = run.posterior.model, _past(run, rng)
     names, n_e = among("variable", variables or model.observables, model.variables), len(model.shocks)
-    parts = run.economies.paths(
+    parts = run.solutions.paths(
         past.first * np.eye(n_e + 1)[-1], past.shocks * np.eye(n_e, n_e + 1), run.positions(names)
     )
     coords = {"draw": run.draws, "period": run.labels(run.rows), "variable": names, "source": [*model.shocks, INITIAL]}
@@ -47,7 +47,7 @@ def decompose_variance(run: Filtered, variables: Sequence[str], horizons: Any) -
     steps = [h if h == math.inf else whole_number("a horizon", h, 1, 2000) for h in np.ravel(horizons).tolist()]
     longest = int(max((h for h in steps if h < math.inf), default=1))
     parts = np.empty((len(run.draws), len(steps), len(names), len(model.shocks)))
-    for d, solution in enumerate(map(run.economies.solution, range(len(run.draws)))):
+    for d, solution in enumerate(map(run.solutions.solution, range(len(run.draws)))):
         sums = (solution.responses(longest) ** 2).cumsum(axis=0)
         parts[d] = np.array([variance_by_shock(solution) if h == math.inf else sums[int(h) - 1] for h in steps])[
             :, run.positions(names)

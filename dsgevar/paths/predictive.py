@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..runtime.arrays import Floats, Matrix
-from ..runtime.errors import ModelError
-from ..runtime.parallel import Stream, generator, start_workers
-from ..runtime.paths.forecasts import var_outlook
+from ..runtime.base.arrays import Floats, Matrix
+from ..runtime.base.errors import ModelError
+from ..runtime.base.parallel import Stream, generator, start_workers
 from ..runtime.samplers.start import draw_admissible
 from ..runtime.samplers.weights import resample
 from ..runtime.solving.moments import autocovariances
+from ..runtime.solving.outlook import var_outlook
 from ..runtime.solving.reference import solve_model
 from .filtered import Filtered, means_taken, observed
 

@@ -9,16 +9,16 @@ import numpy as np
 import xarray as xr
 
 from ..estimation.draws import draw_vars
-from ..runtime.arrays import Floats, Matrix, Vector
-from ..runtime.compiled import Block
+from ..runtime.base.arrays import Floats, Matrix, Vector
+from ..runtime.base.errors import OptionError
+from ..runtime.base.parallel import Stream, Workers, blocks, generator, start_workers
 from ..runtime.data.sample import parse_sample
-from ..runtime.errors import OptionError
-from ..runtime.likelihoods.minnesota import Minnesota
-from ..runtime.parallel import Stream, Workers, blocks, generator, start_workers
-from ..runtime.paths.economies import solve_economies
-from ..runtime.paths.forecasts import model_outlook, var_outlook
+from ..runtime.methods.dsge_var.minnesota import Minnesota
 from ..runtime.samplers.smc import default_particles, sample_smc
 from ..runtime.samplers.weights import effective_size, log_mean_exp
+from ..runtime.solving.compiled import Block
+from ..runtime.solving.outlook import model_outlook, var_outlook
+from ..runtime.solving.solutions import solve_draws
 from .filtered import Filtered, means_taken, observed
 
 if TYPE_CHECKING:
@@ -131,11 +131,11 @@ def _predictive(
         outlook = var_outlook(*draw_vars(posterior, theta, seed, workers), posterior._data[-posterior.lags :])
         means, covariances = outlook.moments(horizon)
         return means + means_taken(posterior), covariances
-    run = Filtered(posterior, *solve_economies(posterior._native, posterior._values_at(theta)))
-    outlook = model_outlook(run.economies, run.economies.model.observed, *run.smoother.last_state(run.data))
+    run = Filtered(posterior, *solve_draws(posterior._native, posterior._values_at(theta)))
+    outlook = model_outlook(run.solutions, run.solutions.model.observed, *run.smoother.last_state(run.data))
     means, covariances = outlook.moments(horizon)
     baseline = run.baseline(posterior.model.observables, range(run.rows.stop, run.rows.stop + horizon))
-    return means + baseline, covariances + run.economies.block(Block.ERROR_COVARIANCE)[:, None]
+    return means + baseline, covariances + run.solutions.block(Block.ERROR_COVARIANCE)[:, None]
 
 
 def _mixture_scores(

@@ -7,26 +7,26 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arguments import one_of
 from ..compiler.build import compile_model
 from ..modelspec.spec import pair_names, stderr_name
 from ..responses.shocks import active_shocks, rule_shock_refusal, rule_shocks, square_refusal
-from ..runtime.arrays import Floats, Integers, floats, indices
-from ..runtime.compiled import Block
-from ..runtime.errors import OptionError, UnsupportedError, listing, notify
-from ..runtime.likelihoods.var_draws import no_noise, var_noise
+from ..runtime.base.arguments import one_of
+from ..runtime.base.arrays import Floats, Integers, floats, indices
+from ..runtime.base.errors import OptionError, UnsupportedError, listing, notify
+from ..runtime.base.parallel import Stream, Workers, blocks, generator
+from ..runtime.methods.dsge_var.structural import policy_impact
+from ..runtime.methods.dsge_var.var_draws import no_noise, var_noise
 from ..runtime.native.pointers import Packed
-from ..runtime.parallel import Stream, Workers, blocks, generator
 from ..runtime.policy.acknowledge import acknowledge_variances
 from ..runtime.policy.backward import backward_variances
 from ..runtime.policy.forward import ForwardProblem, forward_variances
 from ..runtime.policy.invariant import invariant_variances
-from ..runtime.policy.problem import Rules
-from ..runtime.policy.structural import policy_impact
+from ..runtime.policy.rules import Rules
 from ..runtime.policy.var_problem import VarPolicy
+from ..runtime.solving.compiled import Block
 from ..runtime.solving.native_model import NativeModel
 from ..runtime.solving.reference import solve_model
-from ..runtime.solving.steady import settle
+from ..runtime.solving.steady import settle, settled_coefficients
 from .setup import PolicySetup
 
 if TYPE_CHECKING:
@@ -167,7 +167,7 @@ class Analyst:
     def _posterior_vars(self) -> Floats:
         """For each draw: a row for the constant, which no variance needs, the slopes, and the impact matrix."""
         compiled, (slopes, covariance) = self._old.model, self._fit._var_draws(self.rows)
-        b2 = compiled.matrix(Block.RULE, np.array([compiled.coefficients(row) for row in self._fitted]))[:, 0]
+        b2 = compiled.matrix(Block.RULE, np.array([settled_coefficients(compiled, row) for row in self._fitted]))[:, 0]
         impact = policy_impact(covariance, b2, compiled.observables.index(compiled.instrument))
         return floats(np.concatenate([np.zeros_like(slopes[:, :1]), slopes, impact], axis=1))
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from ..progress import working
-from ..runtime import causes
-from ..runtime.arrays import Floats, Integers, floats
-from ..runtime.parallel import Workers
+from ..runtime.base import causes
+from ..runtime.base.arrays import Floats, Integers, floats
+from ..runtime.base.parallel import Workers
+from ..runtime.base.progress import working
 from ..runtime.policy.search import search_rules
 from .analyses import Analyst
 from .setup import PolicyRequest, PolicySetup, resolve_policy

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..runtime import causes
+from ..runtime.base import causes
 
 
 def policy_table(losses: xr.Dataset, conditional: bool = False) -> pd.DataFrame:

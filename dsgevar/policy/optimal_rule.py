@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arguments import among, named, real_number
 from ..modelspec.spec import Settings
-from ..runtime.arrays import Vector
-from ..runtime.errors import Notice, OptionError, SolutionError, listing, notify
+from ..runtime.base.arguments import among, named, real_number
+from ..runtime.base.arrays import Vector
+from ..runtime.base.errors import Notice, OptionError, SolutionError, listing, notify
 from ..runtime.solving.moments import autocovariances
 from ..runtime.solving.reference import solve_model
-from ..values import flag_stale_values
+from ..setup.values import flag_stale_values
 
 if TYPE_CHECKING:
     from ..model import Model

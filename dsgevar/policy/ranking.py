@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from ..runtime.cache import write_atomically
-from ..runtime.errors import notify
-from ..runtime.plain_json import plain_json
+from ..runtime.base.cache import write_atomically
+from ..runtime.base.errors import notify
+from ..runtime.base.plain_json import plain_json
 from ..runtime.runs.store import POLICY
 from .losses import policy_table
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import named, real_number, whole_number
 from ..modelspec.options import Options
 from ..modelspec.other_rule import with_rule
 from ..modelspec.policy_shocks import equations_using, policy_shocks
 from ..modelspec.spec import ModelSpec, PolicyPlan
-from ..runtime.arrays import Floats
-from ..runtime.errors import ModelError, OptionError, listing, notify, suggest
+from ..runtime.base.arguments import named, real_number, whole_number
+from ..runtime.base.arrays import Floats
+from ..runtime.base.errors import ModelError, OptionError, listing, notify, suggest
 
 _MOST_RULES = 100_000
 

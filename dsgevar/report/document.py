@@ -14,9 +14,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from .. import __version__
-from ..arguments import one_of
-from ..runtime.cache import write_atomically
-from ..runtime.errors import RunError
+from ..runtime.base.arguments import one_of
+from ..runtime.base.cache import write_atomically
+from ..runtime.base.errors import RunError
 from ..tables import as_csv, as_latex, cells
 from .style import house_style
 

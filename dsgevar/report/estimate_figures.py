@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter1d
 
 from ..fit import Fit
-from ..runtime.arrays import Vector
+from ..runtime.base.arrays import Vector
 from ..runtime.priors.shapes import Marginal
 from .style import BLUE, GREY, LINES, add_legend, panels
 

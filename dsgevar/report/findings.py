@@ -10,7 +10,7 @@ import xarray as xr
 from ..fit import Fit
 from ..policy.grid import LEAST_REGRET
 from ..policy.ranking import Ranking, describe_rule
-from ..runtime.errors import listing
+from ..runtime.base.errors import listing
 
 INVERTIBLE_BELOW = 1 - 1e-6
 

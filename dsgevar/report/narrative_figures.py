@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ..runtime.arrays import Floats, Vector
+from ..runtime.base.arrays import Floats, Vector
 from .style import BLUE, GREY, LINES, add_legend, panels
 
 _LAGS = 30

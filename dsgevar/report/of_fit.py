@@ -10,7 +10,7 @@ import xarray as xr
 from ..fit import Fit
 from ..policy.ranking import Ranking, describe_rule, rank, stored_ranking
 from ..responses.shocks import square_refusal
-from ..runtime.errors import Error, Notice
+from ..runtime.base.errors import Error, Notice
 from . import estimate_figures, findings, loss_figures
 from .document import Exhibit, Report, Section
 from .findings import Remarks

@@ -10,8 +10,8 @@ from ..narrative.flat import estimate_flat
 from ..narrative.summaries import agreement, intervals
 from ..narrative.svar import WEAK_BELOW, ProxySvar
 from ..responses.shocks import square_refusal
-from ..runtime.arrays import Floats
-from ..runtime.errors import DataError, listing
+from ..runtime.base.arrays import Floats
+from ..runtime.base.errors import DataError, listing
 from . import findings, narrative_figures
 from .document import Exhibit, Report, Section
 from .findings import Remarks

@@ -1,7 +1,7 @@
 """The report on a model that is solved but not estimated."""
 
 from ..model import Model
-from ..runtime.errors import listing
+from ..runtime.base.errors import listing
 from ..solution import Solution
 from .document import Exhibit, Report, Section
 from .response_figures import bands, responses

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..arguments import among
-from ..runtime.arrays import Floats, Indices, Matrix, indices
-from ..runtime.compiled import Block
-from ..runtime.errors import OptionError, SolutionError, notify
-from ..runtime.policy import structural
+from ..runtime.base.arguments import among
+from ..runtime.base.arrays import Floats, Indices, Matrix, indices
+from ..runtime.base.errors import OptionError, SolutionError, notify
+from ..runtime.methods.dsge_var import structural
 from ..runtime.solving.batch import Spaces, solve_all
-from ..values import flag_stale_values, read_changes
+from ..runtime.solving.compiled import Block
+from ..setup.values import flag_stale_values, read_changes
 from .shocks import active_shocks, identification_refusal, rule_shocks, square_refusal
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ..modelspec.policy_shocks import policy_shocks
 from ..modelspec.spec import pair_names, stderr_name
-from ..runtime.errors import listing
+from ..runtime.base.errors import listing
 
 if TYPE_CHECKING:
     from ..posterior import Posterior

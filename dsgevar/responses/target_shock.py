@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from ..arguments import among, real_number, whole_number
 from ..modelspec.options import Options
-from ..runtime.errors import Notice, OptionError, notify
-from ..runtime.likelihoods.minnesota import Minnesota, var_rows
-from ..runtime.likelihoods.reference_var import target_responses as reference_responses
-from ..runtime.parallel import Stream, generator
+from ..runtime.analysis.reference_var import target_responses as reference_responses
+from ..runtime.base.arguments import among, real_number, whole_number
+from ..runtime.base.errors import Notice, OptionError, notify
+from ..runtime.base.parallel import Stream, generator
+from ..runtime.methods.dsge_var.minnesota import Minnesota, var_rows
 from .shocks import square_refusal
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...runtime.errors import Error, ModelError, suggest
+from ...runtime.base.errors import Error, ModelError, suggest
 from ..files import Files
 from ..options import FROM_FIELD, REFUSED_FIELDS
 from ..source import Source

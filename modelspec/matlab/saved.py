@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...runtime.text import decode
+from ...runtime.base.text import decode
 from .tokens import MatlabFault
 from .values import bounded, cell
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from ...runtime.errors import ModelError, Place, UnsupportedError
-from ...runtime.text import decode
+from ...runtime.base.errors import ModelError, Place, UnsupportedError
+from ...runtime.base.text import decode
 from ..files import Files
 from ..source import Source, split_lines
 from . import values

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...runtime.errors import Place, UnsupportedError
+from ...runtime.base.errors import Place, UnsupportedError
 from .tokens import MatlabFault
 
 MOST_ELEMENTS = 2_000_000

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Matrix, floats
-from ..errors import DataError, listing, notify, suggest
+from ..base.arrays import Matrix, floats
+from ..base.errors import DataError, listing, notify, suggest
 from .dates import Calendar, Reading, read_dates
 from .numbers import decimal_mark, read_number
 from .table import Table, frame_table, read_table

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Integers, Vector, indices
-from ..errors import DataError
+from ..base.arrays import Integers, Vector, indices
+from ..base.errors import DataError
 from .dates import Calendar
 
 Days = NDArray[np.datetime64]

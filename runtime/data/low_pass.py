@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 
-from ..arrays import Matrix, Vector, floats
-from ..errors import DataError, OptionError
+from ..base.arrays import Matrix, Vector, floats
+from ..base.errors import DataError, OptionError
 
 REACH = 500  # the ideal filter's weights are cut after this many periods either way
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import floats
-from ..errors import DataError, listing, suggest
+from ..base.arrays import floats
+from ..base.errors import DataError, listing, suggest
 from .dates import read_dates
 from .frequency import Days, RawSeries
 from .numbers import decimal_mark, read_number

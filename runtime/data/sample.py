@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import DataError, OptionError
+from ..base.errors import DataError, OptionError
 from .dataset import Dataset
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import DataError, listing
-from ..text import read_text
+from ..base.errors import DataError, listing
+from ..base.text import read_text
 
 _DELIMITERS = ",;\t| "
 _MOST_TITLE_ROWS = 50

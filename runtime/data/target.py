@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from ..arrays import Matrix, Vector, floats
-from ..errors import DataError, notify
+from ..base.arrays import Matrix, Vector, floats
+from ..base.errors import DataError, notify
 
 _FEWEST_VALUES = 8
 _LARGEST_RHO, _SD_RANGE = 0.9999, 1e4

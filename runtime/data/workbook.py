@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..errors import DataError, OptionError, listing, suggest
+from ..base.errors import DataError, OptionError, listing, suggest
 from .table import Table, as_text, header_row
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

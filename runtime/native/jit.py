@@ -16,7 +16,7 @@ from numba import types
 from numba.core import event
 from numba.extending import register_jitable
 
-from ..cache import cache_folder, digest, digest_files, write_atomically
+from ..base.cache import cache_folder, digest, digest_files, write_atomically
 from .address import Address
 from .seals import guard
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from numba import types
 from numba.extending import get_cython_function_address
 
-from ..arrays import Matrix, Vector
-from ..causes import UNIT_ROOT_ABOVE
+from ..base.arrays import Matrix, Vector
+from ..base.causes import UNIT_ROOT_ABOVE
 from .address import Address
 from .jit import Callback, routine
 from .linalg import transposed

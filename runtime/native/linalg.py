@@ -6,7 +6,7 @@ A B the inner dimension is the number of rows of B. At these sizes a call to BLA
 
 import math
 
-from ..arrays import Indices, Matrix
+from ..base.arrays import Indices, Matrix
 from .jit import routine
 from .scratch import Scratch, blank, padded
 from .simd import LANES, fma, lane_sum, load, spread, spread_from, store

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ..arrays import Indices, Matrix, Vector
+from ..base.arrays import Indices, Matrix, Vector
 from .jit import routine
 from .simd import LANES, spread, store
 from .views import view_at

@@ -7,7 +7,7 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from ..cache import write_atomically
+from ..base.cache import write_atomically
 
 
 def guard(folder: Path) -> Path:

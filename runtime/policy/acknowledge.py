@@ -5,13 +5,13 @@ One draw uses the same random numbers for every rule, or the differences between
 
 import math
 
-from .. import causes
-from ..arrays import Floats, Integers, Matrix
-from ..likelihoods.problem import solve_observables
+from ..base import causes
+from ..base.arrays import Floats, Integers, Matrix
 from ..native.jit import kernel
 from ..native.scratch import close_scratch, open_scratch
 from ..native.views import view
-from .problem import values_under
+from ..solving.observables import solve_observables
+from .rules import values_under
 from .var_problem import prior_var, unpack_var_policy, var_variances
 
 

@@ -4,16 +4,16 @@ The estimated VAR is y' = x'C + r d + (private shocks), where r is the old rule'
 a new rule r is no longer noise: it equals the change in the rule applied to (x, y), plus the policy shock.
 """
 
-from .. import causes
-from ..arrays import Floats, Integers, Matrix, Vector
-from ..likelihoods.var_draws import Var
-from ..likelihoods.var_moments import rule_coefficients
+from ..base import causes
+from ..base.arrays import Floats, Integers, Matrix, Vector
+from ..methods.dsge_var.moments import rule_coefficients
+from ..methods.dsge_var.var_draws import Var
 from ..native.jit import kernel, routine
 from ..native.linalg import add_row, clone, scale_row
 from ..native.scratch import Scratch, close_scratch, open_scratch
 from ..native.views import view
 from ..solving.rules import fill_coefficients
-from .problem import values_under
+from .rules import values_under
 from .var_problem import VarPolicy, as_var, unpack_var_policy, var_variances
 
 

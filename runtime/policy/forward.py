@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from .. import causes
-from ..arrays import Floats, Indices, Integers, Matrix, Vector
+from ..base import causes
+from ..base.arrays import Floats, Indices, Integers, Matrix, Vector
 from ..native.jit import inlined, kernel
 from ..native.linalg import product, row_dot
 from ..native.pointers import unpacker
@@ -11,7 +11,7 @@ from ..native.scratch import Scratch, close_scratch, open_scratch
 from ..native.views import view
 from ..solving.rules import fill_coefficients
 from ..solving.state_space import state_space
-from .problem import Rules, values_under
+from .rules import Rules, values_under
 
 
 class ForwardProblem(NamedTuple):

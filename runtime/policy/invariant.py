@@ -7,17 +7,17 @@ estimated VAR, less those of the approximation under the old rule. The instrumen
 import math
 from typing import NamedTuple
 
-from .. import causes
-from ..arrays import Floats, Integers, Matrix, Vector
-from ..likelihoods.problem import solve_observables
-from ..likelihoods.var_draws import Var
-from ..likelihoods.var_moments import rule_coefficients
+from ..base import causes
+from ..base.arrays import Floats, Integers, Matrix, Vector
+from ..methods.dsge_var.moments import rule_coefficients
+from ..methods.dsge_var.var_draws import Var
 from ..native.jit import kernel, routine
 from ..native.linalg import cholesky_into, clone, multiply_into, product, solve_into, transposed
 from ..native.scratch import Scratch, close_scratch, open_scratch, padded, vector
 from ..native.views import rows_of, view
 from ..solving.model_arrays import ModelArrays
-from .problem import values_under
+from ..solving.observables import solve_observables
+from .rules import values_under
 from .var_problem import VarPolicy, as_var, companion, on_impact, prior_var, unpack_var_policy, var_variances
 
 _BLOCK = 24  # periods between tests of convergence

@@ -5,8 +5,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from ..arrays import Matrix, Vector
-from ..parallel import Progress
+from ..base.arrays import Matrix, Vector
+from ..base.parallel import Progress
 
 _TOLERANCE = 0.004  # of the box's sides
 

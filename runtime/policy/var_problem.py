@@ -2,18 +2,18 @@
 
 from typing import NamedTuple
 
-from .. import causes
-from ..arrays import Indices, Matrix, Vector
-from ..likelihoods.problem import Solved
-from ..likelihoods.var_draws import Var, draw_var
-from ..likelihoods.var_moments import model_moments, rule_coefficients, swap_in_residual
+from ..base import causes
+from ..base.arrays import Indices, Matrix, Vector
+from ..methods.dsge_var.moments import model_moments, rule_coefficients, swap_in_residual
+from ..methods.dsge_var.var_draws import Var, draw_var
 from ..native.jit import routine
 from ..native.linalg import lyapunov_into, product, scale_row, transposed
 from ..native.pointers import unpacker
 from ..native.scratch import Scratch, padded
 from ..native.views import rows_of
 from ..solving.model_arrays import ModelArrays
-from .problem import Rules
+from ..solving.observables import Solved
+from .rules import Rules
 
 
 class VarPolicy(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Matrix, Vector, floats, indices
+from ..base.arrays import Floats, Indices, Matrix, Vector, floats, indices
 from ..native.jit import kernel, routine
 from ..native.pointers import Packed, unpacker
 from ..native.views import view

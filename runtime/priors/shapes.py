@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..arrays import Floats
-from ..errors import ModelError
+from ..base.arrays import Floats
+from ..base.errors import ModelError
 
 SHAPES = ("flat", "normal", "beta", "gamma", "inv_gamma", "inv_gamma2", "uniform", "weibull")
 

@@ -58,6 +58,6 @@ def _record_type(module: str, name: str) -> Any:
     """Only a plain record of the samplers' own can be named."""
     kind = vars(sys.modules[_RUNTIME + module])[name]
     is_plain = dataclasses.is_dataclass(kind) or hasattr(kind, "_asdict")
-    if not (is_plain and kind.__module__ == _RUNTIME + module and module.startswith((".samplers.", ".narrative."))):
+    if not (is_plain and kind.__module__ == _RUNTIME + module and module.startswith((".samplers.", ".methods."))):
         raise ValueError(f"{name} is not a sampler's record")
     return kind

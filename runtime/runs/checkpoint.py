@@ -12,7 +12,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from ..errors import RunError, notify
+from ..base.errors import RunError, notify
 from .archive import from_archive, to_archive
 from .folder import CHECKPOINT, MANIFEST, cannot_write
 
@@ -22,7 +22,7 @@ _SHARE_OF_TIME = 0.03
 
 
 class Checkpoint:
-    """A Shelf. Each entry is a file, beside which its previous version is kept in case this one is damaged."""
+    """A Store. Each entry is a file, beside which its previous version is kept in case this one is damaged."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder

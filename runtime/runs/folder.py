@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Callable
 from pathlib import Path
 
-from ..errors import RunError
+from ..base.errors import RunError
 
 MANIFEST, CHECKPOINT = "run.json", "checkpoint"
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import xarray as xr
 
-from ..errors import RunError
-from ..plain_json import plain_json
+from ..base.errors import RunError
+from ..base.plain_json import plain_json
 from .folder import CHECKPOINT, MANIFEST, write_folder
 
 FORMAT_VERSION = 2

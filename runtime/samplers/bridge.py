@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Matrix
+from ..base.arrays import Matrix
 from .weights import log_mean_exp
 
 

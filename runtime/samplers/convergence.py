@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Vector
-from ..errors import listing
+from ..base.arrays import Floats, Vector
+from ..base.errors import listing
 
 _FEWEST_EFFECTIVE = 100
 _LARGEST_R_HAT = 1.05

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Matrix, Vector
-from ..parallel import Stream, Workers, blocks, generator
+from ..base.arrays import Matrix, Vector
+from ..base.parallel import Stream, Workers, blocks, generator
 from .proposal import Proposal, fit_proposal
 from .target import Points, Target
 from .weights import log_mean_exp, pool_log_estimates

@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeVar
 S = TypeVar("S")
 
 
-class Shelf(Protocol):
+class Store(Protocol):
     def get(self, name: str) -> Any:
         """None if there is nothing."""
 
@@ -20,22 +20,22 @@ class Shelf(Protocol):
 
 @dataclass(frozen=True)
 class Journal:
-    shelf: Shelf | None = None
+    store: Store | None = None
     prefix: str = ""
 
     def within(self, name: object) -> "Journal":
-        return Journal(self.shelf, f"{self.prefix}{name}.")
+        return Journal(self.store, f"{self.prefix}{name}.")
 
     def once(self, name: object, compute: Callable[[], S]) -> S:
         return self.repeat(name, compute, lambda state: state, lambda _: True)
 
     def repeat(self, name: object, first: Callable[[], S], step: Callable[[S], S], is_done: Callable[[S], bool]) -> S:
         key = f"{self.prefix}{name}"
-        state = self.shelf.get(key) if self.shelf else None
+        state = self.store.get(key) if self.store else None
         while state is None or not is_done(state):
             state = first() if state is None else step(state)
-            if self.shelf:
-                self.shelf.put(key, state)
+            if self.store:
+                self.store.put(key, state)
         return state
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Matrix, Vector, floats
+from ..base.arrays import Floats, Indices, Matrix, Vector, floats
+from ..base.parallel import Stream, Workers, blocks, generator
 from ..native.jit import kernel
 from ..native.views import view
-from ..parallel import Stream, Workers, blocks, generator
 from .harmonic_mean import harmonic_mean_evidence
 from .journal import UNKEPT, Journal
-from .mode import draw_around, find_peak
+from .mode import draw_around, find_mode
 from .sample import Sample, as_chains
 from .target import Points, Target, evaluate_point, join
 
@@ -48,7 +48,7 @@ def sample_metropolis(
     workers: Workers,
     journal: Journal = UNKEPT,
 ) -> Sample:
-    peak = journal.once("peak", lambda: find_peak(target, start, seed, workers, of_z=True, scout=True))
+    peak = journal.once("peak", lambda: find_mode(target, start, seed, workers, of_z=True, scout=True))
     d, each = len(start), -(-draws // chains)
     # Starting wider than the posterior gives R-hat something to detect.
     state = Chains(draw_around(target, peak, chains, seed, workers, 1.5), peak.factor, 2.38 / math.sqrt(d), peak.tally)

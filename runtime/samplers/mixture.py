@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Matrix, Vector, floats
+from ..base.arrays import Floats, Matrix, Vector, floats
 from .weights import log_sum_exp
 
 _MOST_COMPONENTS = 5

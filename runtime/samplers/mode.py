@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Indices, Matrix, Vector
-from ..errors import SolutionError
-from ..parallel import Stream, Workers, generator
+from ..base.arrays import Indices, Matrix, Vector
+from ..base.errors import SolutionError
+from ..base.parallel import Stream, Workers, generator
 from . import smc
 from .journal import UNKEPT, Journal
 from .particles import GROUPS
@@ -38,7 +38,7 @@ class Surface:
 
 
 @dataclass(frozen=True)
-class Peak:
+class Mode:
     z: Vector
     height: float
     factor: Matrix  # factor @ factor.T approximates the covariance of z
@@ -47,7 +47,7 @@ class Peak:
     tally: Indices
 
 
-def find_peak(target: Target, start: Vector, seed: int, workers: Workers, *, of_z: bool, scout: bool = False) -> Peak:
+def find_mode(target: Target, start: Vector, seed: int, workers: Workers, *, of_z: bool, scout: bool = False) -> Mode:
     """Climb from `start` and from the best of some prior draws.
 
     The density of theta, which is what Dynare maximises, can peak on a bound. That of z (`of_z`) cannot.
@@ -81,14 +81,14 @@ def find_peak(target: Target, start: Vector, seed: int, workers: Workers, *, of_
     regular = bool(np.isfinite(hessian).all() and curvatures.min() > _FLATTEST)
     factor = axes / np.sqrt(np.maximum(abs(curvatures), _FLATTEST if regular else 1.0))
     rivals = int((heights < heights.max() - 0.1).sum())
-    return Peak(z, float(heights.max()), factor, regular, rivals, surface.tally + sum(tally for _, tally in climbs))
+    return Mode(z, float(heights.max()), factor, regular, rivals, surface.tally + sum(tally for _, tally in climbs))
 
 
 def sample_mode(
     target: Target, start: Vector, draws: int, seed: int, workers: Workers, journal: Journal = UNKEPT
 ) -> Sample:
     """The mode, the Laplace evidence, and draws from the normal approximation in unbounded coordinates."""
-    peak = journal.once("peak", lambda: find_peak(target, start, seed, workers, of_z=False))
+    peak = journal.once("peak", lambda: find_mode(target, start, seed, workers, of_z=False))
     theta, log_jacobian = target.to_parameters(peak.z[None])
     doubts = ["The draws come from the normal approximation at the mode, not from the posterior."]
     log_evidence = math.nan
@@ -110,7 +110,7 @@ def sample_mode(
     )
 
 
-def draw_around(target: Target, peak: Peak, count: int, seed: int, workers: Workers, spread: float = 1.0) -> Points:
+def draw_around(target: Target, peak: Mode, count: int, seed: int, workers: Workers, spread: float = 1.0) -> Points:
     """Normal draws about the peak, keeping those that have a likelihood."""
     rng = generator(seed, Stream.MODE)
     found: list[Points] = []

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Matrix, Vector
+from ..base.arrays import Floats, Indices, Matrix, Vector
 from ..native.jit import kernel, routine
 from ..native.views import view
 from .proposal import Proposal, unwarp, warped

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Vector
-from ..parallel import Stream, Workers, blocks, generator
+from ..base.arrays import Floats, Indices, Vector
+from ..base.parallel import Stream, Workers, blocks, generator
 from .moves import Moved, move
 from .proposal import Proposal, fit_proposal
 from .sample import CHAINS
@@ -60,7 +60,7 @@ def fit_proposals(state: Particles, temperature: float, workers: Workers) -> lis
     return workers.map(fit, halves(state.points)[::-1])
 
 
-def forget(state: Particles, proposals: list[Proposal], target: Target, seed: int, workers: Workers) -> Particles:
+def mutate(state: Particles, proposals: list[Proposal], target: Target, seed: int, workers: Workers) -> Particles:
     """Move until the particles have forgotten where they were, fitting new proposals if that takes long."""
     gauge = _Gauge(state.points)
     for _ in range(_MOST_FITS):

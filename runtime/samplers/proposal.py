@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Matrix, Vector, floats
+from ..base.arrays import Matrix, Vector, floats
 from ..native.jit import routine
 from .mixture import Mixture, fit_mixture
 

@@ -12,15 +12,15 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Integers, Matrix, Vector, floats
+from ..base.arrays import Floats, Indices, Integers, Matrix, Vector, floats
+from ..base.parallel import Stream, Workers, blocks, generator
 from ..native.jit import kernel, routine
 from ..native.linalg import cholesky_into
 from ..native.scratch import close_scratch, open_scratch, padded
 from ..native.views import view
-from ..parallel import Stream, Workers, blocks, generator
 from .harmonic_mean import harmonic_mean_evidence
 from .journal import UNKEPT, Journal
-from .mode import draw_around, find_peak
+from .mode import draw_around, find_mode
 from .sample import Sample, as_chains
 from .target import Points, Target, evaluate_point, join, new_tally
 
@@ -99,12 +99,12 @@ def sample_random_blocks(
     workers: Workers,
     journal: Journal = UNKEPT,
 ) -> Sample:
-    walk = walk_from_peak([target] * chains, start, draws, thin, seed, workers, journal)
+    walk = walk_from_mode([target] * chains, start, draws, thin, seed, workers, journal)
     log_evidence, se = harmonic_mean_evidence(target, walk.points, seed, workers)
     return Sample(*as_chains(target, walk.points, chains), log_evidence, se, walk.tally, walk.details, walk.doubts)
 
 
-def walk_from_peak(
+def walk_from_mode(
     members: Sequence[Target | Latent],
     start: Vector,
     draws: int,
@@ -116,7 +116,7 @@ def walk_from_peak(
     """Run a chain for each member, from around the first one's mode."""
     guide, each = _target_of(members[0]), -(-draws // len(members))
     # A latent member's target is only a rough guide, and not worth a scout.
-    peak = journal.once("peak", lambda: find_peak(guide, start, seed, workers, of_z=True, scout=guide is members[0]))
+    peak = journal.once("peak", lambda: find_mode(guide, start, seed, workers, of_z=True, scout=guide is members[0]))
     # Starting wider than the posterior gives R-hat something to detect.
     z = draw_around(guide, peak, len(members), seed, workers, 1.5).z
     state = Chains(z, list(map(_latent_of, members)), peak.factor @ peak.factor.T, 0.7, peak.tally)

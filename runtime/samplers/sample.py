@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..arrays import Floats, Indices, Vector
+from ..base.arrays import Floats, Indices, Vector
 from .target import Points, Target
 
 CHAINS = 4

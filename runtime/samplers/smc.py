@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from .. import causes
-from ..arrays import Floats
-from ..errors import SolutionError
-from ..parallel import Stream, Workers, generator
+from ..base import causes
+from ..base.arrays import Floats
+from ..base.errors import SolutionError
+from ..base.parallel import Stream, Workers, generator
 from .bridge import bridge_evidence
 from .journal import UNKEPT, Journal
-from .particles import GROUPS, Particles, drift, fit_proposals, forget, halves
+from .particles import GROUPS, Particles, drift, fit_proposals, halves, mutate
 from .proposal import Proposal
 from .sample import CHAINS, Sample, as_chains
 from .start import draw_admissible
@@ -86,7 +86,7 @@ def _finish(
 
     def draw(at: _Rounds) -> _Rounds:
         workers.progress("drawing from the posterior", len(at[1]) / needed)
-        moved = forget(at[0], proposals, target, seed, workers)
+        moved = mutate(at[0], proposals, target, seed, workers)
         return moved, [*at[1], moved.points]
 
     # Positions two rounds apart are all but independent.
@@ -119,7 +119,7 @@ def advance(state: Particles, target: Target, seed: int, workers: Workers) -> Pa
     state = replace(_resample(state, (temperature - state.temperature) * log_likelihood, seed), temperature=temperature)
     # Temperatures rise about geometrically, so a root of the temperature is a fair gauge of progress.
     workers.progress(f"tempering, stage {state.stage}", 0.75 * temperature**0.3)
-    return forget(state, proposals, target, seed, workers)
+    return mutate(state, proposals, target, seed, workers)
 
 
 def _carry(
@@ -136,7 +136,7 @@ def _carry(
             break
         place = origin + max(share, 0.01) * (place - origin)
     state = _resample(replace(state, points=points), gains, seed)
-    return forget(state, fit_proposals(state, 1.0, workers), target, seed, workers), place
+    return mutate(state, fit_proposals(state, 1.0, workers), target, seed, workers), place
 
 
 def _resample(state: Particles, log_weights: Floats, seed: int) -> Particles:
@@ -177,7 +177,7 @@ def _settle(state: Particles, target: Target, seed: int, workers: Workers, journ
 
     def move(at: _Rounds) -> _Rounds:
         workers.progress("settling at the posterior", 1 - 0.25 * 0.7 ** len(at[1]))
-        moved = forget(at[0], fit_proposals(at[0], 1.0, workers), target, seed, workers)
+        moved = mutate(at[0], fit_proposals(at[0], 1.0, workers), target, seed, workers)
         return moved, [*at[1], moved.points]
 
     return journal.repeat(

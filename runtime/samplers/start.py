@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .. import causes
-from ..arrays import Indices
-from ..errors import SolutionError
-from ..parallel import Stream, Workers, generator
+from ..base import causes
+from ..base.arrays import Indices
+from ..base.errors import SolutionError
+from ..base.parallel import Stream, Workers, generator
 from .target import Points, Target, join, new_tally
 
 _MOST_ROUNDS = 200

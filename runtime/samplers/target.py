@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 
-from .. import causes
-from ..arrays import Indices, Matrix, Vector, floats
+from ..base import causes
+from ..base.arrays import Indices, Matrix, Vector, floats
+from ..base.parallel import Workers, blocks
 from ..native.jit import Callback, kernel, routine
 from ..native.pointers import Packed, caller, unpacker
 from ..native.scratch import Scratch, close_scratch, open_scratch, vector
 from ..native.views import view
-from ..parallel import Workers, blocks
 from ..priors.joint import Prior, PriorArrays, from_unbounded, log_prior
 
 _SIGNATURE = types.float64(*[types.int64] * 2, *[types.CPointer(types.float64)] * 2)

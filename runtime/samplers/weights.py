@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Vector
+from ..base.arrays import Floats, Indices, Vector
 
 
 def log_sum_exp(logs: Floats, axis: int = 0) -> Floats:

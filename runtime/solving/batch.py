@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import causes
-from ..arrays import Floats, Indices, Matrix, Vector, floats
+from ..base import causes
+from ..base.arrays import Floats, Indices, Matrix, Vector, floats
 from ..native.jit import kernel, routine
 from ..native.scratch import close_scratch, open_scratch
 from ..native.views import view

@@ -3,10 +3,10 @@
 import numpy as np
 import scipy.linalg
 
-from .. import causes
-from ..arrays import Floats, Vector
-from ..compiled import Block, CompiledModel, Entry
-from ..errors import SolutionError, listing
+from ..base import causes
+from ..base.arrays import Floats, Vector
+from ..base.errors import SolutionError, listing
+from .compiled import Block, CompiledModel, Entry
 from .gensys import STABLE_BELOW, Gensys, QZSolution, balance
 from .steady import unsolved_equations
 

@@ -9,8 +9,8 @@ solution f_t = X s_{t-1}, and G to Y, the solution in reversed time s_t = Y f_{t
 nothing about uniqueness, so the verdict comes from the spectral radii of the two solutions.
 """
 
-from .. import causes
-from ..arrays import Matrix
+from ..base import causes
+from ..base.arrays import Matrix
 from ..native.jit import inlined, routine
 from ..native.linalg import (
     add_into,

@@ -6,9 +6,9 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
 
-from .. import causes
-from ..arrays import Floats, Vector
-from ..compiled import Block, CompiledModel, shifted
+from ..base import causes
+from ..base.arrays import Floats, Vector
+from .compiled import Block, CompiledModel, shifted
 
 STABLE_BELOW = 1 + 1e-6
 _NEGLIGIBLE = 1e-10

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Indices, Matrix, Vector, floats
-from ..compiled import Block, CompiledModel
+from ..base.arrays import Indices, Matrix, Vector, floats
+from .compiled import Block, CompiledModel
 from .reference import solve_model, steady_state
+from .steady import settled_coefficients
 
 _FREQUENCIES = np.geomspace(0.02, 3.0, 24)
 _STEP = 1e-5
@@ -58,7 +59,7 @@ def _copy(effects: Matrix, column: int, others: list[int]) -> tuple[float, Vecto
 
 def _description(model: CompiledModel, values: Vector, direct: Sequence[Block]) -> tuple[Vector, Vector]:
     """The numbers that describe the distribution, and a natural size for each."""
-    solution, coefficients = solve_model(model, values), model.coefficients(values)
+    solution, coefficients = solve_model(model, values), settled_coefficients(model, values)
     T, impact = solution.on_states[model.states], solution.impact
     carried = np.linalg.solve(np.exp(1j * _FREQUENCIES)[:, None, None] * np.eye(len(T)) - T, impact[model.states])
     transfer = solution.on_states[model.observed] @ carried + impact[model.observed]

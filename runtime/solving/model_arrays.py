@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..arrays import Indices, Vector
+from ..base.arrays import Indices, Vector
 from ..native.lapack import Lapack
 from ..native.pointers import unpacker
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from ..arrays import Floats, Matrix, Vector
-from ..causes import UNIT_ROOT_ABOVE
+from ..base.arrays import Floats, Matrix, Vector
+from ..base.causes import UNIT_ROOT_ABOVE
 from .reference import LinearSolution
 
 _FREQUENCIES = 2048

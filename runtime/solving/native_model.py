@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import causes
-from ..arrays import Vector, floats, indices
-from ..compiled import Block, CompiledModel
+from ..base import causes
+from ..base.arrays import Vector, floats, indices
 from ..native.address import Address
 from ..native.jit import native_fill
 from ..native.lapack import Lapack, link_lapack
 from ..native.pointers import Packed
+from .compiled import Block, CompiledModel
 from .gensys import canonical_form, solve_qz
 from .model_arrays import ModelArrays
 from .newton import settler

@@ -4,14 +4,14 @@ import math
 
 from numba import types
 
-from ..arrays import Matrix, Vector
-from ..compiled import Block
+from ..base.arrays import Matrix, Vector
 from ..native.jit import Callback, routine
 from ..native.lapack import least_squares
 from ..native.linalg import solve_into
 from ..native.pointers import caller
 from ..native.scratch import Scratch, close_scratch, copied, open_scratch, padded, vector
 from ..native.views import view_at
+from .compiled import Block
 from .model_arrays import ModelArrays, unpack_model
 from .steady import LARGEST_RESIDUAL, LARGEST_SHARE, ROUNDING, SMALLEST_LEVEL
 

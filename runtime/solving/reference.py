@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import causes
-from ..arrays import Indices, Matrix, Vector
-from ..compiled import Block, CompiledModel
-from ..errors import SolutionError, listing
+from ..base import causes
+from ..base.arrays import Indices, Matrix, Vector
+from ..base.errors import SolutionError, listing
+from .compiled import Block, CompiledModel
 from .diagnosis import check_coefficients, explain_failure
 from .gensys import canonical_form, solve_qz
+from .steady import settled_coefficients
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class LinearSolution:
 
 
 def solve_model(model: CompiledModel, values: Vector) -> LinearSolution:
-    coefficients = model.coefficients(values)
+    coefficients = settled_coefficients(model, values)
     check_coefficients(model, values, coefficients)
     form = canonical_form(model, coefficients)
     solution = solve_qz(form)
@@ -79,7 +80,7 @@ def lower_factor(covariance: Matrix, names: tuple[str, ...]) -> Matrix:
 
 def steady_state(model: CompiledModel, values: Vector) -> Vector:
     """With a unit root there are many, and this is the one nearest to the file's guess."""
-    coefficients = model.coefficients(values)
+    coefficients = settled_coefficients(model, values)
     check_coefficients(model, values, coefficients)
     guess = np.nan_to_num(model.levels(coefficients), posinf=0, neginf=0)
     if not model.is_linear or not (guess.any() or model.matrix(Block.CONSTANT, coefficients).any()):

@@ -4,9 +4,8 @@ import math
 
 from numba import types
 
-from .. import causes
-from ..arrays import Matrix, Vector
-from ..compiled import Block
+from ..base import causes
+from ..base.arrays import Matrix, Vector
 from ..native.jit import Callback, inlined, routine
 from ..native.lapack import least_squares
 from ..native.linalg import (
@@ -25,6 +24,7 @@ from ..native.linalg import (
 from ..native.pointers import caller
 from ..native.scratch import Scratch, padded, vector
 from ..native.views import rows_of, view_at
+from .compiled import Block
 from .doubling import IN_DOUBT, solve_by_doubling
 from .model_arrays import ModelArrays, unpack_model
 

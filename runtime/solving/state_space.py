@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from numba import types
 
-from .. import causes
-from ..arrays import Indices, Matrix, Vector
-from ..compiled import Block
+from ..base import causes
+from ..base.arrays import Indices, Matrix, Vector
 from ..native.jit import inlined, routine
 from ..native.linalg import cholesky_into, clone, lyapunov_into, product, take, transposed
 from ..native.pointers import caller
 from ..native.scratch import Scratch, padded
+from .compiled import Block
 from .model_arrays import ModelArrays
 from .rules import decision_rules, scatter
 

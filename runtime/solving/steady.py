@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import scipy.linalg
 
-from ..arrays import Matrix, Vector, floats
-from ..compiled import Block, CompiledModel
-from ..errors import notify
+from ..base.arrays import Matrix, Vector, floats
+from ..base.errors import notify
+from .compiled import Block, CompiledModel
 
 # A residual may be as large as Dynare allows. One that we found must also be small beside the equation's terms,
 # which it is not where they all fade away.
@@ -15,6 +15,11 @@ LARGEST_RESIDUAL, LARGEST_SHARE, ROUNDING = 6.06e-6, 1e-4, 1e-10
 SMALLEST_LEVEL = 0.01  # that counts towards the size of an equation's terms
 _RESTARTS = 12
 _MOST_UNKNOWNS_FOR_RESTARTS = 150
+
+
+def settled_coefficients(model: CompiledModel, values: Vector) -> Vector:
+    """The coefficients at the steady state, or as near to one as can be found."""
+    return model.at_guess(settle(model, values))
 
 
 def settle(model: CompiledModel, values: Vector, anchors: Sequence[Vector] = ()) -> Vector:

@@ -2,8 +2,8 @@
 
 from numba import types
 
-from .. import causes
-from ..arrays import Matrix
+from ..base import causes
+from ..base.arrays import Matrix
 from ..native.jit import Callback, routine
 from ..native.lapack import Lapack, ordered_schur
 from ..native.linalg import clone, copy_into, frobenius, lyapunov_into, multiply_into, product, scale_row, transposed

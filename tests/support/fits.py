@@ -6,7 +6,7 @@ import numpy as np
 
 from dsgevar.estimation.draws import label_draws
 from dsgevar.fit import Fit, Outcome
-from dsgevar.runtime.parallel import start_workers
+from dsgevar.runtime.base.parallel import start_workers
 from dsgevar.runtime.samplers.sample import Sample
 
 

@@ -6,8 +6,9 @@ The instrument must be the first observable, and the policy shock the first shoc
 import numpy as np
 from scipy import linalg
 
-from dsgevar.runtime.compiled import Block
+from dsgevar.runtime.solving.compiled import Block
 from dsgevar.runtime.solving.gensys import canonical_form, solve_qz
+from dsgevar.runtime.solving.steady import settled_coefficients
 from support import plain
 
 
@@ -36,7 +37,7 @@ class PlainPolicy:
         self.dummies, self.n = self.values[-1] * posterior.observations, len(self.model.observables)
         self.targets = [self.model.observables.index(name) for name in analyst.setup.weights]
         (self.slopes,), (self.Sigma,) = analyst._fit._var_draws(analyst.rows[[draw]])
-        coefficients = self.model.coefficients(self.values)
+        coefficients = settled_coefficients(self.model, self.values)
         self.b1, self.b2 = self._rule(coefficients)
         G, rotation = self._moments(coefficients)
         self.old = self._identified(*plain.regression(G, self.n), self.b2, rotation)
@@ -87,7 +88,7 @@ class PlainPolicy:
         values = self.values.copy()
         for name, value in (self.baseline | rule).items():
             values[self.model.inputs.index(name)] = value
-        return self.model.coefficients(values)
+        return settled_coefficients(self.model, values)
 
     def _rule(self, coefficients):
         rule = self.model.matrix(Block.RULE, coefficients)

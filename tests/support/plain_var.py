@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsgevar.runtime.likelihoods.minnesota import Conjugate, conjugate, minnesota_dummies, var_rows
+from dsgevar.runtime.methods.dsge_var.minnesota import Conjugate, conjugate, minnesota_dummies, var_rows
 
 
 class BayesianVar(NamedTuple):

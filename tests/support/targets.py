@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from dsgevar.runtime.arrays import Matrix, Vector, floats
+from dsgevar.runtime.base.arrays import Matrix, Vector, floats
 from dsgevar.runtime.native.pointers import Packed, unpacker
 from dsgevar.runtime.priors.joint import Prior
 from dsgevar.runtime.priors.shapes import marginal

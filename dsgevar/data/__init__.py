@@ -1,1 +1,0 @@
-"""Observables: finding a file's data, and building them from raw series."""

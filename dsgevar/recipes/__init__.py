@@ -1,0 +1,1 @@
+"""Building observables from raw series."""

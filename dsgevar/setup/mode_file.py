@@ -1,0 +1,60 @@
+"""Starting values from a mode file that Dynare has saved."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..modelspec.matlab.saved import read_saved
+from ..modelspec.matlab.tokens import MatlabFault
+from ..modelspec.spec import Estimated, ModelSpec
+from ..runtime.base.errors import DataError, OptionError, listing, notify
+from ..runtime.base.text import read_bytes
+from .sources import find_file
+from .values import input_name
+
+
+def read_mode(
+    spec: ModelSpec, rows: tuple[Estimated, ...], name: str, folder: Path, must_exist: bool
+) -> dict[str, float]:
+    places = [folder, Path.cwd(), folder / name.removesuffix(".mat").removesuffix("_mode") / "Output"]
+    path = find_file(name, places, (".mat",))
+    if path is None:
+        if must_exist:
+            cure = "Put it beside the model, or remove mode_file: the default sampler needs no mode."
+            raise DataError(f"the mode file '{name}' is not in {folder}", cure)
+        notify(f"the mode file '{name}' is not in {folder}, so the starting values are those in the model file")
+        return {}
+    try:
+        saved = read_saved(str(path), read_bytes(path, DataError))
+        vector = np.ravel(saved["xparam1"]).astype(float, casting="safe").tolist()
+    except (MatlabFault, LookupError, TypeError):
+        raise DataError(
+            f"{path} is not a mode file: no xparam1 can be read from it", "Name Dynare's NAME_mode.mat."
+        ) from None
+
+    if "parameter_names" in saved:
+        names = [_own_name(spec, str(name).strip()) for name in np.ravel(saved["parameter_names"])]
+    else:
+        names = [row.name for row in sorted(rows, key=lambda row: _dynare_rank(spec, row.name))]
+    if len(names) != len(vector):
+        cause = f"{path} holds {len(vector)} values without names, and {len(rows)} parameters are estimated"
+        raise DataError(cause, "It belongs to another model. Remove mode_file.")
+    found = dict(zip(names, vector, strict=True))
+    if lacking := [row.name for row in rows if row.name not in found]:
+        notify(f"{path} has no value for {listing(lacking)}, which keeps its start from the model file")
+    return {row.name: found[row.name] for row in rows if row.name in found}
+
+
+def _own_name(spec: ModelSpec, name: str) -> str:
+    for spelling in (name, f"stderr {name}", name.replace("SE_EOBS_", "SE_").replace("CC_", "corr_", 1)):
+        try:
+            return input_name(spec, spelling)
+        except OptionError:
+            continue
+    return name
+
+
+def _dynare_rank(spec: ModelSpec, name: str) -> int:
+    """Dynare lists the sizes of shocks and of measurement errors, then the correlations of each, then parameters."""
+    kind, _, first = name.partition(",")[0].partition(" ")
+    return {"stderr": 0, "corr": 2}[kind] + (first not in spec.shocks) if kind in ("stderr", "corr") and first else 4

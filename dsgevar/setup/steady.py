@@ -1,0 +1,86 @@
+"""The steady state under a file's settings."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..compiler.build import compile_model
+from ..modelspec.checks import check_model
+from ..modelspec.spec import ModelSpec, Settings
+from ..runtime.base.arrays import Vector
+from ..runtime.base.errors import SolutionError, listing, notify
+from ..runtime.solving.compiled import Block, CompiledModel
+from ..runtime.solving.reference import steady_state
+from ..runtime.solving.steady import settle, unsolved_equations
+from .values import input_values
+
+
+def settled_inputs(
+    spec: ModelSpec, compiled: CompiledModel, settings: Settings, changes: Mapping[str, float]
+) -> Vector:
+    """The inputs, with the steady state in place of the guesses at it, if one is found."""
+    values = input_values(spec, compiled, settings, changes)
+    if compiled.is_linear:
+        return values
+    if spec.in_logs:
+        in_levels = replace(spec, in_logs=False)
+        levels = steady_values(in_levels, settings, changes)
+        if flat := [name for name in spec.variables if not levels[name] > 0]:
+            cause = f"loglinear needs a positive steady state, and that of {listing(flat)} is not"
+            raise SolutionError(cause, "Remove the option, or write exp(x) for each variable that is to be in logs.")
+        values[compiled.guesses] = np.log([levels[compiled.variables[i]] for i in compiled.unknowns])
+    # Files reach a hard steady state in steps, with a `steady` after each change of the parameters.
+    steps = [command.settings for command in spec.commands if command.name == "steady"][:3]
+    anchors = [input_values(spec, compiled, each, {}) for each in ([settings] if changes else []) + steps]
+    return settle(
+        compiled, values, [anchor for anchor in anchors if not np.array_equal(anchor, values, equal_nan=True)]
+    )
+
+
+def steady_values(spec: ModelSpec, settings: Settings, changes: Mapping[str, float] = {}) -> dict[str, float]:
+    """Each variable's steady state, and each parameter's value once steady_state_model has had its say."""
+    check_model(spec)
+    compiled = compile_model(spec)
+    levels, parameters = levels_and_parameters(spec, compiled, settled_inputs(spec, compiled, settings, changes))
+    return levels | parameters
+
+
+def levels_and_parameters(
+    spec: ModelSpec, compiled: CompiledModel, inputs: Vector
+) -> tuple[dict[str, float], dict[str, float]]:
+    try:
+        levels, coefficients = steady_state(compiled, inputs), compiled.at_guess(inputs)
+    except SolutionError as failure:
+        if not spec.steady_function.file:
+            raise
+        cause = f"{failure.cause}. Dynare would call {spec.steady_function.file}, which dsgevar does not run"
+        raise SolutionError(cause, "Move its formulas into a steady_state_model block.") from None
+    values, (positions, rows, _) = inputs.copy(), compiled.select(Block.PARAMETER)
+    values[rows] = coefficients[positions]
+    if compiled.is_linear:
+        is_off = ~np.isclose(compiled.levels(coefficients), levels, rtol=1e-5, atol=1e-5)
+        if wrong := [name for name, off in zip(spec.variables, is_off, strict=False) if off and name in spec.stated]:
+            notify(
+                f"steady_state_model does not solve the equations for {listing(wrong)}; the true steady state is used"
+            )
+    elif unsolved := unsolved_equations(compiled, coefficients):
+        labels = listing((compiled.equations[i] for i in unsolved), 5)
+        notify(
+            f"steady_state_model does not solve {labels}. As nocheck or diffuse_filter asks, it is used all the same"
+        )
+    return dict(zip(spec.variables, levels.tolist(), strict=False)), dict(
+        zip(spec.parameters, values.tolist(), strict=False)
+    )
+
+
+def residuals(compiled: CompiledModel, inputs: Vector, levels: Mapping[str, float] | None) -> Vector:
+    """Of the declared equations: at `levels`, or else at the guesses in `inputs`."""
+    if levels:
+        inputs[compiled.guesses] = [levels[compiled.variables[i]] for i in compiled.unknowns]
+    coefficients = compiled.at_guess(inputs)
+    if not compiled.is_linear:
+        return compiled.matrix(Block.RESIDUAL, coefficients)[:, 0]
+    static = sum(compiled.matrix(block, coefficients) for block in (Block.LEAD, Block.CURRENT, Block.LAG))
+    point = np.append(list(levels.values()), 0)[list(compiled.stands_for)] if levels else compiled.levels(coefficients)
+    return (static @ point + compiled.matrix(Block.CONSTANT, coefficients)[:, 0])[: compiled.n_declared]

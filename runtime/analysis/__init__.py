@@ -1,0 +1,1 @@
+"""What an estimate says: responses, the smoothed past, forecasts, predictive checks and scores."""

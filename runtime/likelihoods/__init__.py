@@ -1,1 +1,0 @@
-"""The likelihoods. Each module builds a `samplers.target.Likelihood`."""

@@ -1,0 +1,1 @@
+"""The methods `var` and `policy-var`: a VAR that has the model as its prior."""

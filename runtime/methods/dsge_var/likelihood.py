@@ -1,0 +1,179 @@
+"""The likelihood of theta in a DSGE-VAR, with the VAR's own parameters integrated out.
+
+The model supplies weight * T artificial observations as a conjugate prior. In the plain form (Del Negro
+and Schorfheide 2004) all n series are regressed on their lags. In the policy form (2008) the rule holds
+exactly: its residual e has no regressors, and the other n - 1 series are regressed on the lags and e.
+A Minnesota prior adds its dummy observations to the model's (Schorfheide 2011).
+"""
+
+import math
+from typing import NamedTuple
+
+from ...base import causes
+from ...base.arrays import Matrix, Vector
+from ...native.jit import inlined, routine
+from ...native.linalg import add_into, back_substitute, cholesky_into, clone, product
+from ...native.pointers import Packed, unpacker
+from ...native.scratch import Scratch, padded, vector
+from ...samplers.target import Likelihood, likelihood_function
+from ...solving.model_arrays import ModelArrays
+from ...solving.native_model import NativeModel
+from ...solving.observables import Parameters, solve_observables, values_at
+from .moments import (
+    DataMoments,
+    cross_products,
+    data_moments,
+    dummy_moments,
+    model_moments,
+    rule_coefficients,
+    swap_in_residual,
+)
+
+NO_INSTRUMENT = -1
+_COLLINEAR = 1e-13
+
+
+class VarProblem(NamedTuple):
+    model: ModelArrays
+    parameters: Parameters  # the last value is the weight
+    data: DataMoments
+    instrument: int  # its position among the observables, or NO_INSTRUMENT for the plain form
+    dummies: DataMoments  # of the Minnesota prior; there may be none
+
+
+class Moments(NamedTuple):
+    """In the columns of the problem's form, with `mean` taken from each series."""
+
+    rows: float  # the prior's observations
+    G: Matrix  # their cross products, over their number
+    W: Matrix  # the data's cross products
+    rule: Matrix
+    mean: Vector
+
+
+unpack_var_problem = unpacker(VarProblem)
+
+
+def smallest_weight(n: int, lags: int, periods: int) -> float:
+    """Below this the prior is improper."""
+    return (n * lags + 1 + n) / periods
+
+
+def dsge_var_likelihood(
+    model: NativeModel,
+    parameters: Parameters,
+    data: Matrix,
+    lags: int,
+    instrument: int,
+    dummies: tuple[Matrix, Matrix] | None = None,
+) -> Likelihood:
+    moments = data_moments(data, lags)
+    problem = VarProblem(model.arrays, parameters, moments, instrument, dummy_moments(dummies, len(moments.mean), lags))
+    return Likelihood(_log_likelihood, Packed(problem, model))
+
+
+@likelihood_function
+def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -> float:
+    problem = unpack_var_problem(address)
+    values = values_at(work, problem.parameters, theta)
+    periods, n = problem.data.periods, len(problem.model.observed)
+    cause[0], found = moments(work, problem, values)
+    if cause[0] != causes.OK:
+        return -math.inf
+    if math.isinf(found.rows):
+        log_likelihood = _at_model_var(work, found.G, found.W, n, periods)
+    else:
+        log_likelihood = _integrated(
+            work, found.G, found.W, n, periods, found.rows, problem.instrument != NO_INSTRUMENT
+        )
+    if math.isnan(log_likelihood):
+        cause[0] = causes.SINGULAR
+    return log_likelihood
+
+
+@inlined
+def moments(work: Scratch, problem: VarProblem, values: Vector) -> tuple[int, Moments]:
+    """With the cause. At weight 0 the model has no say, and is not solved."""
+    n, lags, size = len(problem.model.observed), problem.data.lags, len(problem.data.mean)
+    artificial = values[len(values) - 1] * problem.data.periods
+    count, G, rule, mean = (
+        artificial + problem.dummies.periods,
+        padded(work, size, size),
+        padded(work, 1, size),
+        vector(work, n),
+    )
+    cause = causes.OK if artificial >= 0 and count >= size - 1e-9 else causes.WEIGHT_TOO_SMALL
+    if cause == causes.OK and artificial > 0:
+        cause, solved = solve_observables(work, problem.model, values)
+        if cause == causes.OK:
+            G, mean = model_moments(work, solved, problem.model.n_shocks, lags), solved.mean
+            if problem.instrument != NO_INSTRUMENT:
+                rule = rule_coefficients(work, problem.model, solved.coefficients, lags)
+    else:
+        for i in range(n):
+            mean[i] = problem.data.mean[size - n + i]
+    if problem.dummies.periods and not math.isinf(count):
+        model_share, G = G, padded(work, size, size)
+        add_into(G, artificial / count, model_share)
+        add_into(G, 1 / count, cross_products(work, problem.dummies, mean))
+    W = cross_products(work, problem.data, mean)
+    if problem.instrument != NO_INSTRUMENT:
+        swap_in_residual(G, rule, n, problem.instrument)
+        swap_in_residual(W, rule, n, problem.instrument)
+    return cause, Moments(count, G, W, rule, mean)
+
+
+@routine
+def factorise(M: Matrix) -> bool:
+    """Overwrite M with its upper Cholesky factor. False if its columns are collinear."""
+    return cholesky_into(M, _COLLINEAR) == len(M)
+
+
+@routine
+def _integrated(work: Scratch, G: Matrix, W: Matrix, n: int, periods: int, dummies: float, exact_rule: bool) -> float:
+    """Ratio of the normalising constants of posterior and prior. NaN if G is singular."""
+    size = len(G)
+    k = size - n
+    # Both matrices are per artificial observation, so a huge weight subtracts no huge numbers.
+    posterior = clone(work, G)
+    add_into(posterior, 1.0 / dummies, W)
+    e_prior, e_posterior = G[k, k], posterior[k, k]
+    if not (factorise(G) and factorise(posterior)):
+        return math.nan
+
+    q = n - 1 if exact_rule else n
+    total = 0.0
+    for i in range(size - q):
+        total -= q * math.log(posterior[i, i] / G[i, i])
+    for j in range(q):
+        i = size - q + j
+        total += _variance_term(G[i, i] ** 2, posterior[i, i] ** 2, dummies, dummies - k, j, periods)
+    if exact_rule:
+        total += _variance_term(e_prior, e_posterior, dummies, dummies - k - q, 0, periods)
+    return total
+
+
+@routine
+def _variance_term(prior: float, posterior: float, dummies: float, dof: float, j: int, periods: int) -> float:
+    """What dimension j of an inverse Wishart adds, given its conditional variance in each matrix."""
+    gammas = math.lgamma((dof + periods - j) / 2) - math.lgamma((dof - j) / 2)
+    return gammas - periods / 2 * math.log(math.pi * dummies * posterior) - dof / 2 * math.log(posterior / prior)
+
+
+@routine
+def _at_model_var(work: Scratch, G: Matrix, W: Matrix, n: int, periods: int) -> float:
+    """The Gaussian likelihood at the model's own VAR approximation. NaN if G is singular."""
+    if not factorise(G):
+        return math.nan
+    size = len(G)
+    whitening = padded(work, size, n)  # maps a row of data to its standardised residuals
+    total = periods * n * math.log(2 * math.pi)
+    for j in range(n):
+        whitening[size - n + j, j] = 1.0
+        total += 2 * periods * math.log(G[size - n + j, size - n + j])
+    back_substitute(G, whitening)
+    weighted = product(work, W, whitening)
+    for i in range(size):
+        for j in range(n):
+            total += whitening[i, j] * weighted[i, j]
+    return -0.5 * total

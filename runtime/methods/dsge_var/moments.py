@@ -1,0 +1,138 @@
+"""Second moments of a VAR's variables, from the model and from the data.
+
+Every matrix here has the columns (1, y_{t-1}, ..., y_{t-p}, y_t), regressors first, so that one Cholesky
+factor holds the whole regression. The model's mean is taken from all series: that changes no result and
+keeps the matrices well conditioned.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.arrays import Matrix, Vector, floats
+from ...native.jit import routine
+from ...native.linalg import add_row, clone, copy_into, multiply_into, product, transposed
+from ...native.scratch import Scratch, padded
+from ...solving.compiled import Block
+from ...solving.model_arrays import ModelArrays
+from ...solving.observables import Solved
+
+_RULE = int(Block.RULE)
+
+
+class DataMoments(NamedTuple):
+    periods: int
+    lags: int
+    mean: Vector  # of each column
+    scatter: Matrix  # cross products about those means
+
+
+def data_moments(data: Matrix, lags: int) -> DataMoments:
+    """The first `lags` rows serve only as lags."""
+    periods = len(data) - lags
+    shifted = [data[lags - lag : len(data) - lag] for lag in (*range(1, lags + 1), 0)]
+    columns = np.hstack([np.ones((periods, 1)), *shifted])
+    centred = columns - columns.mean(axis=0)
+    return DataMoments(periods, lags, floats(columns.mean(axis=0)), floats(centred.T @ centred))
+
+
+def dummy_moments(dummies: tuple[Matrix, Matrix] | None, size: int, lags: int) -> DataMoments:
+    """Of dummy observations (Y, X), whose constant is X's last column and need not be 1.
+
+    Their `mean` is their regression on that constant, and `scatter[0, 0]` is the excess of its sum of squares over
+    their number.
+    """
+    if dummies is None:
+        return DataMoments(0, lags, np.zeros(size), np.zeros((size, size)))
+    Y, X = dummies
+    constant, columns = X[:, -1], np.hstack([X[:, -1:], X[:, :-1], Y])
+    mean = constant @ columns / (constant @ constant)
+    centred = columns - np.outer(constant, mean)
+    scatter = centred.T @ centred
+    scatter[0, 0] = constant @ constant - len(Y)
+    return DataMoments(len(Y), lags, floats(mean), floats(scatter))
+
+
+@routine
+def cross_products(work: Scratch, data: DataMoments, model_mean: Vector) -> Matrix:
+    """W'W, with the model's mean taken from each series."""
+    size, n = len(data.mean), len(model_mean)
+    gap, out = padded(work, 1, size), padded(work, size, size)
+    gap[0, 0] = 1.0
+    for block in range(data.lags + 1):
+        for i in range(n):
+            gap[0, 1 + block * n + i] = data.mean[1 + block * n + i] - model_mean[i]
+    for i in range(size):
+        for j in range(size):
+            out[i, j] = data.scatter[i, j]
+        add_row(out, i, (data.periods + data.scatter[0, 0]) * gap[0, i], gap, 0)
+    out[0, 0] = data.periods + data.scatter[0, 0]
+    return out
+
+
+@routine
+def model_moments(work: Scratch, solved: Solved, n_shocks: int, lags: int) -> Matrix:
+    """G, the model's expectation of w w' for one period. If the model drifts, its oldest lag is period 0."""
+    T, R, Z, D, P, _ = solved.space
+    n = len(solved.mean)
+    G, D_t = padded(work, 1 + n * (lags + 1), 1 + n * (lags + 1)), transposed(work, D, n_shocks)
+    G[0, 0] = 1.0
+    for oldest in range(lags, -1 if solved.drifts else lags - 1, -1):
+        PZ = product(work, P, transposed(work, Z, len(T)))
+        autocovariance = clone(work, solved.H)  # E[y_t y_{t-h}'], starting at h = 0
+        multiply_into(autocovariance, Z, PZ, 1.0)
+        multiply_into(autocovariance, D, D_t, 1.0)
+        cross = product(work, T, PZ)  # E[s_t y_{t-h}']
+        multiply_into(cross, R, D_t, 1.0)
+        for h in range(oldest + 1):
+            for lag in range(oldest - h if solved.drifts else 0, oldest + 1 - h):
+                later, earlier = first_column(lag, n, lags), first_column(lag + h, n, lags)
+                for i in range(n):
+                    for j in range(n):
+                        G[later + i, earlier + j] = G[earlier + j, later + i] = autocovariance[i, j]
+            multiply_into(autocovariance, Z, cross, 0.0)
+            copy_into(cross, product(work, T, cross))
+        if solved.drifts:
+            P = product(work, product(work, T, P), transposed(work, T, len(T)))
+            multiply_into(P, R, transposed(work, R, n_shocks), 1.0)
+    return G
+
+
+@routine
+def first_column(lag: int, n: int, lags: int) -> int:
+    return 1 + n * (lags if lag == 0 else lag - 1)
+
+
+@routine
+def rule_coefficients(work: Scratch, model: ModelArrays, coefficients: Vector, lags: int) -> Matrix:
+    """One padded row over the columns: b1 on the lags and b2 on the current values.
+
+    The rule holds at the model's mean, so in deviations from it the constant is zero.
+    """
+    n = len(model.observed)
+    rule = padded(work, 1, 1 + n * (lags + 1))
+    for k in range(model.starts[_RULE], model.starts[_RULE + 1]):
+        rule[0, first_column(model.rows[k], n, lags) + model.columns[k]] = coefficients[k]
+    return rule
+
+
+@routine
+def swap_in_residual(M: Matrix, rule: Matrix, n: int, instrument: int) -> None:
+    """Change the current columns from y to (e, y2): the rule's residual, then the other observables."""
+    size = len(M)
+    first = size - n
+    own = first + instrument
+    for k in range(size):
+        if rule[0, k] != 0.0:
+            add_row(M, own, -rule[0, k], M, k)
+    variance = M[own, own]
+    for k in range(size):
+        variance -= rule[0, k] * M[own, k]
+    M[own, own] = variance
+    for k in range(size):
+        M[k, own] = M[own, k]
+    for column in range(own, first, -1):
+        for k in range(size):
+            M[k, column], M[k, column - 1] = M[k, column - 1], M[k, column]
+        for k in range(size):
+            M[column, k], M[column - 1, k] = M[column - 1, k], M[column, k]

@@ -1,0 +1,74 @@
+"""The exact diffuse filter of Koopman and Durbin (2000), for the first rows of a model with unit roots."""
+
+import math
+
+from ...base import causes
+from ...base.arrays import Indices, Matrix
+from ...native.jit import routine
+from ...native.linalg import add_row, copy_into, multiply_into, product, row_dot, transposed
+from ...native.scratch import Scratch, padded, vector
+from ...native.views import rows_of
+from .filtering import REDUNDANT, FilterState, Joint, condition, predict
+from .regimes import joint_in
+
+_UNSEEN = 1e-10  # a diffuse variance below this is rounding error
+
+
+@routine
+def diffuse_rows(
+    work: Scratch,
+    joint: Joint,
+    belief: FilterState,
+    directions: Matrix,
+    data: Matrix,
+    presample: int,
+    noises: Matrix,
+    regimes: Indices,
+) -> tuple[int, float, int]:
+    """Filter until the data have pinned down all that they can of the state along `directions`, which are rows.
+
+    Returns the cause, the log likelihood, and how many rows it took. The infinite part of the covariance is A A'.
+    """
+    n_s, n, n_unit = len(joint.M_t), len(joint.mean), len(directions)
+    mean, covariance = belief
+    A, earlier = padded(work, n_s + n, n_unit), transposed(work, directions, n_s)
+    previous, half = padded(work, 1, n_s + n), padded(work, n_s, n_s + n)
+    total, left, complete, smallest = 0.0, n_unit, 0, vector(work, n)
+    for t in range(len(data)):
+        if left == 0 or complete > n_unit:  # what has not shown by now never will
+            return causes.OK, -0.5 * total, t
+        predict(joint_in(joint, noises, regimes[t]), belief, previous, half)
+        multiply_into(A, joint.M, earlier, 0.0)
+        complete += 1
+        for i in range(n):
+            smallest[i] = REDUNDANT * covariance[n_s + i, n_s + i]
+        for i in range(n - 1, -1, -1):
+            row, error = n_s + i, data[t, i] - joint.mean[i] - mean[0, n_s + i]
+            infinite = row_dot(A, A, row)
+            if math.isnan(error):
+                complete = 0
+            elif infinite > _UNSEEN and left:
+                _absorb(work, belief, A, row, error)
+                total, left = total + (t >= presample) * math.log(2 * math.pi * infinite), left - 1
+            elif covariance[row, row] > smallest[i]:
+                total += (t >= presample) * condition(belief, row, error)
+            else:
+                return causes.SINGULAR, -math.inf, t
+        copy_into(earlier, rows_of(A, 0, n_s))
+    return causes.OK, -0.5 * total, len(data)
+
+
+@routine
+def _absorb(work: Scratch, belief: FilterState, A: Matrix, row: int, error: float) -> None:
+    """An observation with an infinite variance fixes one direction, and teaches nothing else."""
+    mean, covariance = belief
+    own = padded(work, 1, A.shape[1])
+    add_row(own, 0, 1.0, A, row)
+    gain, cross = product(work, own, transposed(work, A, A.shape[1])), padded(work, 1, len(A))
+    infinite, finite = gain[0, row], covariance[row, row]
+    add_row(cross, 0, 1.0, covariance, row)
+    add_row(mean, 0, error / infinite, gain, 0)
+    for i in range(len(A)):
+        add_row(covariance, i, (gain[0, i] * finite / infinite - cross[0, i]) / infinite, gain, 0)
+        add_row(covariance, i, -gain[0, i] / infinite, cross, 0)
+        add_row(A, i, -gain[0, i] / infinite, own, 0)

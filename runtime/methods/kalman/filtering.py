@@ -1,0 +1,106 @@
+"""The Kalman filter, period by period. NaN marks a missing value."""
+
+import math
+from typing import NamedTuple
+
+from ...base import causes
+from ...base.arrays import Matrix, Vector
+from ...native.jit import routine
+from ...native.linalg import add_row, copy_into, multiply_into, product, row_times, transposed
+from ...native.scratch import Scratch, blank, padded, vector
+from ...native.views import rows_of
+from ...solving.observables import Solved
+
+# A series is redundant if the others and the past leave less than this share of its forecast variance.
+REDUNDANT = 1e-11
+# Rounding leaves about this share of a series' unconditional variance even when it is known exactly.
+_ROUNDING = 1e-15
+
+
+class Joint(NamedTuple):
+    """(s_t, y_t) = (0, mean) + M s_{t-1} + a noise with this covariance."""
+
+    M: Matrix
+    M_t: Matrix
+    noise: Matrix
+    mean: Vector
+
+
+class FilterState(NamedTuple):
+    """The state's mean, as one row, and its covariance. They are the leading parts of arrays over (s, y)."""
+
+    mean: Matrix
+    covariance: Matrix
+
+
+@routine
+def joint_form(work: Scratch, solved: Solved, n_shocks: int) -> tuple[Joint, FilterState]:
+    """With the stationary distribution as the first belief."""
+    space = solved.space
+    n_s, n = len(space.T), len(space.Z)
+    M, loading = _stacked(work, space.T, space.Z), _stacked(work, space.R, space.D)
+    noise = product(work, loading, transposed(work, loading, n_shocks))
+    for i in range(n):
+        for j in range(n):
+            noise[n_s + i, n_s + j] += solved.H[i, j]
+    covariance = padded(work, n_s + n, n_s + n)
+    for i in range(n_s):
+        for j in range(n_s):
+            covariance[i, j] = space.P[i, j]
+    return Joint(M, transposed(work, M, n_s), noise, solved.mean), FilterState(padded(work, 1, n_s + n), covariance)
+
+
+@routine
+def filter_rows(work: Scratch, joint: Joint, belief: FilterState, data: Matrix, presample: int) -> tuple[int, float]:
+    """Update the belief in place. Each period predicts (s, y), then conditions on one series at a time."""
+    n_s, n = len(joint.M_t), len(joint.mean)
+    mean, covariance = belief
+    previous, half = padded(work, 1, n_s + n), padded(work, n_s, n_s + n)
+    smallest, rounding = vector(work, n), vector(work, n)
+    total = 0.0
+    for t in range(len(data)):
+        predict(joint, belief, previous, half)
+        for i in range(n):
+            if t == 0:
+                rounding[i] = _ROUNDING * covariance[n_s + i, n_s + i]
+            smallest[i] = max(REDUNDANT * covariance[n_s + i, n_s + i], rounding[i])
+
+        for i in range(n - 1, -1, -1):
+            if math.isnan(data[t, i]):
+                continue
+            row = n_s + i
+            if not covariance[row, row] > smallest[i]:
+                return causes.SINGULAR, -math.inf
+            term = condition(belief, row, data[t, i] - joint.mean[i] - mean[0, row])
+            if t >= presample:
+                total += term
+    return causes.OK, -0.5 * total
+
+
+@routine
+def predict(joint: Joint, belief: FilterState, previous: Matrix, half: Matrix) -> None:
+    """Move the belief one period on. The last two arguments are room to work in."""
+    copy_into(previous, belief.mean)
+    row_times(belief.mean, 0, previous, 0, joint.M_t, 0.0)
+    multiply_into(half, belief.covariance, joint.M_t, 0.0)
+    copy_into(belief.covariance, joint.noise)
+    multiply_into(belief.covariance, joint.M, half, 1.0)
+
+
+@routine
+def condition(belief: FilterState, row: int, error: float) -> float:
+    """Update the rows above one that is observed. Returns -2 times the observation's log density."""
+    mean, covariance = belief
+    precision = 1.0 / covariance[row, row]
+    add_row(mean, 0, error * precision, covariance, row)
+    for above in range(row):
+        add_row(covariance, above, -covariance[above, row] * precision, covariance, row)
+    return math.log(2 * math.pi * covariance[row, row]) + error * error * precision
+
+
+@routine
+def _stacked(work: Scratch, top: Matrix, bottom: Matrix) -> Matrix:
+    out = blank(work, len(top) + len(bottom), top.shape[1])
+    copy_into(rows_of(out, 0, len(top)), top)
+    copy_into(rows_of(out, len(top), len(out)), bottom)
+    return out

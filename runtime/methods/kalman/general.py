@@ -1,0 +1,155 @@
+"""The Gaussian likelihood with trends, with shock sizes that change, or with a first state that is not stationary.
+
+It is kept apart from the plain one, so that only those who need it wait for it to compile.
+"""
+
+import math
+from typing import NamedTuple
+
+from ...base import causes
+from ...base.arrays import Matrix, Vector, floats
+from ...native.jit import routine
+from ...native.lapack import least_squares
+from ...native.linalg import clone, copy_into, scale_row
+from ...native.pointers import Packed, unpacker
+from ...native.scratch import Scratch, padded
+from ...native.views import rows_of
+from ...samplers.target import Likelihood, likelihood_function
+from ...solving.compiled import Block
+from ...solving.model_arrays import ModelArrays
+from ...solving.native_model import NativeModel
+from ...solving.observables import Parameters, Solved, solve_observables, values_at
+from ...solving.rules import scatter
+from ...solving.state_space import StateSpace
+from ...solving.unit_roots import covariance_within, transitory_covariance, unit_directions
+from .diffuse import diffuse_rows
+from .filtering import FilterState, Joint, filter_rows, joint_form
+from .regimes import Regimes, joint_in, regime_noises
+from .stationary import KalmanProblem, filter_rest, is_square, kalman_problem
+
+STARTS = ("stationary", "wide", "diffuse", "anchored")
+_WIDE, _DIFFUSE, _ANCHORED = map(STARTS.index, ("wide", "diffuse", "anchored"))
+WIDE_VARIANCE = 10.0
+_TREND, _INITIAL = int(Block.TREND), int(Block.INITIAL)
+
+
+class GeneralProblem(NamedTuple):
+    plain: KalmanProblem
+    start: int
+    times: Vector  # what each row's trends are multiplied by
+    regimes: Regimes
+
+
+def general_likelihood(
+    model: NativeModel,
+    parameters: Parameters,
+    data: Matrix,
+    presample: int,
+    start: str,
+    times: Vector,
+    regimes: Regimes,
+) -> Likelihood:
+    problem = GeneralProblem(
+        kalman_problem(model, parameters, data, presample), STARTS.index(start), floats(times), regimes
+    )
+    return Likelihood(_log_likelihood, Packed(problem, model))
+
+
+_unpack = unpacker(GeneralProblem)
+
+
+@likelihood_function
+def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -> float:
+    problem, start, times, regimes = _unpack(address)
+    model, presample = problem.model, problem.presample
+    cause[0], solved = solve_observables(work, model, values_at(work, problem.parameters, theta))
+    if cause[0] != causes.OK:
+        return -math.inf
+    data = _without_trends(work, model, solved, problem.data, times)
+    found, directions = _unit_roots(work, model, solved.space, start)
+    if not found:
+        cause[0] = causes.NOT_STATIONARY
+        return -math.inf
+    joint, belief = joint_form(work, solved, model.n_shocks)
+    _set_first_mean(work, model, solved, belief.mean, rows_of(directions, 0, len(directions) * (start == _ANCHORED)))
+    noises, of_row = regime_noises(work, model, solved, joint, regimes), regimes.of_row
+
+    if start == _WIDE:
+        done, (status, total) = 1, _wide_row(work, model, solved, joint, belief, rows_of(data, 0, 1), presample)
+    else:
+        diffuse = rows_of(directions, 0, len(directions) * (start == _DIFFUSE))
+        status, total, done = diffuse_rows(work, joint, belief, diffuse, data, presample, noises, of_row)
+    for t in range(done + 1, len(data)):
+        if status == causes.OK and of_row[t] != of_row[done]:
+            within = joint_in(joint, noises, of_row[done])
+            status, part = filter_rows(work, within, belief, rows_of(data, done, t), presample - done)
+            total, done = total + part, t
+    if status != causes.OK:
+        cause[0] = status
+        return -math.inf
+    last = of_row[len(data) - 1]
+    square = last == 0 and is_square(solved, model.n_shocks)
+    cause[0], rest = filter_rest(work, problem, joint_in(joint, noises, last), belief, data, done, square)
+    return total + rest
+
+
+@routine
+def _unit_roots(work: Scratch, model: ModelArrays, space: StateSpace, start: int) -> tuple[bool, Matrix]:
+    """Fill the first state's covariance, and find the directions of the unit roots, as rows."""
+    if start != _DIFFUSE and start != _ANCHORED:
+        return True, rows_of(space.T, 0, 0)
+    n_unit, basis = unit_directions(work, model.lapack, space.T, space.Z)
+    if n_unit < 0:
+        return False, basis
+    if start == _DIFFUSE:
+        found, P = covariance_within(work, rows_of(basis, n_unit, len(basis)), space.T, space.R, model.n_shocks)
+    else:
+        found, P = transitory_covariance(work, model.lapack, space.T, space.R, model.n_shocks)
+    copy_into(space.P, P)
+    return found, rows_of(basis, 0, n_unit)
+
+
+@routine
+def _set_first_mean(work: Scratch, model: ModelArrays, solved: Solved, mean: Matrix, directions: Matrix) -> None:
+    """The given states take their values, and the others the long-run values that go with them along `directions`."""
+    n_s = len(model.states)
+    given, system = padded(work, n_s, 2), padded(work, n_s, len(directions))
+    for k in range(model.starts[_INITIAL], model.starts[_INITIAL + 1]):
+        for i in range(n_s):
+            if model.states[i] == model.rows[k]:
+                given[i, 0], given[i, 1] = solved.coefficients[k] - solved.levels[model.rows[k], 0], 1.0
+                for j in range(len(directions)):
+                    system[i, j] = directions[j, i]
+    weights = clone(work, given)
+    if len(directions):
+        least_squares(work, model.lapack, system, len(directions), weights)
+    for i in range(n_s):
+        mean[0, i] = given[i, 0]
+        for j in range(0 if given[i, 1] else len(directions)):
+            mean[0, i] += weights[j, 0] * directions[j, i]
+
+
+@routine
+def _without_trends(work: Scratch, model: ModelArrays, solved: Solved, data: Matrix, times: Vector) -> Matrix:
+    slopes, out = padded(work, len(solved.mean), 1), padded(work, len(data), len(solved.mean))
+    scatter(model, solved.coefficients, _TREND, slopes, 0, 1.0)
+    for t in range(len(data)):
+        for i in range(len(slopes)):
+            out[t, i] = data[t, i] - slopes[i, 0] * times[t]
+    return out
+
+
+@routine
+def _wide_row(
+    work: Scratch, model: ModelArrays, solved: Solved, joint: Joint, belief: FilterState, row: Matrix, presample: int
+) -> tuple[int, float]:
+    """In the first period every state and observed variable is independent, with the same large variance."""
+    n_s, size = len(model.states), len(joint.M)
+    noise = padded(work, size, size)
+    for i in range(size):
+        for j in range(size):
+            first = model.states[i] if i < n_s else model.observed[i - n_s]
+            second = model.states[j] if j < n_s else model.observed[j - n_s]
+            noise[i, j] = WIDE_VARIANCE * (first == second) + (solved.H[i - n_s, j - n_s] if min(i, j) >= n_s else 0.0)
+        scale_row(belief.covariance, i, 0.0)
+    return filter_rows(work, Joint(joint.M, joint.M_t, noise, joint.mean), belief, row, presample)

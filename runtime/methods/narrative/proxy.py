@@ -1,0 +1,78 @@
+"""Shocks identified by instruments (Mertens and Ravn 2013), for many draws at once. The first axis is the draw.
+
+Instrument j belongs to the policy variable `policy[j]`. With several, the shocks are told apart by a Cholesky factor
+in that order, which is right if each policy variable reacts within the period to no later policy shock but through
+the other variables.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.arrays import Floats, Indices, Matrix, Vector
+from ...base.errors import DataError
+from .regression import Regression
+
+
+class Identified(NamedTuple):
+    """The policy variables follow u1 = eta u2 + S1 eps, and the others u2 = kappa u1 + their own shocks."""
+
+    kappa: Floats
+    eta: Floats
+    S1: Floats
+    impact: Floats  # (draw, variable, shock)
+
+
+def identify(covariance: Floats, policy: Indices) -> Identified:
+    """From V, whose last rows are the instruments'."""
+    mz = len(policy)
+    m = covariance.shape[1] - mz
+    order = np.append(policy, np.delete(np.arange(m), policy))
+    Sigma, Gamma = covariance[:, order][:, :, order], covariance[:, m:, order]
+    sizes = np.sqrt(covariance.diagonal(0, 1, 2))
+    correlations = Gamma[:, :, :mz] / (sizes[:, m:, None] * sizes[:, None, policy])
+    if not np.linalg.svd(correlations, compute_uv=False).min() > 1e-12:
+        raise DataError(
+            "the instruments identify nothing: their covariance with the policy variables' residuals is singular",
+            "Give each policy variable an instrument that moves it, and that does not repeat another.",
+        )
+    kappa = np.linalg.solve(Gamma[:, :, :mz], Gamma[:, :, mz:]).mT
+    free = Sigma[:, :, mz:] - Sigma[:, :, :mz] @ kappa.mT  # covariances with what the policy shocks do not move
+    eta = np.linalg.solve(free[:, mz:].mT, free[:, :mz].mT).mT
+    to_rules = np.concatenate([np.broadcast_to(np.eye(mz), (len(eta), mz, mz)), -eta], axis=2)
+    S1 = np.linalg.cholesky(to_rules @ Sigma @ to_rules.mT)
+    # This equals (I - eta kappa)^-1 S1 over kappa times it, but keeps its digits when kappa is huge.
+    impact = np.linalg.solve(S1, to_rules @ Sigma).mT[:, np.argsort(order)]
+    return Identified(*(np.asarray(x, dtype=np.float64) for x in (kappa, eta, S1, impact)))
+
+
+def structural_shocks(data: Regression, coefficients: Floats, covariance: Floats, impact: Floats) -> Floats:
+    """Shaped (draw, period, shock)."""
+    return data.residuals(coefficients) @ np.linalg.solve(covariance[:, : data.m, : data.m], impact)
+
+
+def shock_correlations(covariance: Floats, impact: Floats) -> Floats:
+    """Of each instrument with each shock, shaped (draw, instrument, shock)."""
+    m = impact.shape[1]
+    loadings = covariance[:, m:, :m] @ np.linalg.solve(covariance[:, :m, :m], impact)
+    return loadings / np.sqrt(covariance.diagonal(0, 1, 2)[:, m:, None])
+
+
+def first_stage(data: Regression, policy: Indices) -> tuple[Vector, float]:
+    """Each instrument's F statistic for its own variable's least-squares residual, and Cragg and Donald's for all.
+
+    The last uses the periods that have every instrument, and is NaN if they are too few.
+    """
+    residuals = data.residuals(data.least_squares)[:, policy]
+    own = [_f_statistic(residuals[:, [j]], data.instruments[:, [j]], data) for j in range(data.mz)]
+    return np.array(own), _f_statistic(residuals, data.instruments, data)
+
+
+def _f_statistic(residuals: Matrix, instruments: Matrix, data: Regression) -> float:
+    present, mz = ~np.isnan(instruments).any(axis=1), instruments.shape[1]
+    dof = present.sum() * (1 - data.k / data.periods) - mz
+    if dof < 2:
+        return float("nan")
+    u, z = (np.linalg.qr(x[present] - x[present].mean(axis=0))[0] for x in (residuals, instruments))
+    weakest = np.linalg.svd(u.T @ z, compute_uv=False).min() ** 2  # of the squared canonical correlations
+    return float(dof / mz * weakest / max(1 - weakest, 1e-16))

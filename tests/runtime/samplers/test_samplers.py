@@ -1,0 +1,172 @@
+"""Samplers on targets whose moments and evidence are known."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import dsgevar
+from dsgevar.runtime.base.parallel import start_workers
+from dsgevar.runtime.priors.shapes import Marginal, marginal
+from dsgevar.runtime.samplers.convergence import convergence_doubts, effective_sizes, r_hats
+from dsgevar.runtime.samplers.metropolis import sample_metropolis
+from dsgevar.runtime.samplers.mode import sample_mode
+from dsgevar.runtime.samplers.smc import sample_smc
+from support import plain
+from support.targets import Known, bumps_target, correlated_normal, two_modes
+from support.texts import AR1, linear
+
+
+def run(sampler, known, seed=1, draws=2000, count=None):
+    with start_workers(count) as workers:
+        if sampler == "smc":
+            return sample_smc(known.target, draws, 1000, seed, workers)
+        if sampler == "rwm":
+            return sample_metropolis(known.target, known.mean, draws, 4, 15, seed, workers)
+        return sample_mode(known.target, known.mean + 0.3, draws, seed, workers)
+
+
+def walled():
+    """A skewed prior cut by a bound, and a likelihood that is zero on a third of what is left."""
+    prior = Marginal("gamma", 2.0, scale=0.5, upper=2.0)
+
+    def moment(power):
+        return integrate.quad(
+            lambda x: x**power * stats.gamma.pdf(x, 2, scale=0.5) * stats.norm.pdf(x, 0.7, 0.4), 0.6, 2
+        )[0]
+
+    mean = moment(1) / moment(0)
+    target = bumps_target([prior], [[0.7]], [1.0], [[0.16]], wall=0.6)
+    return Known(target, math.log(moment(0)), np.array([mean]), np.sqrt([moment(2) / moment(0) - mean**2]))
+
+
+def assert_recovers(sample, known):
+    theta = sample.theta.reshape(-1, len(known.mean))
+    errors = (theta.mean(axis=0) - known.mean) / known.sd * np.sqrt(effective_sizes(sample.theta))
+    assert abs(errors).max() < 4
+    np.testing.assert_allclose(theta.std(axis=0), known.sd, rtol=0.08)
+    assert abs(sample.log_evidence - known.log_evidence) < 4 * sample.log_evidence_se < 0.3
+    assert not sample.doubts
+
+
+@pytest.mark.parametrize("sampler", ["smc", "rwm"])
+@pytest.mark.parametrize("make", [lambda: correlated_normal(6), walled], ids=["normal", "walled"])
+def test_moments_and_evidence(sampler, make):
+    known = make()
+    assert_recovers(run(sampler, known), known)
+
+
+def test_default_sampler_copes_with_many_skewed_coordinates():
+    """Gamma priors under a nearly flat likelihood: each coordinate is far from normal, and there are forty."""
+    target = bumps_target([Marginal("gamma", 1.0)] * 40, [np.ones(40)], [1.0], 1e6 * np.eye(40))
+    known = Known(target, -20 * math.log(2e6 * math.pi), np.ones(40), np.ones(40))
+    with start_workers() as workers:
+        sample = sample_smc(target, 8000, 4000, 1, workers)
+    assert_recovers(sample, known)
+    assert sample.tally.sum() < 100 * 4000
+
+
+def test_default_sampler_weighs_two_distant_modes():
+    known = two_modes(8)
+    sample = run("smc", known)
+    assert_recovers(sample, known)
+    assert (sample.theta[..., 0] > 0).mean() == pytest.approx(0.75, abs=0.04)
+
+
+def test_a_random_walk_owns_up_to_a_second_mode():
+    assert "different modes" in run("rwm", two_modes(2), draws=400).doubts[0]
+
+
+@pytest.mark.parametrize("sampler", ["smc", "rwm"])
+def test_stated_errors_match_the_spread_across_seeds(sampler):
+    known = correlated_normal(4)
+    samples = [run(sampler, known, seed, draws=1000) for seed in range(25)]
+    evidence = [(s.log_evidence - known.log_evidence) / s.log_evidence_se for s in samples]
+    means = [(s.theta.mean(axis=(0, 1)) - known.mean) / known.sd * np.sqrt(effective_sizes(s.theta)) for s in samples]
+    for errors in (evidence, means):
+        assert 0.6 < math.sqrt(np.mean(np.square(errors))) < 1.4
+
+
+def test_laplace_is_exact_for_a_normal():
+    known = correlated_normal(6)
+    sample = run("mode", known)
+    np.testing.assert_allclose(sample.mode, known.mean, atol=1e-4)
+    assert sample.log_evidence == pytest.approx(known.log_evidence, abs=1e-4)
+
+
+def test_a_mode_on_a_bound_has_no_laplace_evidence():
+    target = bumps_target([marginal("uniform", math.nan, math.nan, 0, 1)], [[1.5]], [1.0], [[0.04]])
+    sample = run("mode", Known(target, 0, np.array([0.2]), np.ones(1)))
+    assert sample.mode[0] == pytest.approx(1, abs=1e-3)
+    assert math.isnan(sample.log_evidence)
+    assert "on a bound" in sample.doubts[1]
+
+
+@pytest.mark.parametrize("sampler", ["smc", "rwm", "mode"])
+def test_a_seed_fixes_the_draws_whatever_the_workers(sampler):
+    known = correlated_normal(3)
+    one, five, other = (run(sampler, known, seed, 1600, count) for seed, count in ((7, 1), (7, 5), (8, 5)))
+    np.testing.assert_array_equal(one.theta, five.theta)
+    assert one.log_evidence == five.log_evidence
+    assert not np.array_equal(one.theta, other.theta)
+
+
+def test_chains_that_disagree_are_flagged():
+    theta = np.random.default_rng(1).standard_normal((4, 500, 2))
+    theta[0, :, 1] += 2
+    assert r_hats(theta)[0] < 1.01 < 1.2 < r_hats(theta)[1]
+    few, apart = convergence_doubts(theta, ["a", "b"])
+    assert "below 100 for b." in few
+    assert "on b." in apart
+
+
+def test_estimate_matches_quadrature_on_an_autoregression(load_text):
+    model = load_text(AR1 + "estimated_params; rho, normal_pdf, 0.7, 0.4; end;")
+    data = plain.simulate(model, 30, seed=4, values={"rho": 0.95})
+    y = data["y"].to_numpy() - 1
+
+    def kernel(rho):
+        first = stats.norm.pdf(y[0], 0, 0.7 / math.sqrt(1 - rho**2))
+        return stats.norm.pdf(rho, 0.7, 0.4) * first * stats.norm.pdf(y[1:], rho * y[:-1], 0.7).prod()
+
+    mass, first = (integrate.quad(lambda r, k=k: r**k * kernel(r), -1, 1, epsabs=0)[0] for k in (0, 1))
+    fit = model.posterior(data).estimate(draws=3000, seed=1)
+    row = fit.summary().loc["rho"]
+    assert row["mean"] == pytest.approx(first / mass, abs=4 * row["sd"] / math.sqrt(row["ess"]))
+    assert fit.log_evidence == pytest.approx(math.log(mass), abs=4 * fit.log_evidence_se)
+    assert fit.draws["posterior"]["rho"].shape == (4, 750)
+    assert fit.evaluations["explosive"] > 0
+
+
+@pytest.mark.filterwarnings("ignore::dsgevar.Notice")
+def test_without_priors_the_mode_is_maximum_likelihood(load_text):
+    model = load_text(linear("y = mu + e;", parameters="mu=0", tail="varobs y; estimated_params; mu; stderr e; end;"))
+    data = plain.simulate(model, 50, seed=1)
+    fit = model.posterior(data).estimate(draws=100, seed=1)
+    assert fit.mode == pytest.approx({"mu": data["y"].mean(), "stderr e": data["y"].std(ddof=0)}, abs=1e-5)
+    with pytest.raises(dsgevar.Error, match="none for mu, stderr e"):
+        model.posterior(data).estimate(sampler="smc")
+
+
+def test_a_prior_that_never_solves_is_explained(load_text):
+    model = load_text(AR1 + "estimated_params; rho, uniform_pdf, , , 2, 3; end;")
+    with pytest.raises(dsgevar.SolutionError, match=r"(?s)only 0 of .*explosive.*starting values: no stable"):
+        model.posterior(plain.simulate(model, 10, seed=1)).estimate(seed=1)
+
+
+@pytest.mark.parametrize(
+    "arguments", [{"draws": 0}, {"draws": 1.5}, {"seed": -1}, {"sampler": "nuts"}, {"chains": 2}, {"workers": 0}]
+)
+def test_wrong_arguments(nk3, arguments):
+    with pytest.raises(dsgevar.OptionError, match=next(iter(arguments))):
+        nk3.posterior().estimate(**arguments)
+
+
+@pytest.mark.filterwarnings("ignore::dsgevar.Notice")
+def test_a_random_walk_is_not_left_at_a_minor_mode(nk3):
+    """With this seed the file's values and the best prior draws all climb to a mode that is ten log points lower."""
+    posterior = nk3.posterior(method="policy-var", weight=1, lags=2)
+    walked = posterior.estimate(sampler="rwm", draws=2000, seed=2, progress=False)
+    assert walked.log_evidence == pytest.approx(posterior.estimate(1000, 2, progress=False).log_evidence, abs=0.3)
+    assert any("different modes" in doubt for doubt in walked.doubts)
