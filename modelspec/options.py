@@ -114,6 +114,8 @@ class Options:
         self._given = {option.name: option for option in statement.options} if statement else {}
         known = _COMMANDS.get(statement.keyword if statement else "", _Known(""))
         allowed = " ".join((known.obeyed, known.cosmetic, known.replaced, known.omitted)).split()
+        if statement and statement.keyword == "estimation_options":
+            allowed = list(self._given)  # each method declares its own, and they are checked against those
         for name, option in self._given.items():
             if name in known.refused.split():
                 raise self.refusal(name, f"the option {name}", "It would change the result. Remove it.")
