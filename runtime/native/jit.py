@@ -1,54 +1,60 @@
-"""Compiling with numba, cached in the user's cache folder."""
+"""Compiling with numba. The package's own code and models' `fill` are kept in the user's cache folder."""
 
-import importlib.util
+import importlib
 import logging
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache, cached_property
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
-from numba import types
 from numba.core import event
+from numba.core.caching import NullCache
+from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
 
-from ..base.cache import cache_folder, digest, digest_files, write_atomically
+from ..base.cache import cache_folder, digest
 from .address import Address
-from .seals import guard
+from .code_cache import CodeCache
+from .powers import without_negative_powers
+from .signatures import POINTER, VOID
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_RUNTIME = Path(__file__).parent.parent
 # Division by zero gives inf or NaN, which kernels turn into a counted rejection.
-_OPTIONS = {"cache": True, "error_model": "numpy"}
-_SETTING_FOLDER = threading.RLock()
-_FILL = types.void(types.CPointer(types.float64), types.CPointer(types.float64))
+_COMMON = {"error_model": "numpy"}
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "routine": {**_COMMON, "no_cfunc_wrapper": True},
+    "inlined": {**_COMMON, "inline": "always"},
+    "kernel": {**_COMMON, "no_cfunc_wrapper": True, "nogil": True},
+    "callback": _COMMON,
+}
 
 
 @cache
 def _kernel_folder() -> Path:
-    """One folder for each state of the sources: numba alone misses a change in a callee's file."""
-    return guard(cache_folder("kernels", digest_files(_RUNTIME.rglob("*.py"))))
+    return cache_folder("kernels")
 
 
-@contextmanager
-def _caching_in(folder: Path) -> Iterator[None]:
-    """numba reads its cache folder when a function is decorated, so users' own functions keep theirs."""
-    with _SETTING_FOLDER:
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            yield
-        finally:
-            numba.config.CACHE_DIR = previous
+def _is_ours(function: Callable[..., Any]) -> bool:
+    return (function.__module__ or "").startswith("dsgevar.")
+
+
+def _cache_for(function: Callable[..., Any]) -> Any:
+    """Code from outside the package is compiled in each process: it may extend numba where no fingerprint looks."""
+    if not _is_ours(function):
+        return NullCache()
+    name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+    return CodeCache(_kernel_folder(), name, function, _OPTIONS)
 
 
 def routine(function: F) -> F:
     """Code that only compiled code calls. Its arrays are views, and it takes its memory from a Scratch."""
-    return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
+    return cast(F, register_jitable(**_OPTIONS["routine"])(function))
 
 
 def inlined(function: F) -> F:
@@ -56,13 +62,13 @@ def inlined(function: F) -> F:
 
     numba optimises a routine again with every routine above it, so thin layers over the solver are inlined.
     """
-    return cast(F, numba.njit(inline="always", error_model="numpy")(function))
+    return cast(F, numba.njit(**_OPTIONS["inlined"])(function))
 
 
 def kernel(function: F) -> F:
     """Code that Python calls, compiled on first use. Kernels release the interpreter lock, so threads use all cores."""
-    with _caching_in(_kernel_folder()):
-        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS["kernel"])(function)
+    compiled._cache = _cache_for(function)
     # A worker then finds its own, cached kernel by name. numba's way would have it compile a copy.
     compiled.__reduce_ex__ = lambda protocol: function.__qualname__
     return cast(F, compiled)
@@ -71,23 +77,30 @@ def kernel(function: F) -> F:
 class Callback:
     """A function that kernels call through a pointer, compiled when its address is first needed."""
 
-    def __init__(
-        self, function: Callable[..., Any], signature: Any, folder: Path | None = None, source: str = ""
-    ) -> None:
+    def __init__(self, function: Callable[..., Any], signature: Any, source: str = "") -> None:
+        """`source` is the text of a generated function."""
         self._function = function
         self._signature = signature
-        self._folder = folder
-        self._name = (function.__module__, function.__qualname__)
-        self._remake: Any = (native_fill, (source,)) if source else (_callback_named, self._name)
         self._compiled: list[Any] = []  # two threads may both build it, and neither's code may be freed
-        _CALLBACKS[self._name] = self
+        name = (function.__module__, function.__qualname__)
+        _CALLBACKS[name] = self
+        self._remake: Any
+        if source:
+            self._remake = (native_fill, (source,))
+            self._cache = CodeCache(cache_folder("models"), f"fill-{digest(source)}", function, _OPTIONS)
+        else:
+            self._remake = (_callback_named, name)
+            self._cache = _cache_for(function)
 
     @cached_property
     def address(self) -> Address:
-        folder = self._folder or _kernel_folder()
+        signature = (self._signature.args, self._signature.return_type)
+        compiled = CFunc(self._function, signature, locals={}, options=dict(_OPTIONS["callback"]))
+        compiled._cache = self._cache
         # Processes that start together wait for one build and then share it.
-        with FileLock(folder / "build.lock"), _caching_in(folder):
-            self._compiled.append(numba.cfunc(self._signature, **_OPTIONS)(self._function))
+        with FileLock(self._cache.lock) if isinstance(self._cache, CodeCache) else nullcontext():
+            compiled.compile()
+        self._compiled.append(compiled)
         return Address(self._compiled[0].address, getattr, self, "address")
 
     def __reduce__(self) -> Any:
@@ -104,17 +117,11 @@ def _callback_named(module: str, name: str) -> Callback:
 
 @cache
 def native_fill(source: str) -> Callback:
-    """A generated model source as machine code. numba caches only what it finds in a file."""
-    name = f"dsgevar_model_{digest(source)}"
-    folder = guard(cache_folder("models", digest(source)))
-    path = folder / f"{name}.py"
-    with FileLock(folder / "build.lock"):
-        if not path.exists() or path.read_bytes() != source.encode():
-            write_atomically(path, source)
-    module = importlib.util.module_from_spec(cast(Any, importlib.util.spec_from_file_location(name, path)))
-    exec(compile(source, path, "exec"), module.__dict__)
-    sys.modules[name] = module
-    return Callback(module.fill, _FILL, folder, source)
+    """A generated model source as machine code."""
+    module = ModuleType(f"dsgevar_model_{digest(source)}")
+    exec(compile(without_negative_powers(source), module.__name__, "exec"), module.__dict__)
+    sys.modules[module.__name__] = module  # numba looks for it there when it loads the code
+    return Callback(module.fill, VOID(POINTER, POINTER), source)
 
 
 class _Announcer(event.Listener):
@@ -123,8 +130,7 @@ class _Announcer(event.Listener):
     announced = False
 
     def on_start(self, compilation: Any) -> None:
-        source = Path(compilation.data["dispatcher"].py_func.__code__.co_filename)
-        if not self.announced and source.is_relative_to(_RUNTIME):
+        if not self.announced and _is_ours(compilation.data["dispatcher"].py_func):
             self.announced = True
             logging.getLogger("dsgevar").warning(
                 "Compiling numerical kernels. This happens once for each installation, not for each model."

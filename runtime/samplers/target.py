@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
 
 from ..base import causes
 from ..base.arrays import Indices, Matrix, Vector, floats
@@ -14,10 +13,11 @@ from ..base.parallel import Workers, blocks
 from ..native.jit import Callback, kernel, routine
 from ..native.pointers import Packed, caller, unpacker
 from ..native.scratch import Scratch, close_scratch, open_scratch, vector
+from ..native.signatures import INTEGER, POINTER, REAL
 from ..native.views import view
 from ..priors.joint import Prior, PriorArrays, from_unbounded, log_prior
 
-_SIGNATURE = types.float64(*[types.int64] * 2, *[types.CPointer(types.float64)] * 2)
+_SIGNATURE = REAL(INTEGER, INTEGER, POINTER, POINTER)
 
 
 def likelihood_function(function: Callable[[Scratch, int, Vector, Vector], float]) -> Callback:
@@ -105,7 +105,7 @@ class Target:
 
 
 unpack_target = unpacker(TargetArrays)
-_call = caller(types.float64)
+_call = caller(REAL)
 
 
 @kernel

@@ -2,21 +2,20 @@
 
 import math
 
-from numba import types
-
 from ..base.arrays import Matrix, Vector
 from ..native.jit import Callback, routine
 from ..native.lapack import least_squares
 from ..native.linalg import solve_into
 from ..native.pointers import caller
 from ..native.scratch import Scratch, close_scratch, copied, open_scratch, padded, vector
+from ..native.signatures import INTEGER, VOID
 from ..native.views import view_at
 from .compiled import Block
 from .model_arrays import ModelArrays, unpack_model
 from .steady import LARGEST_RESIDUAL, LARGEST_SHARE, ROUNDING, SMALLEST_LEVEL
 
 _LEVEL, _RESIDUAL = int(Block.LEVEL), int(Block.RESIDUAL)
-_call = caller(types.void)
+_call = caller(VOID)
 
 
 def _settle(work: Scratch, address: int, values_at: int, coefficients_at: int) -> None:
@@ -37,7 +36,7 @@ def _settle(work: Scratch, address: int, values_at: int, coefficients_at: int) -
     coefficients[model.starts[_RESIDUAL]] = 0.0 if done == 1.0 else math.inf
 
 
-settler = Callback(_settle, types.void(*[types.int64] * 4))
+settler = Callback(_settle, VOID(INTEGER, INTEGER, INTEGER, INTEGER))
 
 
 @routine

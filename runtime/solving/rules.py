@@ -2,8 +2,6 @@
 
 import math
 
-from numba import types
-
 from ..base import causes
 from ..base.arrays import Matrix, Vector
 from ..native.jit import Callback, inlined, routine
@@ -23,6 +21,7 @@ from ..native.linalg import (
 )
 from ..native.pointers import caller
 from ..native.scratch import Scratch, padded, vector
+from ..native.signatures import INTEGER, VOID
 from ..native.views import rows_of, view_at
 from .compiled import Block
 from .doubling import IN_DOUBT, solve_by_doubling
@@ -31,7 +30,7 @@ from .model_arrays import ModelArrays, unpack_model
 LEAD, CURRENT, LAG, SHOCK, CONSTANT = (int(block) for block in Block if block <= Block.CONSTANT)
 _LEVEL, _RESIDUAL = int(Block.LEVEL), int(Block.RESIDUAL)
 
-_call, _call_solver = caller(types.void), caller(types.int64)
+_call, _call_solver = caller(VOID), caller(INTEGER)
 
 
 @routine
@@ -71,7 +70,7 @@ def _solve(work: Scratch, address: int, coefficients_at: int, rules_at: int, wid
 
 
 # The solver is most of the machine code. Behind a pointer it is compiled once, not once for each kernel.
-solver = Callback(_solve, types.int64(*[types.int64] * 5))
+solver = Callback(_solve, INTEGER(INTEGER, INTEGER, INTEGER, INTEGER, INTEGER))
 
 
 @inlined

@@ -2,21 +2,20 @@
 
 from typing import NamedTuple
 
-from numba import types
-
 from ..base import causes
 from ..base.arrays import Indices, Matrix, Vector
 from ..native.jit import inlined, routine
 from ..native.linalg import cholesky_into, clone, lyapunov_into, product, take, transposed
 from ..native.pointers import caller
 from ..native.scratch import Scratch, padded
+from ..native.signatures import INTEGER
 from .compiled import Block
 from .model_arrays import ModelArrays
 from .rules import decision_rules, scatter
 
 _SHOCK_COVARIANCE, _ERROR_COVARIANCE = int(Block.SHOCK_COVARIANCE), int(Block.ERROR_COVARIANCE)
 _SEMIDEFINITE = 1e-12
-_call = caller(types.int64)
+_call = caller(INTEGER)
 
 
 class StateSpace(NamedTuple):

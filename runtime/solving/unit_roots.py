@@ -1,13 +1,12 @@
 """What is known of the first state when a model has unit roots, and so no stationary distribution."""
 
-from numba import types
-
 from ..base import causes
 from ..base.arrays import Matrix
 from ..native.jit import Callback, routine
 from ..native.lapack import Lapack, ordered_schur
 from ..native.linalg import clone, copy_into, frobenius, lyapunov_into, multiply_into, product, scale_row, transposed
 from ..native.scratch import Scratch, width_of
+from ..native.signatures import INTEGER
 from ..native.views import rows_of, view_at
 from .model_arrays import unpack_model
 
@@ -68,4 +67,4 @@ def _start(work: Scratch, address: int, T_at: int, R_at: int, P_at: int) -> int:
     return causes.OK
 
 
-starter = Callback(_start, types.int64(*[types.int64] * 5))
+starter = Callback(_start, INTEGER(INTEGER, INTEGER, INTEGER, INTEGER, INTEGER))

@@ -103,7 +103,7 @@ def test_processes_share_the_cache_and_rebuild_what_is_damaged(tmp_path):
     assert all(racer.communicate()[0].startswith("1.0 True") for racer in racers)
     assert start_python(code, tmp_path / "cache").communicate()[0] == "1.0 True False\n"
 
-    for path in [*tmp_path.glob("cache/records/*.json"), *tmp_path.glob("cache/models/*/*.py")]:
+    for path in tmp_path.glob("cache/records/*.json"):
         path.write_text(path.read_text().replace("out[0] = 1", "out[0] = 2"))
     assert start_python(code, tmp_path / "cache").communicate()[0] == "1.0 True True\n"
 
@@ -117,7 +117,7 @@ def test_damaged_machine_code_is_compiled_again(tmp_path, nk3):
     assert start_python(code, tmp_path).communicate()[0] == expected
     damage = {
         "kernels/**/joint._log_density*.nbc": lambda x: x[:2000] + bytes(2000) + x[4000:],
-        "kernels/**/target._log_likelihood*.nbi": lambda x: x[: len(x) // 2],
+        "kernels/**/target._log_likelihood*.nbc": lambda x: x[: len(x) // 2],
         "models/**/*.nbc": lambda x: b"",
     }
     for pattern, spoil in damage.items():

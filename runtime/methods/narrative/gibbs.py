@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
 
 from ...base.arrays import Floats, Indices, Matrix, Vector, floats, indices
 from ...base.errors import DataError
@@ -13,6 +12,7 @@ from ...native.jit import Callback, inlined, kernel
 from ...native.linalg import add_into, back_substitute, block, cholesky_into, clone, multiply_into, product, transposed
 from ...native.pointers import Packed, caller, unpacker
 from ...native.scratch import Scratch, blank, close_scratch, open_scratch, padded
+from ...native.signatures import INTEGER, POINTER, REAL
 from ...native.simd import LANES
 from ...native.views import rows_of, view
 from ...samplers.random_blocks import BATCH
@@ -137,7 +137,7 @@ def _with_padding(matrix: Matrix) -> Matrix:
 
 
 unpack_state = unpacker(State)
-call_step = caller(types.float64)
+call_step = caller(REAL)
 
 
 @kernel
@@ -179,7 +179,7 @@ def _step(work: Scratch, address: int, moments_at: Vector, draw: int) -> float:
 
 
 # Behind a pointer, one copy of the machine code serves the flat prior, the DSGE prior and Chib's runs.
-_stepper = Callback(_step, types.float64(types.int64, types.int64, types.CPointer(types.float64), types.int64))
+_stepper = Callback(_step, REAL(INTEGER, INTEGER, POINTER, INTEGER))
 
 
 @inlined

@@ -6,13 +6,13 @@ Instrument j is z_j = loading_j * (its shock, with unit variance) + noise_j * (a
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
 
 from ...base import causes
 from ...base.arrays import Floats, Indices, Matrix, Vector, floats
 from ...native.jit import Callback, kernel
 from ...native.pointers import Packed, caller, unpacker
 from ...native.scratch import Scratch, close_scratch, open_scratch, vector
+from ...native.signatures import INTEGER, POINTER
 from ...native.views import view
 from ...solving.model_arrays import ModelArrays
 from ...solving.native_model import NativeModel
@@ -49,7 +49,7 @@ class ModelMoments:
 
 
 _unpack = unpacker(_Problem)
-call_fill = caller(types.int64)
+call_fill = caller(INTEGER)
 
 
 def _fill(work: Scratch, address: int, theta: Vector, out: Vector, width: int) -> int:
@@ -75,7 +75,7 @@ def _fill(work: Scratch, address: int, theta: Vector, out: Vector, width: int) -
     return causes.OK
 
 
-_filler = Callback(_fill, types.int64(types.int64, types.int64, *[types.CPointer(types.float64)] * 2, types.int64))
+_filler = Callback(_fill, INTEGER(INTEGER, INTEGER, POINTER, POINTER, INTEGER))
 
 
 @kernel
