@@ -60,8 +60,7 @@ def _check_static_equations(spec: ModelSpec) -> None:
 
 
 def _check_measurement_errors(spec: ModelSpec) -> None:
-    settings = [command.settings for command in spec.commands]
-    sized = {name for s in settings for name in (*s.values, *(row.name for row in s.estimated))}
+    sized = {name for command in spec.commands for name in command.settings.values}
     paired = {name for pair in spec.pairs for name in pair}
     for name, declared in spec.variables.items():
         if name in spec.observation_trends and name not in spec.observables:

@@ -1,10 +1,12 @@
-"""estimated_params, estimated_params_init and estimated_params_bounds."""
+"""estimated_params, and the blocks that amend it: estimated_params_init, _bounds and _remove."""
 
 import math
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ..runtime.base.errors import notify, suggest
+from .options import Options
 from .spec import WEIGHT, Estimated, pair_names, stderr_name
 from .tree import Expression, Kind, Name, Row, Statement
 from .workspace import Workspace
@@ -19,13 +21,14 @@ _FORMS = (
     "or, with no prior, NAME [, START [, LOWER, UPPER]];"
 )
 
+# A file that holds one of these is written for Dynare 6 or later.
+_NEWER_SYNTAX = re.compile(r"^\s*(estimated_params_remove|estimated_params\s*\(\s*overwrite)\b", re.I | re.M)
+
 
 def read_estimated(space: Workspace, head: Statement, rows: Iterable[Row]) -> None:
-    used = any(command.name == "estimation" for command in space.spec.commands)
-    if used or any(option.name == "overwrite" for option in head.options):
+    rows = list(rows)
+    if Options(head, space.source).is_on("overwrite") or _replaces_earlier(space, head, rows):
         space.estimated.clear()
-    elif space.estimated:
-        notify(f"{space.source.place(head.at)}: this block adds to the earlier one; Dynare 5 would replace it")
     for row in rows:
         name = _name(space, row)
         if name in space.estimated:
@@ -40,26 +43,58 @@ def read_estimated(space: Workspace, head: Statement, rows: Iterable[Row]) -> No
         space.estimated[name] = Estimated(name, row.at, start, lower, upper, shape, _numbers(space, prior[1:5], 4))
 
 
+def _replaces_earlier(space: Workspace, head: Statement, rows: list[Row]) -> bool:
+    """In Dynare 5 a second block replaces the first, and in Dynare 6 it adds to it. The file decides which it means."""
+    if not space.estimated or _NEWER_SYNTAX.search(space.source.text):
+        return False
+    if any(_name(space, row) in space.estimated for row in rows):
+        return True  # Dynare 6 would stop here
+    place = space.source.place(head.at)
+    if any(command.name == "estimation" for command in space.spec.commands):
+        notify(f"{place}: this block replaces the earlier one, as in Dynare 5; Dynare 6 would add to it")
+        return True
+    notify(f"{place}: this block adds to the earlier one, as in Dynare 6; Dynare 5 would replace it")
+    return False
+
+
 def read_starts(space: Workspace, head: Statement, rows: Iterable[Row]) -> None:
-    space.use_calibration |= any(option.name == "use_calibration" for option in head.options)
-    for row in rows:
-        old, (start,) = _amended(space, row, "NAME, START;")
+    space.use_calibration |= Options(head, space.source).is_on("use_calibration")
+    for old, (start,) in _amendments(space, rows, "NAME, START;"):
         space.estimated[old.name] = replace(old, start=start)
 
 
 def read_bounds(space: Workspace, head: Statement, rows: Iterable[Row]) -> None:
-    for row in rows:
-        old, (lower, upper) = _amended(space, row, "NAME, LOWER, UPPER;")
+    for old, (lower, upper) in _amendments(space, rows, "NAME, LOWER, UPPER;"):
         space.estimated[old.name] = replace(old, lower=lower, upper=upper)
 
 
-def _amended(space: Workspace, row: Row, form: str) -> tuple[Estimated, tuple[float, ...]]:
-    name = _name(space, row)
-    if name not in space.estimated:
-        raise space.source.error(row.at, f"'{name}' is not estimated", "List it in estimated_params first.")
-    if len(row.values) != form.count(","):
-        raise space.source.error(row.at, "this row has the wrong number of fields", f"Write {form}")
-    return space.estimated[name], _numbers(space, row.values, 0)
+def read_removals(space: Workspace, head: Statement, rows: Iterable[Row]) -> None:
+    for old, _ in _amendments(space, rows, "NAME;"):
+        del space.estimated[old.name]
+
+
+def _amendments(space: Workspace, rows: Iterable[Row], form: str) -> Iterator[tuple[Estimated, tuple[float, ...]]]:
+    """The estimated row that each of these rows amends, with the new numbers."""
+    for row in rows:
+        name = _name(space, row)
+        if len(row.values) != form.count(","):
+            raise space.source.error(row.at, "this row has the wrong number of fields", f"Write {form}")
+        if name in space.estimated:
+            yield space.estimated[name], _numbers(space, row.values, 0)
+        else:
+            notify(f"{space.source.place(row.at)}: '{name}' is not estimated, so as in Dynare this row is not used")
+
+
+def drop_unobserved_errors(space: Workspace) -> None:
+    """A measurement error on a variable that is not observed has no part in the likelihood."""
+    spec = space.spec
+    unobserved = spec.variables.keys() - set(spec.observables)
+    for name, row in list(space.estimated.items()):
+        kind, *owners = name.replace(",", "").split()
+        if kind in ("stderr", "corr") and unobserved.intersection(owners):
+            notify(f"{space.source.place(row.at)}: '{name}' is not estimated, because its variable is not observed")
+            del space.estimated[name]
+            spec.pairs = [pair for pair in spec.pairs if pair != tuple(owners) or name in space.values]
 
 
 def _name(space: Workspace, row: Row) -> str:

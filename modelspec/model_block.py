@@ -4,13 +4,16 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from ..runtime.base.errors import notify
 from .arithmetic import CONSTANTS, FUNCTIONS, function_name
+from .options import Options
 from .spec import ModelSpec
 from .tree import (
     Assignment,
     Call,
     Chain,
     Declared,
+    Declaring,
     Equation,
     Expression,
     Kind,
@@ -26,21 +29,22 @@ from .workspace import Workspace
 
 MOST_PERIODS = 400
 
-# These choose how Dynare computes, not what.
-_HARMLESS_OPTIONS = {
-    *("use_dll", "block", "bytecode", "cutoff", "mfs", "no_static", "differentiate_forward_vars"),
-    *("parallel_local_files", "balanced_growth_test_tol"),
-}
+
+def read_model_options(space: Workspace, head: Statement) -> None:
+    space.spec.declared_linear |= Options(head, space.source).is_on("linear")
 
 
 def read_model(space: Workspace, head: Statement, rows: Iterable[Assignment | Equation]) -> None:
+    read_model_options(space, head)
+    add_equations(space, rows)
+
+
+def add_equations(space: Workspace, rows: Iterable[Assignment | Equation]) -> None:
     spec, source = space.spec, space.source
-    for option in head.options:
-        if option.name == "linear":
-            spec.declared_linear = True
-        elif option.name not in _HARMLESS_OPTIONS:
-            raise source.error(option.at, f"model has no option '{option.name}'", "The usual one is 'linear'.")
-    first_equation, first_local = len(spec.equations), len(spec.locals)
+    rows = list(rows)
+    _declare_inline(space, rows)
+    first_equation = len(spec.equations)
+    first_local = len(spec.locals)
     for row in rows:
         if isinstance(row, Assignment):
             if kind := space.kind(row.name):
@@ -50,13 +54,37 @@ def read_model(space: Workspace, head: Statement, rows: Iterable[Assignment | Eq
         if tag := row.tag("bind") or row.tag("relax"):
             what = "occasionally binding constraints (OccBin)"
             raise source.unsupported(tag.at, what, "Keep one form of this equation.")
-        tag = row.tag("endogenous")
-        if tag and isinstance(tag.value, str) and re.fullmatch(r"\w+", tag.value, re.A) and not space.kind(tag.value):
-            spec.variables[tag.value] = Declared(tag.at, tag.value, "", ())
         equation = replace(row, residual=resolve(row.residual, space))
         (spec.static_equations if row.tag("static") else spec.equations).append(equation)
     if spec.trends:
         space.trends.remove_from(spec, first_equation, first_local, space.values)
+    _add_logarithms(space)
+
+
+def _declare_inline(space: Workspace, rows: list[Assignment | Equation]) -> None:
+    """`y|e` and [endogenous='y'] declare y for the whole block. Names take the order of their first use."""
+    uses: list[Name | Call] = []
+    for row in rows:
+        tag = row.tag("endogenous") if isinstance(row, Equation) else None
+        if tag and isinstance(tag.value, str) and re.fullmatch(r"\w+", tag.value, re.A) and not space.kind(tag.value):
+            uses.append(Declaring(tag.at, tag.value, Kind.VARIABLE))
+        formula = row.residual if isinstance(row, Equation) else row.value
+        uses += [node for node in walk(formula) if isinstance(node, Name | Call)]
+    first_use = {node.name: node.at for node in reversed(uses)}
+    for node in sorted((node for node in uses if isinstance(node, Declaring)), key=lambda node: first_use[node.name]):
+        space.declare(Declared(node.at, node.name, "", ()), node.kind)
+
+
+def _add_logarithms(space: Workspace) -> None:
+    """var(log) y changes no first-order response of y, so Dynare's LOG_y is added only if the file names it."""
+    spec = space.spec
+    for name in spec.logged:
+        logarithm = f"LOG_{name}"
+        if name in spec.variables and not space.kind(logarithm) and re.search(rf"\b{logarithm}\b", space.source.text):
+            at = spec.variables[name].at
+            space.declare(Declared(at, logarithm, "", ()), Kind.VARIABLE)
+            level = Call(at, "log", (Symbol(at, Kind.VARIABLE, name),))
+            spec.equations.append(Equation(at, Chain(at, Symbol(at, Kind.VARIABLE, logarithm), (("-", level),)), ()))
 
 
 def resolve(node: Expression, space: Workspace) -> Expression:
@@ -120,6 +148,11 @@ def _symbol(node: Name, shift: int, space: Workspace) -> Symbol:
         cause = f"the model-local variable '{node.name}' cannot have a lead or lag"
         raise space.source.error(node.at, cause, "Define a second one for the other period.")
     if kind == Kind.PARAMETER:
+        if shift:
+            notify(
+                f"{space.source.place(node.at)}: '{node.name}' is a parameter, so as in Dynare its "
+                f"{'lead' if shift > 0 else 'lag'} changes nothing. Did you mean a variable, or {node.name}*(...)?"
+            )
         return Symbol(node.at, kind, node.name)
     return Symbol(node.at, kind, node.name, shift - (node.name in space.spec.predetermined))
 

@@ -15,8 +15,10 @@ from .tree import (
     Call,
     Chain,
     Declared,
+    Declaring,
     Equation,
     Expression,
+    Kind,
     Name,
     Number,
     Option,
@@ -27,8 +29,9 @@ from .tree import (
 
 MOST_NESTING = 100
 
-_STARTS = ["statement", "assignment", "model_row", "shocks_row", "estimated_row", "own_row", "trending", "trend_row"]
-_STARTS += ["initial_row", "regime_row", "factor_row", "weight_row"]
+_STARTS = """statement trending choosing assignment model_row shocks_row estimated_row own_row trend_row initial_row
+    regime_row factor_row weight_row group_row""".split()
+_KINDS = {"|e": Kind.VARIABLE, "|x": Kind.SHOCK, "|p": Kind.PARAMETER}
 _SPELLINGS = {
     "NAME": "a name",
     "NUMBER": "a number",
@@ -61,6 +64,9 @@ class _Builder(Transformer[Token, Any]):
 
     def name(self, token: Token) -> Name:
         return Name(_at(token), str(token))
+
+    def declaring(self, token: Token, mark: Token) -> Declaring:
+        return Declaring(_at(token), str(token), _KINDS[mark.lower()])
 
     def call(self, token: Token, *arguments: Expression) -> Call:
         return Call(_at(token), str(token), arguments)
@@ -106,8 +112,17 @@ class _Builder(Transformer[Token, Any]):
     def statement(self, token: Token, options: tuple[Option, ...] | None, *names: Declared) -> Statement:
         return Statement(_at(token), token.lower(), options or (), names)
 
-    def trending(self, token: Token, key: Token, value: Expression, *names: Declared) -> tuple[Statement, Assignment]:
-        return self.statement(token, None, *names), Assignment(_at(key), key.lower(), value)
+    def trending(
+        self, token: Token, flag: Token | None, key: Token, value: Expression, *names: Declared
+    ) -> tuple[Statement, Assignment]:
+        options = (self.option(flag, None),) if flag else ()
+        return self.statement(token, options, *names), Assignment(_at(key), key.lower(), value)
+
+    def choosing(self, token: Token, *choices: tuple[Option, ...]) -> tuple[tuple[Option, ...], ...]:
+        return choices
+
+    def by_name(self, token: Token) -> tuple[Option]:
+        return (Option(_at(token), "name", self.string(token)),)
 
     def assignment(self, token: Token, value: Expression) -> Assignment:
         return Assignment(_at(token), str(token), value)
@@ -133,6 +148,9 @@ class _Builder(Transformer[Token, Any]):
 
     def weight_row(self, first: Token, second: Token | None, weight: Expression) -> Row:
         return Row(_at(first), "", self.names(first, second or first), (weight,))
+
+    def group_row(self, label: Token, names: tuple[Name, ...]) -> Row:
+        return Row(_at(label), label.strip("'\""), names, ())
 
     def factor_row(self, *values: Expression) -> Row:
         return Row(values[0].at, "", (), values)

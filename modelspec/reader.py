@@ -1,30 +1,43 @@
 """Reading a model file from top to bottom, as Dynare would run it."""
 
-import difflib
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import PurePath
 from typing import Any
 
-from ..runtime.base.errors import ModelError, UnsupportedError, listing, notify
+from ..runtime.base.errors import ModelError, UnsupportedError, notify
 from .checks import check_model
+from .commands import add_command, prepare_estimation, require_known_parameters
+from .companions import refuse_hooks
+from .data_statement import read_origin
+from .declarations import DECLARATIONS, declare, has_formula
+from .dynare_functions import dynare_functions
+from .fates.of_options import OPTIONS
+from .fates.of_statements import BLOCKS, LEFT_IN_FORCE, PERFECT_FORESIGHT, STATEMENTS
+from .fates.rows import Fate
 from .files import Files
 from .matlab.values import Unknown
-from .options import inherit
+from .model_edits import remove_equations, replace_equations
+from .options import Options, put_in_force
 from .parser import parse
+from .remarks import flag_misspelt_parameters, name_skipped_lines
 from .scanner import Scanner, last_statement
 from .source import Source
 from .spec import ANALYSING, COMPUTING, Command, ModelSpec
-from .statements import BLOCK_READERS, DECLARATIONS, STATEMENTS, declare, listed_variables
+from .statements import BLOCK_READERS, STATEMENT_READERS, listed_variables
 from .steady_blocks import check_steady_state_function, read_saved_values
-from .tree import Kind, Name, Option, Row, Statement, walk
-from .vocabulary import BLOCKS, COMMANDS, KEYWORDS, PERFECT_FORESIGHT, REFUSED, SKIPPED_BLOCKS, STRUCTURE
+from .tree import Kind, Name, Option, Row, Statement
+from .vocabulary import COMMANDS, KEYWORDS, STRUCTURE
 from .workspace import SteadyStateSolver, Workspace
 
-MOST_COMMANDS = 2000
-
-_WITHOUT_NAMES = ("steady", "check", "estimation_options", *BLOCKS)
-_DISPENSABLE = (*ANALYSING, "histval", "conditional_forecast_paths", "smoother2histval")
-_WITH_TREND = re.compile(r"\w+\s*\(\s*\w+\s*=")
+_WITHOUT_NAMES = ("steady", "check", "estimation_options", "model_options", "data", "smoother2histval", *BLOCKS)
+# If one of these cannot be read, only the commands that draw on it are lost.
+_DISPENSABLE = (*ANALYSING, "histval", "histval_file", "conditional_forecast_paths", "smoother2histval", "shock_groups")
+_RESID = re.compile(r"resid\s*(\([^()]*\))?", re.I)
+_DOTTED_PRIOR = re.compile(
+    r"(?:(?:std|corr)\s*\([^()]*\)|\[[\w\s,]*\]|(?P<name>\w+))(?:\.\w+)?\.(?:prior|options|subsamples)\s*[(=]", re.I
+)
 
 
 def read_spec(source: Source, files: Files, solve: SteadyStateSolver) -> ModelSpec:
@@ -40,9 +53,12 @@ def read_spec(source: Source, files: Files, solve: SteadyStateSolver) -> ModelSp
 
 class _Reader:
     def __init__(self, spec: ModelSpec, solve: SteadyStateSolver) -> None:
-        self.spec, self.source = spec, spec.source
-        self.space, self.scanner = Workspace(spec), Scanner(spec.source)
+        self.spec = spec
+        self.source = spec.source
+        self.space = Workspace(spec)
+        self.scanner = Scanner(spec.source)
         self.script = self.space.script
+        self.script.dynare_functions = dynare_functions(self.space)
         self.start = 0  # of the statement being read
         self._solve = solve
         self._last_computation = last_statement(self.source.text, COMPUTING)
@@ -50,38 +66,56 @@ class _Reader:
         self._structure_read: set[int] = set()
         self._matlab_end = -1  # of the last MATLAB statement
         self._has_computed = False
+        self._saved: dict[PurePath, Workspace] = {}  # by save_params_and_steady_state
 
     def read(self) -> None:
-        check_steady_state_function(self.spec)
+        spec, space = self.spec, self.space
+        refuse_hooks(spec)
+        check_steady_state_function(spec)
         try:
-            while not self.scanner.at_end():
-                self.start = self.scanner.position
-                if self._has_computed and not self._lies_ahead(self._last_command):
-                    self.script.go_idle()
-                self._read_statement()
-            for frame in self.script.flow.frames[-1:] if not self.script.is_idle else ():
-                raise self.source.error(frame.start, f"this MATLAB {frame.keyword} is never closed", "Add its 'end'.")
+            self._read_statements()
         except UnsupportedError as refusal:
             if not self._has_computed:
                 raise
-            self.spec.refusal, self.spec.computes_after_refusal = refusal, self._lies_ahead(self._last_computation)
+            spec.refusal = refusal
+            spec.computes_after_refusal = self._lies_ahead(self._last_computation)
         if not self._has_computed:
-            self._require_known_parameters()
-        self.spec.commands.append(Command(Statement(self.start, "end", (), ()), self.space.settings()))
-        self._say_what_was_skipped()
+            require_known_parameters(space)
+        if space.results.last_estimation < 0:
+            prepare_estimation(space, self.start)  # a caller may estimate without the command
+        spec.commands.append(Command(Statement(self.start, "end", (), ()), space.settings()))
+        flag_misspelt_parameters(space, self._last_command if self._has_computed else len(self.source.text))
+        if not spec.awaited:
+            name_skipped_lines(space)
+
+    def _read_statements(self) -> None:
+        while not self.scanner.at_end():
+            self.start = self.scanner.position
+            if self._has_computed and not self._lies_ahead(self._last_command):
+                self.script.go_idle()
+            self._read_statement()
+        if self.script.flow.frames and not self.script.is_idle:
+            frame = self.script.flow.frames[-1]
+            raise self.source.error(frame.start, f"this MATLAB {frame.keyword} is never closed", "Add its 'end'.")
 
     def _lies_ahead(self, position: int) -> bool:
         loop = self.script.flow.earliest
         return position >= (self.start if loop is None else loop)
 
     def _read_statement(self) -> None:
-        word, scanner = self.scanner.word(), self.scanner
-        keyword, is_assignment = word.lower(), scanner.is_assignment()
+        scanner = self.scanner
+        word = scanner.word()
+        keyword = word.lower()
+        is_assignment = scanner.is_assignment()
         if is_assignment and self.space.kind(word) not in (None, Kind.LOCAL):
             self._assign(word)
         elif is_assignment and word == "Sigma_e" and self.script.flow.state is True:
             scanner.position = self.script.read_covariance(self.start)
-        elif is_assignment or keyword not in KEYWORDS or (word in self.script.variables and keyword not in STRUCTURE):
+        elif self._is_dotted_prior():
+            scanner.statement()
+            self.spec.skipped.append((self.start, "a prior in dotted form"))
+            self.space.options.setdefault("dotted_prior", Option(self.start, "dotted_prior", None))
+        elif is_assignment or self._is_matlab(word):
             scanner.position = self._matlab_end = self.script.step(self.source, self.start)
         elif keyword == "verbatim":
             scanner.statement()
@@ -94,15 +128,14 @@ class _Reader:
         else:
             self._carry_out(keyword)
 
-    def _try(self, keyword: str) -> None:
-        start = self.start
-        try:
-            self._carry_out(keyword)
-        except ModelError as fault:
-            self.scanner.position = self.start = start
-            self._pass_over(keyword)
-            self.spec.skipped.append((start, f"{keyword}, because {fault.cause}"))
-            self.space.arguments["unread"] = keyword if keyword not in ANALYSING else self.space.arguments.get("unread")
+    def _is_dotted_prior(self) -> bool:
+        match = _DOTTED_PRIOR.match(self.source.text, self.start)
+        return match is not None and (match["name"] is None or self.space.kind(match["name"]) is not None)
+
+    def _is_matlab(self, word: str) -> bool:
+        if word.lower() not in KEYWORDS or self.source.text.startswith(".", self.start + len(word)):
+            return True
+        return word in self.script.variables and word.lower() not in STRUCTURE
 
     def _is_reached(self, keyword: str) -> bool:
         if keyword in STRUCTURE:
@@ -111,79 +144,148 @@ class _Reader:
             return is_new
         self.script.count_step(self.source.place(self.start))
         state = self.script.flow.state
-        if (
-            isinstance(state, Unknown)
-            and not self.script.is_idle
-            and keyword in {*COMMANDS, *BLOCKS, *REFUSED} - {*_DISPENSABLE}
-        ):
-            raise state.refusal(keyword)
+        if isinstance(state, Unknown) and not self.script.is_idle:
+            if keyword in _DISPENSABLE:
+                self._lose(keyword, "it is not known whether MATLAB reaches it")
+            elif STATEMENTS[keyword].fate in (Fate.OBEYED, Fate.REFUSED) and not keyword.startswith("save"):
+                raise state.refusal(keyword)
         return state is True
 
-    def _pass_over(self, keyword: str) -> None:
-        self.scanner.statement()
-        if keyword in BLOCKS or keyword in SKIPPED_BLOCKS:
+    def _try(self, keyword: str) -> None:
+        start = self.start
+        try:
+            self._carry_out(keyword)
+        except ModelError as fault:
+            self.scanner.position = self.start = start
+            self._pass_over(keyword)
+            self._lose(keyword, fault.cause)
+
+    def _lose(self, keyword: str, reason: str) -> None:
+        self.spec.skipped.append((self.start, f"{keyword}, because {reason}"))
+        if keyword not in (*ANALYSING, "shock_groups"):
+            self.space.arguments["unread"] = keyword
+
+    def _pass_over(self, keyword: str) -> slice:
+        """Returns the statement, or the head of the block."""
+        if keyword == "resid" and (match := _RESID.match(self.source.text, self.start)):
+            self.scanner.position = match.end()  # in Dynare 5 it is a MATLAB function, and needs no semicolon
+            return slice(*match.span())
+        head = self.scanner.statement()
+        if keyword in BLOCKS:
             list(self.scanner.rows(keyword, self.start))
+        return head
 
     def _carry_out(self, keyword: str) -> None:
-        if keyword in DECLARATIONS and _WITH_TREND.match(self.source.text, self.start):
-            declare(self.space, *parse(self.source, self.scanner.statement(), "trending"))
-        elif keyword in STATEMENTS:
-            STATEMENTS[keyword](self.space, self._head(keyword))
+        space, source = self.space, self.source
+        if STATEMENTS[keyword].fate is not Fate.OBEYED:
+            self._leave_out(keyword)
+        elif keyword in DECLARATIONS and has_formula(source.text, self.start):
+            declare(space, *parse(source, self.scanner.statement(), "trending"))
+        elif keyword in STATEMENT_READERS:
+            STATEMENT_READERS[keyword](space, self._head(keyword))
         elif keyword in BLOCK_READERS:
-            head, (read, rule) = self._head(keyword), BLOCK_READERS[keyword]
-            read(self.space, head, self._rows(head, rule))
+            head = self._head(keyword)
+            Options(head, source)
+            read, rule = BLOCK_READERS[keyword]
+            read(space, head, self._rows(keyword, head.at, rule))
         elif keyword in COMMANDS:
-            self._command(self._head(keyword))
-        elif keyword == "load_params_and_steady_state":
-            read_saved_values(self.space, self.start, self.source.text[self.scanner.statement()])
-        elif keyword == "periods":
-            count = re.sub(r"\D", "", self.source.text[self.scanner.statement()])[:12]
-            self.space.options[keyword] = Option(self.start, keyword, float(count or 0))
+            head = self._head(keyword)
+            listed_variables(space, head)
+            add_command(space, head, self._solve)
+            self._has_computed |= keyword in COMPUTING
         else:
-            self._leave_out(REFUSED.get(keyword, ""), keyword)
-            self._pass_over(keyword)
+            self._read_irregular(keyword, self.scanner.statement())
 
-    def _leave_out(self, feature: str, what: str) -> None:
+    def _read_irregular(self, keyword: str, span: slice) -> None:
+        """The statements that do not have the form `keyword(options) names;`."""
+        space, source = self.space, self.source
+        text = source.text[span]
+        file = PurePath(re.sub(r"^\w+\s*\(|\)\s*;$", "", text).strip("'\" "))
+        match keyword:
+            case "model_remove":
+                remove_equations(space, parse(source, span, "choosing"))
+            case "model_replace":
+                replace_equations(space, parse(source, span, "choosing"), self._rows(keyword, span.start, "model_row"))
+            case "periods":
+                put_in_force(Option(span.start, keyword, float(re.sub(r"\D", "", text)[:12] or 0)), space.options)
+            case "set_time":
+                space.arguments["origin"] = read_origin(source, span)
+            case "save_params_and_steady_state":
+                self._saved[file] = space.snapshot()
+                self.spec.skipped.append((span.start, f"the writing of {file}"))
+            case "load_params_and_steady_state" if file in self._saved:
+                saved = self._saved[file]
+                for name in (*self.spec.parameters, *self.spec.variables, *self.spec.shocks, *self.spec.deterministic):
+                    space.set_value(name, saved.value_of(Name(span.start, name)))
+            case _:
+                read_saved_values(space, span.start, text)
+
+    def _leave_out(self, keyword: str) -> None:
+        rule = STATEMENTS[keyword]
+        if keyword in OPTIONS["estimation"]:  # it bears on nothing else, so the refusal can wait for an estimation
+            self.space.options[keyword] = Option(self.start, keyword, None)
+            self.spec.skipped.append((self.start, keyword))
+        elif rule.fate is Fate.REFUSED:
+            self._refuse(rule.reason, keyword, rule.cure)
+        elif rule.fate is Fate.OMITTED:
+            self.spec.skipped.append((self.start, keyword))
+        head = self._pass_over(keyword)
+        if keyword in LEFT_IN_FORCE:
+            with suppress(ModelError):  # its own options may have forms that we do not know
+                for option in parse(self.source, head, "statement").options:
+                    if option.name in LEFT_IN_FORCE[keyword].split():
+                        put_in_force(option, self.space.options)
+
+    def _refuse(self, feature: str, what: str, cure: str = "") -> None:
         """Perfect foresight leaves the model as it is, so a later first-order command can still be carried out."""
-        if feature and not (feature == PERFECT_FORESIGHT and self._lies_ahead(self._last_computation)):
-            cure = "Remove it, or put it inside @#ifndef DSGEVAR ... @#endif."
+        if feature != PERFECT_FORESIGHT or not self._lies_ahead(self._last_computation):
+            cure = cure or "Remove it, or put it inside @#ifndef DSGEVAR ... @#endif."
             raise self.source.unsupported(self.start, f"{feature} ({what})", cure)
-        self.spec.skipped.append((self.start, f"{what}, which is {feature}" if feature else what))
+        self.spec.skipped.append((self.start, f"{what}, which is {feature}"))
 
     def _head(self, keyword: str) -> Statement:
-        span = self.scanner.statement()
-        if keyword == "resid":  # its legacy form, resid(1), has an option without a name
-            return Statement(span.start, keyword, (), ())
-        head: Statement = parse(self.source, span, "statement")
+        if keyword == "resid":  # its options only shorten what is printed
+            return Statement(self._pass_over(keyword).start, keyword, (), ())
+        head: Statement = parse(self.source, self.scanner.statement(), "statement")
         previous_line = self.source.place(head.at).line
         for name in head.names:
-            place = self.source.place(name.at)
-            begins_statement = name.name.lower() in (*STATEMENTS, *BLOCKS, *COMMANDS) and place.line != previous_line
+            line = self.source.place(name.at).line
+            begins_statement = name.name.lower() in (*STRUCTURE, *BLOCK_READERS, *COMMANDS) and line != previous_line
             if keyword in _WITHOUT_NAMES or (begins_statement and not self.space.kind(name.name)):
                 cause = f"a ';' is missing before '{name.name}'"
                 raise self.source.error(name.at, cause, f"End the {keyword} statement with a semicolon.")
-            previous_line = place.line
+            previous_line = line
         return head
 
-    def _rows(self, head: Statement, rule: str) -> Iterator[Any]:
-        for span in self.scanner.rows(head.keyword, head.at):
+    def _rows(self, keyword: str, head: int, rule: str) -> Iterator[Any]:
+        row = None
+        for span in self.scanner.rows(keyword, head):
             self.start = span.start
-            first = re.split(r"[\s;(]", self.source.text[span], maxsplit=1)[0].lower()
-            if head.keyword == "shocks" and first in ("periods", "values"):
-                if first == "periods":
-                    self._leave_out("" if self.spec.deterministic else PERFECT_FORESIGHT, "a path of known shocks")
-                    yield Row(span.start, first, (), ())
+            text = self.source.text[span]
+            first = re.split(r"[\s;(]", text, maxsplit=1)[0].lower()
+            if keyword == "shocks" and first in ("periods", "values"):
+                yield self._path_row(span, first, row)
                 continue
             if rule == "assignment" and first.startswith("["):
                 raise self.source.unsupported(span.start, "calls to MATLAB functions", "Write the values out.")
             is_keyword = first in ("shocks", "initval", "steady", "check", "varobs", "estimated_params")
-            if is_keyword and not self.space.kind(first) and "=" not in self.source.text[span]:
-                raise self.source.error(span.start, f"the {head.keyword} block is still open", "Close it with 'end;'.")
-            yield parse(self.source, span, rule)
+            if is_keyword and not self.space.kind(first) and "=" not in text:
+                raise self.source.error(span.start, f"the {keyword} block is still open", "Close it with 'end;'.")
+            row = parse(self.source, span, rule)
+            yield row
+
+    def _path_row(self, span: slice, keyword: str, owner: Row | None) -> Row:
+        """A `periods` or `values` row of a shocks block. Only for a varexo_det is it read."""
+        if owner and owner.names and owner.names[0].name in self.spec.deterministic:
+            return parse(self.source, span, "regime_row")
+        if keyword == "periods":
+            self._refuse(PERFECT_FORESIGHT, "a path of known shocks")
+        return Row(span.start, keyword, (), ())
 
     def _assign(self, name: str) -> None:
-        space, follows_matlab = self.space, "\n" not in self.source.text[max(self._matlab_end, 0) : self.start]
-        if follows_matlab and self._matlab_end >= 0 and (name in space.values or name not in self.spec.parameters):
+        space = self.space
+        follows_matlab = self._matlab_end >= 0 and "\n" not in self.source.text[self._matlab_end : self.start]
+        if follows_matlab and (name in space.values or name not in self.spec.parameters):
             if name in space.values and self.script.flow.state and not self.script.is_idle:
                 notify(
                     f"{self.source.place(self.start)}: this follows MATLAB on its line, so as in Dynare it leaves the "
@@ -199,54 +301,3 @@ class _Reader:
             self.script.count_step(self.source.place(self.start))
         if self.script.flow.state:
             space.assign(name, assignment.value)
-
-    def _command(self, head: Statement) -> None:
-        spec, space = self.spec, self.space
-        listed_variables(space, head)
-        self._require_known_parameters()
-        if len(spec.commands) >= MOST_COMMANDS:
-            raise self.source.unsupported(
-                head.at, f"more than {MOST_COMMANDS:,} commands", "Write this loop in Python."
-            )
-        command = Command(inherit(head, space.options), space.settings())  # in this order: its own options count
-        spec.commands.append(command)
-        spec.unchecked |= any(
-            o.name in ("nocheck", "diffuse_filter") and o.value != 0 for o in command.statement.options
-        )
-        self._has_computed |= head.keyword in COMPUTING
-        if head.keyword == "estimation":
-            space.from_estimate |= {row.name for row in command.settings.estimated}
-        if head.keyword == "osr":
-            space.from_estimate.update(space.arguments.get("parameters", ()))
-        if head.keyword != "resid":
-            space.mark_solved(self._solve, space.settings())
-
-    def _require_known_parameters(self) -> None:
-        spec, unknown = self.spec, self.space.unknown
-        if not unknown:
-            return
-        needed = {symbol.name for expression in spec.expressions for symbol in spec.symbols(expression)}
-        needed |= {node.name for row in spec.steady_state_model for node in walk(row.value) if isinstance(node, Name)}
-        for name in (name for name in unknown if name in needed - spec.stated):
-            raise unknown[name].refusal(name)
-
-    def _say_what_was_skipped(self) -> None:
-        # To Dynare a misspelt parameter is a new MATLAB variable, and the true one keeps its old value.
-        parameters, last = {name.lower(): name for name in self.spec.parameters}, self._last_command_or_end()
-        strays = [
-            (at, name, parameters[near[0]])
-            for name, at in self.script.unused.items()
-            if at < last and name not in self.spec.parameters and self.source.text.startswith(name, at)
-            if (near := difflib.get_close_matches(name.lower(), parameters, 1, 0.8))
-        ]
-        for at, name, meant in strays[:1]:
-            more = f" The same goes for {listing((other for _, other, _ in strays[1:]), 5)}." * (len(strays) > 1)
-            cause = f"'{name}' is not a parameter, and its value is never used"
-            notify(f"{self.source.place(at)}: {cause}. Did you mean '{meant}'?{more}")
-        if places := list(dict.fromkeys((place.file, place.line) for place in self.script.skipped)):
-            lines = listing((line if file == self.source.file else f"{file}:{line}" for file, line in places), 6)
-            where = f"line{'s' * (len(places) > 1)} {lines}"
-            notify(f"{self.source.file}: skipped MATLAB that cannot change the result, on {where}")
-
-    def _last_command_or_end(self) -> int:
-        return self._last_command if self._has_computed else len(self.source.text)

@@ -1,47 +1,85 @@
 """The shocks block. A variable in place of a shock stands for its measurement error."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+from ..runtime.base.errors import notify
+from .command_blocks import read_path
+from .options import Options
 from .spec import pair_names, stderr_name
 from .tree import Kind, Row, Statement
 from .workspace import Workspace
 
 
 def read_shocks(space: Workspace, head: Statement, rows: Iterable[Row]) -> None:
-    for option in head.options:
-        if option.name != "overwrite":
-            raise space.source.unsupported(option.at, f"shocks({option.name})", "Remove this block.")
+    if Options(head, space.source).is_on("overwrite"):
         space.clear_sizes([*space.spec.shocks, *space.spec.variables])
+        space.correlations.clear()
+        space.arguments["known_paths"] = {}
+    sizes: list[Row] = []
+    pairs: list[Row] = []
+    for row in _joined(space, rows):
+        is_size = len(row.names) == 1 and row.keyword != "corr"
+        (sizes if is_size else pairs).append(row)
 
-    # A covariance set earlier survives a change of variance, as in Dynare.
-    earlier = {pair: space.covariance(pair) for pair in space.spec.pairs}
-    for row in _join_stderr(space, rows):
-        if len(row.names) == 1 and row.keyword != "corr":
-            _set_size(space, row)
-        else:
-            earlier.pop(_set_pair(space, row), None)
+    # As in Dynare, a correlation from an earlier block has become a covariance, which a new variance leaves alone.
+    resized = {row.names[0].name for row in sizes}
+    restated = {space.pair(row.names) for row in pairs}
+    touched = [pair for pair in space.spec.pairs if resized.intersection(pair) and pair not in restated]
+    earlier = {pair: space.covariance(pair, head.at) for pair in touched}
+    for row in sizes:
+        _set_size(space, row)
+    for row in pairs:
+        _set_pair(space, row)
     for pair, covariance in earlier.items():
-        if space.covariance(pair) != covariance:
-            space.values.update(zip(pair_names(pair), (covariance, 0.0), strict=True))
+        if space.covariance(pair, head.at) != covariance:
+            space.set_pair(pair, covariance=covariance)
+            notify(
+                f"{space.source.place(head.at)}: as in Dynare, {pair[0]} and {pair[1]} keep their covariance, so their "
+                "correlation changes with these sizes. Repeat the corr row here to keep it"
+            )
 
 
-def _join_stderr(space: Workspace, rows: Iterable[Row]) -> Iterable[Row]:
-    """`var e; stderr x;` as one row. A path of known values has no part in a first-order solution."""
+def restore_correlations(space: Workspace) -> None:
+    """An estimation of any size or correlation holds each `corr` fixed, whatever later blocks did to the sizes."""
+    spec = space.spec
+    for names in (spec.shocks, spec.variables):
+        pairs = [pair for pair in spec.pairs if pair[0] in names]
+        sizes = {*map(stderr_name, names), *(pair_names(pair)[1] for pair in pairs)}
+        if sizes.isdisjoint(space.estimated):
+            continue
+        for pair in pairs:
+            if space.correlations.get(pair) and pair_names(pair)[1] not in space.from_estimate:
+                space.set_pair(pair, correlation=space.correlations[pair])
+
+
+def _joined(space: Workspace, rows: Iterable[Row]) -> Iterator[Row]:
+    """`var e; stderr x;` as one row. The path of a varexo_det is recorded on the way."""
     remaining = iter(rows)
     for row in remaining:
-        if row.keyword == "stderr":
-            raise space.source.error(row.at, "this stderr belongs to no shock", "Write 'var NAME; stderr VALUE;'.")
-        if not row.values:
-            size = next(remaining, None)
-            if size and size.keyword == "periods":
-                space.require(row.names[0], Kind.SHOCK, Kind.DETERMINISTIC)
-                continue
-            if size is None or size.keyword != "stderr" or len(row.names) > 1:
-                cure = "Write 'var NAME; stderr VALUE;' or 'var NAME = VARIANCE;'."
-                raise space.source.error(row.at, "this shock is given no size", cure)
-            row = Row(row.at, "stderr", row.names, size.values)
-        yield row
+        if row.keyword not in ("var", "corr"):
+            cause = f"this {row.keyword} belongs to no shock"
+            raise space.source.error(row.at, cause, "Write 'var NAME; stderr VALUE;'.")
+        if row.values:
+            yield row
+            continue
+        following = next(remaining, None)
+        if following and following.keyword == "periods":
+            _read_known_path(space, row, following, next(remaining, row))
+        elif following and following.keyword == "stderr" and len(row.names) == 1:
+            yield Row(row.at, "stderr", row.names, following.values)
+        else:
+            cure = "Write 'var NAME; stderr VALUE;' or 'var NAME = VARIANCE;'."
+            raise space.source.error(row.at, "this shock is given no size", cure)
+
+
+def _read_known_path(space: Workspace, variable: Row, dates: Row, values: Row) -> None:
+    """That of an ordinary shock is for perfect foresight, and the reader has dealt with it."""
+    name = variable.names[0]
+    if space.require(name, Kind.SHOCK, Kind.DETERMINISTIC) == Kind.DETERMINISTIC:
+        paths = space.arguments.get("known_paths", {})
+        path = paths.get(name.name, {}) | read_path(space, variable, dates, values)
+        space.arguments["known_paths"] = paths | {name.name: path}
 
 
 def _set_size(space: Workspace, row: Row) -> None:
@@ -55,13 +93,17 @@ def _set_size(space: Workspace, row: Row) -> None:
     space.record_origin(name, expression)
 
 
-def _set_pair(space: Workspace, row: Row) -> tuple[str, str]:
-    pair, expression = space.pair(row.names), row.values[0]
+def _set_pair(space: Workspace, row: Row) -> None:
+    pair = space.pair(row.names)
+    expression = row.values[0]
     assert expression is not None
     value = space.evaluate_finite(expression)
     if row.keyword == "corr" and abs(value) > 1:
         raise space.source.error(expression.at, f"a correlation cannot be {value:g}", "It must lie in [-1, 1].")
-    given, other = pair_names(pair)[:: -1 if row.keyword == "corr" else 1]
-    space.values[given], space.values[other] = value, 0.0
-    space.record_origin(given, expression)
-    return pair
+    if row.keyword == "corr":
+        space.set_pair(pair, correlation=value)
+        space.correlations[pair] = value
+    else:
+        space.set_pair(pair, covariance=value)
+        space.correlations.pop(pair, None)
+    space.record_origin(pair_names(pair)[row.keyword == "corr"], expression)

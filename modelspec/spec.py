@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 from ..runtime.base.errors import ModelError
 from .files import Files
@@ -97,6 +97,29 @@ class Instrument:
         return f"loading_{self.column}", f"noise_{self.column}"
 
 
+class Seed(NamedTuple):
+    """A call of set_dynare_seed."""
+
+    number: int
+    before: int  # the position of the next command, which tells one call from another
+
+
+class Arguments(TypedDict, total=False):
+    """What blocks and statements have left for later commands."""
+
+    history: dict[tuple[str, int], float]  # from histval: levels by name and date, where 0 is the last period
+    from_smoother: bool  # smoother2histval has come since
+    unread: str | None  # a block or statement that forecasts need, and that could not be read
+    known_paths: dict[str, dict[int, float]]  # the level of a varexo_det in some periods, counted from 1
+    conditions: dict[str, list[float]]  # from conditional_forecast_paths; NaN where a variable is free
+    groups: dict[str, dict[str, list[str]]]  # for each shock_groups block, the shocks under each label
+    parameters: list[str]  # these three are osr's
+    bounds: dict[str, tuple[float, float]]
+    weights: dict[tuple[str, str], float]
+    seed: Seed | None
+    origin: str  # the date that set_time gives to the first row
+
+
 @dataclass(frozen=True)
 class Settings:
     """What is in force at one point of the file."""
@@ -110,7 +133,7 @@ class Settings:
     demeaned: tuple[str, ...]
     own_options: Statement | None  # the last `estimation_options`
     options: Mapping[str, Option]  # as in Dynare, those of earlier commands stay in force
-    arguments: Mapping[str, Any]  # from blocks such as histval and optim_weights
+    arguments: Arguments
 
 
 @dataclass(frozen=True)
@@ -144,6 +167,7 @@ class ModelSpec:
     static_equations: list[Equation] = field(default_factory=list)  # one for each equation tagged [dynamic]
     declared_linear: bool = False
     in_logs: bool = False  # each variable stands for its logarithm, as under `loglinear`
+    logged: list[str] = field(default_factory=list)  # declared with var(log)
     predetermined: set[str] = field(default_factory=set)
     steady_state_model: list[Assignment] = field(default_factory=list)
     steady_function: SteadyFunction = field(default_factory=SteadyFunction)
@@ -154,6 +178,8 @@ class ModelSpec:
     instruments: list[Instrument] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)  # the last one, "end", marks where reading stopped
     skipped: list[tuple[int, str]] = field(default_factory=list)  # statements that cannot change a result
+    waypoints: list[Settings] = field(default_factory=list)  # where each homotopy starts
+    awaited: set[tuple[int, str]] = field(default_factory=set)  # results that lines need: see results.py
     # Something unsupported after the first computation. What comes before it is good; the rest is unread.
     refusal: ModelError | None = None
     computes_after_refusal: bool = False

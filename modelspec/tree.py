@@ -31,6 +31,13 @@ class Name(Node):
 
 
 @dataclass(frozen=True)
+class Declaring(Name):
+    """`y|e`, `e|x` or `rho|p`: a name in an equation that declares itself."""
+
+    kind: Kind
+
+
+@dataclass(frozen=True)
 class Symbol(Node):
     """A name in the model block, once it is known what it names. `shift` is its lead, or minus its lag."""
 
@@ -107,6 +114,7 @@ class Option(Node):
 
     name: str
     value: OptionValue
+    is_inherited: bool = field(default=False, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -123,6 +131,7 @@ class Statement(Node):
     keyword: str
     options: tuple[Option, ...]
     names: tuple[Declared, ...]
+    consumed: set[str] = field(default_factory=set, compare=False, repr=False)  # the options that have been read
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cache, partial
-from typing import Any
+from copy import copy
+from dataclasses import replace
+from functools import cache
 
-from ..runtime.base.errors import UnsupportedError, suggest
+from ..runtime.base.errors import UnsupportedError, notify, suggest
 from .arithmetic import CONSTANTS, FUNCTIONS, apply, evaluate, function_name
 from .matlab.in_model import ModelScript
-from .matlab.values import Unknown, scalar
-from .spec import Estimated, ModelSpec, Settings, pair_names, stderr_name
+from .matlab.values import Unknown, numbers, scalar
+from .results import Results
+from .spec import Arguments, Estimated, ModelSpec, Settings, pair_names, stderr_name
 from .tree import Call, Declared, Expression, Kind, Name, Option, Statement, Symbol, walk
 from .trends import Trends
+
+MOST_NAMES = 5000
 
 SteadyStateSolver = Callable[[ModelSpec, Settings], dict[str, float]]
 """The steady state, with the parameters that steady_state_model sets."""
@@ -40,10 +44,14 @@ class Workspace:
         self.demeaned: tuple[str, ...] = ()
         self.own_options: Statement | None = None
         self.options: dict[str, Option] = {}
-        self.arguments: dict[str, Any] = {}
+        self.arguments: Arguments = {}
+        self.correlations: dict[tuple[str, str], float] = {}  # as each was last written
+        self.homotopy: dict[str, list[float]] = {}
+        self.has_data_statement = False
+        self.results = Results(spec)
         # What the last command's steady state has set. It is solved for only if a later line asks.
         self._solved_names: set[str] = set()
-        self._solved: Callable[[], dict[str, float]] = dict
+        self._solved: Callable[[int], dict[str, float]] = lambda at: {}
 
     def settings(self) -> Settings:
         return Settings(
@@ -56,8 +64,15 @@ class Workspace:
             self.demeaned,
             self.own_options,
             dict(self.options),
-            dict(self.arguments),
+            self.arguments.copy(),
         )
+
+    def snapshot(self) -> "Workspace":
+        """A copy whose `value_of` keeps giving today's values."""
+        frozen = copy(self)
+        for name in ("values", "unknown", "from_estimate", "guesses", "results", "_solved_names"):
+            setattr(frozen, name, copy(getattr(self, name)))
+        return frozen
 
     def declarations(self) -> dict[Kind, dict[str, Declared]]:
         spec = self.spec
@@ -76,6 +91,17 @@ class Workspace:
         if name in self.spec.locals:
             return Kind.LOCAL
         return next((kind for kind, names in self.declarations().items() if name in names), None)
+
+    def declare(self, declared: Declared, kind: Kind, must_be_new: bool = False) -> None:
+        earlier = self.kind(declared.name)
+        if earlier not in (None, kind) or (earlier and must_be_new):
+            cause = f"'{declared.name}' is already a {earlier}"
+            raise self.source.error(declared.at, cause, "Remove one declaration, or use another name.")
+        names = self.declarations()[kind]
+        names.setdefault(declared.name, declared)
+        if len(names) > (10 if kind == Kind.PARAMETER else 1) * MOST_NAMES:
+            cause = f"the model has more than {len(names) - 1:,} names of this kind"
+            raise self.source.error(declared.at, cause, "Check the ranges of the @#for loops.")
 
     def require(self, node: Name | Declared, *kinds: Kind) -> Kind:
         """The kind of a name that must be declared as one of `kinds`."""
@@ -102,14 +128,25 @@ class Workspace:
             self.spec.pairs.append((first, second))
         return first, second
 
-    def covariance(self, pair: tuple[str, str]) -> float:
-        covariance, correlation = (self.values.get(name, 0.0) for name in pair_names(pair))
-        return covariance + correlation * math.prod(self.values.get(stderr_name(name), 0.0) for name in pair)
+    def size(self, name: str, at: int) -> float:
+        """A standard deviation, covariance or correlation, by its name among the values."""
+        return self.results.value(name, at) if name in self.from_estimate else self.values.get(name, 0.0)
+
+    def covariance(self, pair: tuple[str, str], at: int) -> float:
+        as_covariance, as_correlation = pair_names(pair)
+        if as_correlation in self.from_estimate or self.values.get(as_correlation):
+            return self.size(as_correlation, at) * math.prod(self.size(stderr_name(name), at) for name in pair)
+        return self.values.get(as_covariance, 0.0)
+
+    def set_pair(self, pair: tuple[str, str], covariance: float = 0.0, correlation: float = 0.0) -> None:
+        self.values.update(zip(pair_names(pair), (covariance, correlation), strict=True))
+        self.from_estimate.difference_update(pair_names(pair))
 
     def shock_covariance(self) -> list[list[float]]:
-        entries = {frozenset(pair): self.covariance(pair) for pair in self.spec.pairs}
-        entries |= {frozenset([name]): self.values.get(stderr_name(name), 0.0) ** 2 for name in self.spec.shocks}
-        return [[entries.get(frozenset([a, b]), 0.0) for b in self.spec.shocks] for a in self.spec.shocks]
+        at, shocks = self.script.at, self.spec.shocks
+        entries = {frozenset(pair): self.covariance(pair, at) for pair in self.spec.pairs if pair[0] in shocks}
+        entries |= {frozenset([name]): self.size(stderr_name(name), at) ** 2 for name in shocks}
+        return [[entries.get(frozenset([a, b]), 0.0) for b in shocks] for a in shocks]
 
     def set_shock_covariance(self, matrix: list[list[float]]) -> None:
         """From its upper triangle."""
@@ -129,12 +166,28 @@ class Workspace:
 
     def assign(self, name: str, expression: Expression) -> None:
         """As in Dynare, a parameter's assignment also sets the MATLAB variable of its name."""
+        self._flag_early_variables(name, expression)
         try:
             value: float | Unknown = self.evaluate(expression)
         except UndeterminedError as need:
             value = need.unknown
         self.set_parameter(name, value, _names_in(expression))
         self.script.assign(name, value)
+
+    def _flag_early_variables(self, parameter: str, expression: Expression) -> None:
+        unset = self.spec.variables.keys() - self.guesses.keys() - self._solved_names
+        if early := [node for node in walk(expression) if isinstance(node, Name) and node.name in unset]:
+            notify(
+                f"{self.source.place(early[0].at)}: the variable '{early[0].name}' has no value yet, so as in Dynare "
+                f"it counts as 0 in {parameter}. For its steady state, set {parameter} in steady_state_model"
+            )
+
+    def set_value(self, name: str, value: float) -> None:
+        """Of a parameter, or else as initval would."""
+        if name in self.spec.parameters:
+            self.set_parameter(name, value, ())
+        else:
+            self.set_guess(name, value)
 
     def set_parameter(self, name: str, value: float | Unknown, used: Iterable[str]) -> None:
         value = doubt if isinstance(doubt := self.script.flow.state, Unknown) else value
@@ -153,9 +206,14 @@ class Workspace:
 
     def mark_solved(self, solve: SteadyStateSolver, settings: Settings) -> None:
         self._solved_names = {*self.spec.variables, *self.spec.stated.intersection(self.spec.parameters)}
-        self._solved = cache(partial(solve, self.spec, settings))
-        if settings.from_estimate:
-            self.from_estimate |= self._solved_names
+        command = self.results.last_change
+
+        @cache
+        def solved(*estimates: tuple[str, float]) -> dict[str, float]:
+            return solve(self.spec, replace(settings, values={**settings.values, **dict(estimates)}))
+
+        estimated = sorted(settings.from_estimate.intersection(self.spec.parameters))
+        self._solved = lambda at: solved(*((name, self.results.value(name, at, command)) for name in estimated))
 
     def evaluate(self, expression: Expression) -> float:
         return evaluate(expression, self.value_of, self._call)
@@ -168,6 +226,14 @@ class Workspace:
             raise self.source.error(expression.at, f"this expression evaluates to {value}", cure)
         return value
 
+    def evaluate_series(self, expression: Expression, length: int) -> list[float]:
+        """A MATLAB vector of this length, or else one number repeated."""
+        if isinstance(expression, Name) and not self.kind(expression.name) and self._is_matlab(expression.name):
+            found = self.script.attempt(lambda: numbers(self.script.value(("name", expression.name))).astype(float))
+            if not isinstance(found, Unknown) and found.size == length and all(map(math.isfinite, found.flat)):
+                return list(map(float, found.flat))
+        return [self.evaluate_finite(expression)] * length
+
     def record_origin(self, name: str, expression: Expression) -> None:
         self.made_from[name] = self.origins(_names_in(expression))
         self.from_estimate.discard(name)
@@ -179,11 +245,10 @@ class Workspace:
 
     def value_of(self, node: Name | Symbol) -> float:
         kind = self.kind(node.name)
-        if node.name in self.from_estimate:
-            what = f"computing with '{node.name}' after an estimation or osr has changed it"
-            raise self.source.unsupported(node.at, what, "Use a # variable in the model block, or work in Python.")
         if node.name in self._solved_names:
-            return self._solved()[node.name]
+            return self._solved(node.at)[node.name]
+        if node.name in self.from_estimate:
+            return self.results.value(node.name, node.at)
         if node.name in self.unknown:
             raise _undetermined(self.unknown[node.name], node.name)
         if kind == Kind.PARAMETER:

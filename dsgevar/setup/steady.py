@@ -31,7 +31,7 @@ def settled_inputs(
             raise SolutionError(cause, "Remove the option, or write exp(x) for each variable that is to be in logs.")
         values[compiled.guesses] = np.log([levels[compiled.variables[i]] for i in compiled.unknowns])
     # Files reach a hard steady state in steps, with a `steady` after each change of the parameters.
-    steps = [command.settings for command in spec.commands if command.name == "steady"][:3]
+    steps = [command.settings for command in spec.commands if command.name == "steady"][:3] + spec.waypoints[:3]
     anchors = [input_values(spec, compiled, each, {}) for each in ([settings] if changes else []) + steps]
     return settle(
         compiled, values, [anchor for anchor in anchors if not np.array_equal(anchor, values, equal_nan=True)]

@@ -1,14 +1,17 @@
 """MATLAB lines in a model file, which can reach the model through M_, options_ and set_param_value."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...runtime.base.errors import Error, ModelError, suggest
 from ..files import Files
-from ..options import FROM_FIELD, REFUSED_FIELDS
+from ..option_fields import matters, set_field
+from ..results import SUMMARIES
 from ..source import Source
-from ..tree import Name, Option
+from ..tree import Name, OptionValue
 from ..vocabulary import KEYWORDS
 from . import values
 from .script import Script, arguments_of
@@ -23,12 +26,15 @@ _DYNARE_STRUCTURES = ("M_", "options_", "oo_", "estim_params_", "bayestopt_", "d
 
 
 class ModelScript(Script):
+    harmless = Script.harmless - {"set_dynare_seed", "rng"}
+
     def __init__(self, space: "Workspace", files: Files) -> None:
         super().__init__(files)
         self._space, self._spec = space, space.spec
         self.at = 0  # the position in the model file
         self.is_idle = False
         self.unused: dict[str, int] = {}  # the variables that nothing has read yet, with their positions
+        self.dynare_functions: dict[str, Callable[[Any], Any]] = {}  # the reader fills this
 
     def go_idle(self) -> None:
         """After the last computation no line can change a result, so no loop is followed and no file is read."""
@@ -58,11 +64,12 @@ class ModelScript(Script):
                 **{f"{kind}_names": lambda x=x: values.cell([[name] for name in x]) for kind, x in names.items()},
                 **{f"{kind}_nbr": float(len(x)) for kind, x in names.items()},
                 "params": lambda: self._column(spec.parameters),
-                "Sigma_e": lambda: np.array(self._space.shock_covariance()),
+                "Sigma_e": lambda: np.array(self._known(self._space.shock_covariance)),
             }
         if name == "oo_":
             levels = {"steady_state": lambda: self._column(spec.variables)}
-            return {**levels, "dr": {"ys": levels["steady_state"]}}
+            found = {x: partial(self._known, partial(self._space.results.summary, x, self.at)) for x in SUMMARIES}
+            return {**levels, **found, "dr": {"ys": levels["steady_state"]}}
         if name == "options_":
             return {key: option.value for key, option in self._space.options.items() if isinstance(option.value, float)}
         return super().read(name)
@@ -70,6 +77,8 @@ class ModelScript(Script):
     def call(self, name: str, arguments: list[Any]) -> Any:
         if name == "get_param_by_name":
             return self._column([self._parameter(*arguments)])
+        if name == "get_shock_stderr_by_name":
+            return self._known(partial(self.dynare_functions[name], arguments))
         return super().call(name, arguments)
 
     def assign_part(self, target: list[Token], value: Any) -> None:
@@ -79,7 +88,7 @@ class ModelScript(Script):
             self._space.made_from[root] = self._space.origins(self.reads)
             self.unused[root] = self.at
         elif root == "options_" and field:
-            self._set_option(field, value)
+            self._set_option("".join(token.text for token in target[2:]), value)
         elif (root, field) in (("M_", "params"), ("M_", "Sigma_e"), ("oo_", "steady_state")):
             self._set_elements(field, target[3:], value)
         elif (root == "oo_" and field != "exo_steady_state") or (root == "bayestopt_" and not field):
@@ -88,6 +97,9 @@ class ModelScript(Script):
             raise self.refusal(f"it sets {root}{'.' * bool(field)}{field}")
 
     def command(self, name: str, tokens: list[Token]) -> None:
+        if name in self.dynare_functions:
+            self.dynare_functions[name](self.attempt(lambda: list(map(self.value, arguments_of(tokens)))))
+            return
         if name != "set_param_value":
             super().command(name, tokens)
             return
@@ -124,23 +136,23 @@ class ModelScript(Script):
 
     def _column(self, names: Any) -> Any:
         self.reads.update(names if len(names) == 1 else ())
+        return self._known(lambda: np.array([[self._space.value_of(Name(self.at, name))] for name in names]))
+
+    def _known(self, compute: Callable[[], Any]) -> Any:
+        """A fault in finding a value of the model's matters only if the value is needed."""
         try:
-            return np.array([[self._space.value_of(Name(self.at, name))] for name in names])
+            return compute()
         except Error as error:
             raise NeedsUnknown(Unknown(error.place or self.place, error.cause)) from None
 
-    def _set_option(self, field: str, value: Any) -> None:
-        if field not in FROM_FIELD and field not in REFUSED_FIELDS:
+    def _set_option(self, path: str, value: Any) -> None:
+        if not matters(path):
             self.skipped.append(self.place)
             return
-        plain = value if isinstance(value, str | Unknown) else self.attempt(lambda: tuple(values.numbers(value).flat))
-        if isinstance(plain, Unknown) or self.flow.state is not True or (field in REFUSED_FIELDS and any(plain)):
-            raise self.refusal(f"it sets options_.{field}")
-        if name := FROM_FIELD.get(field):
-            single = isinstance(plain, tuple) and len(plain) == 1
-            self._space.options[name] = Option(self.at, name, float(plain[0]) if single else plain)
-            if not len(plain):
-                del self._space.options[name]
+        plain: Any = value if isinstance(value, Unknown) else self.attempt(lambda: _option_value(value))
+        in_doubt = isinstance(plain, Unknown) or self.flow.state is not True
+        if in_doubt or not set_field(path, plain, self.at, self._space.options):
+            raise self.refusal(f"it sets options_.{path}")
 
     def _set_elements(self, field: str, index: list[Token], value: Any) -> None:
         space, spec = self._space, self._spec
@@ -175,3 +187,12 @@ class ModelScript(Script):
             raise ModelError("this is not a covariance matrix", "Check its entries.", self.place)
         # Set one entry at a time, the matrix is lopsided in between. Dynare's Cholesky factor reads the upper part.
         self._space.set_shock_covariance([[float(x) for x in row] for row in covariance])
+
+
+def _option_value(value: Any) -> OptionValue:
+    if isinstance(value, str):
+        return value
+    if getattr(value, "dtype", None) == np.dtype(object):
+        return tuple(map(values.text, value.flat))
+    numbers = tuple(map(float, values.numbers(value).flat))
+    return numbers[0] if len(numbers) == 1 else numbers

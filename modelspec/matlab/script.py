@@ -41,6 +41,8 @@ _REACHES_OUT = re.compile(
 
 
 class Script(Evaluator):
+    harmless = _HARMLESS
+
     def __init__(self, files: Files) -> None:
         super().__init__(files)
         self.flow = Flow(self.condition, self.assign)
@@ -160,7 +162,7 @@ class Script(Evaluator):
 
     def _obey(self, tokens: list[Token]) -> None:
         name = tokens[0].text
-        if tokens[0].kind == "name" and name not in (*_HARMLESS, *FUNCTIONS) and name not in self.variables:
+        if tokens[0].kind == "name" and name not in (*self.harmless, *FUNCTIONS) and name not in self.variables:
             self.command(name, tokens)
         elif name == "!" or (tokens[0].kind == "sign" and name not in "+-([{~*/"):
             raise self.refusal("it is not a Dynare statement, and cannot be read as MATLAB")
