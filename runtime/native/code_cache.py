@@ -27,7 +27,7 @@ from .fingerprint import UnknownValueError, fingerprint, source_fingerprint
 _FORMAT = 1
 _SETTINGS = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML", "DEBUGINFO_DEFAULT")
 # These files register types and operators with numba, so they reach machine code without being named in it.
-_EXTENSIONS = [source_fingerprint(Path(__file__).with_name(name)) for name in ("views.py", "simd.py")]
+_EXTENSIONS = [source_fingerprint(Path(__file__).with_name(name)) for name in ("views.py", "simd.py", "bounds.py")]
 
 
 @cache

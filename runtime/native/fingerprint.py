@@ -10,6 +10,7 @@ import dis
 import enum
 import inspect
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -31,6 +32,7 @@ _HAS_CONSTANT = frozenset(dis.hasconst)
 _ATTRIBUTE_LOADS = ("LOAD_ATTR", "LOAD_METHOD")
 # In these, the lowest bit of the argument is a flag and the rest is the position of the name.
 _FLAGGED = ("LOAD_GLOBAL", "LOAD_ATTR") if sys.version_info >= (3, 12) else ("LOAD_GLOBAL",)
+_STATES: defaultdict[FunctionType, set[str]] = defaultdict(set)
 
 
 class UnknownValueError(Exception):
@@ -43,7 +45,7 @@ def fingerprint(*values: Any) -> str:
     texts = [walk.describe(value) for value in values]
     for function in walk.functions:  # the list grows as callees are found
         texts.append(walk.describe_body(function))
-    return digest(*texts)
+    return digest(*texts, repr(walk.references))
 
 
 def source_fingerprint(path: Path) -> str:
@@ -62,12 +64,18 @@ class _Walk:
 
     def __init__(self) -> None:
         self.functions: list[FunctionType] = []
+        self.references: list[int] = []  # which of them was meant each time, since closures share their names
 
     def describe_body(self, function: FunctionType) -> str:
         code = _read(function.__code__)
         used = [_look_up(function, path) for path in code.global_paths]
         enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
-        return code.digest + self.describe((used, enclosed, function.__defaults__, function.__kwdefaults__))
+        text = code.digest + self.describe((used, enclosed, function.__defaults__, function.__kwdefaults__))
+        # If a constant is patched, numba goes on using the routines that it has compiled with either value.
+        _STATES[function].add(text)
+        if len(_STATES[function]) > 1:
+            raise UnknownValueError(f"what {_full_name(function)} uses has changed in this process")
+        return text
 
     def describe(self, value: Any) -> str:
         if isinstance(value, enum.Enum):
@@ -101,7 +109,8 @@ class _Walk:
         if isinstance(value, FunctionType):
             if value not in self.functions:
                 self.functions.append(value)
-            return f"{_full_name(value)} #{self.functions.index(value)}"
+            self.references.append(self.functions.index(value))
+            return _full_name(value)
         raise UnknownValueError(repr(value))
 
     def _describe_class(self, kind: Any) -> str:

@@ -19,6 +19,7 @@ from numba.extending import register_jitable
 
 from ..base.cache import cache_folder, digest
 from .address import Address
+from .bounds import CHECKS_BOUNDS
 from .code_cache import CodeCache
 from .powers import without_negative_powers
 from .signatures import POINTER, VOID
@@ -26,7 +27,7 @@ from .signatures import POINTER, VOID
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Division by zero gives inf or NaN, which kernels turn into a counted rejection.
-_COMMON = {"error_model": "numpy"}
+_COMMON = {"error_model": "numpy", "boundscheck": CHECKS_BOUNDS}
 _OPTIONS: dict[str, dict[str, Any]] = {
     "routine": {**_COMMON, "no_cfunc_wrapper": True},
     "inlined": {**_COMMON, "inline": "always"},
@@ -94,6 +95,17 @@ class Callback:
 
     @cached_property
     def address(self) -> Address:
+        """The address for `caller`, which passes exceptions on."""
+        compiled = self._build()
+        name = compiled.native_name.removeprefix("cfunc.")
+        return Address(compiled._library.get_pointer_to_function(name), getattr, self, "address")
+
+    @cached_property
+    def c_address(self) -> Address:
+        """The address for C and Fortran. An exception cannot pass through them, so the function must raise none."""
+        return Address(self._build().address, getattr, self, "c_address")
+
+    def _build(self) -> Any:
         signature = (self._signature.args, self._signature.return_type)
         compiled = CFunc(self._function, signature, locals={}, options=dict(_OPTIONS["callback"]))
         compiled._cache = self._cache
@@ -101,7 +113,7 @@ class Callback:
         with FileLock(self._cache.lock) if isinstance(self._cache, CodeCache) else nullcontext():
             compiled.compile()
         self._compiled.append(compiled)
-        return Address(self._compiled[0].address, getattr, self, "address")
+        return compiled
 
     def __reduce__(self) -> Any:
         return self._remake
@@ -140,4 +152,5 @@ class _Announcer(event.Listener):
         pass
 
 
-event.register("numba:compile", _Announcer())
+ANNOUNCER = _Announcer()
+event.register("numba:compile", ANNOUNCER)

@@ -10,10 +10,9 @@ from ..base.causes import UNIT_ROOT_ABOVE
 from .address import Address
 from .jit import Callback, routine
 from .linalg import transposed
-from .pointers import caller
+from .pointers import call_c
 from .scratch import Scratch, padded, vector, word
 
-_call = caller(types.void)
 _ORDERING = types.int32(*[types.CPointer(types.float64)] * 2)
 
 
@@ -38,7 +37,7 @@ _ORDERINGS = (Callback(_is_unit, _ORDERING), Callback(_is_stable, _ORDERING))
 
 
 def link_lapack() -> Lapack:
-    return Lapack(_routine("dgelsy"), _routine("dgees"), *(ordering.address for ordering in _ORDERINGS))
+    return Lapack(_routine("dgelsy"), _routine("dgees"), *(ordering.c_address for ordering in _ORDERINGS))
 
 
 def _routine(name: str) -> Address:
@@ -57,7 +56,7 @@ def least_squares(work: Scratch, lapack: Lapack, A: Matrix, columns: int, b: Mat
     cut[0] = 1e-12
     m, n, one, width = word(work, rows), word(work, columns), word(work, 1), word(work, right.shape[1])
     pivots, space = vector(work, columns), vector(work, size)
-    _call(
+    call_c(
         lapack.gelsy,
         (m, n, one, by_columns, width, right, width, pivots, cut, rank, space, word(work, size), word(work, 0)),
     )
@@ -78,7 +77,7 @@ def ordered_schur(work: Scratch, lapack: Lapack, T: Matrix, ordering: int) -> tu
     n, width, length = word(work, len(T)), word(work, max(form.shape[1], 1)), word(work, size)
     real, imaginary, flags, space = vector(work, len(T)), vector(work, len(T)), vector(work, len(T)), vector(work, size)
     vectors, sort = word(work, ord("V")), word(work, ord("S"))
-    _call(
+    call_c(
         lapack.gees,
         (vectors, sort, ordering, n, form, width, count, real, imaginary, basis, width, space, length, flags, failure),
     )

@@ -10,6 +10,7 @@ from typing import Annotated, Any, get_args, get_origin, get_type_hints
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from .address import Address
@@ -93,20 +94,48 @@ def unpacker(record_type: type) -> Any:
 
 
 def caller(returns: Any) -> Any:
-    """A function for kernels, `call(address, (arguments...))`. Views are passed as pointers."""
+    """A function for kernels, `call(address, (arguments...))`, that calls a Callback. Views are passed as pointers.
+
+    It follows numba's calling convention and not C's, so an exception in the callback reaches Python.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = []
-        for position, kind in enumerate(signature.args[1]):
-            value = builder.extract_value(arguments[1], position)
-            values.append(builder.extract_value(value, 0) if isinstance(kind, ViewType) else value)
-        result = ir.VoidType() if returns == types.void else context.get_value_type(returns)
-        pointer = ir.FunctionType(result, [value.type for value in values]).as_pointer()
-        answer = builder.call(builder.inttoptr(arguments[0], pointer), values)
-        return context.get_dummy_value() if returns == types.void else answer
+        kinds, values = _passed(builder, signature.args[1], arguments[1])
+        pointer = builder.inttoptr(arguments[0], context.call_conv.get_function_type(returns, kinds).as_pointer())
+        status, answer = context.call_conv.call_function(builder, pointer, returns, kinds, values)
+        with cgutils.if_unlikely(builder, status.is_error):
+            context.call_conv.return_status_propagate(builder, status)
+        return answer
 
     @intrinsic
     def call(typing_context: Any, address: Any, arguments: Any) -> Any:
         return returns(types.int64, arguments), generate
 
     return call
+
+
+@intrinsic
+def call_c(typing_context: Any, address: Any, arguments: Any) -> Any:
+    """Call a C function that returns nothing, such as LAPACK's or one made by ctypes. Views are passed as pointers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        _, values = _passed(builder, signature.args[1], arguments[1])
+        function_type = ir.FunctionType(ir.VoidType(), [value.type for value in values])
+        builder.call(builder.inttoptr(arguments[0], function_type.as_pointer()), values)
+        return context.get_dummy_value()
+
+    return types.void(types.int64, arguments), generate
+
+
+def _passed(builder: Any, tuple_type: Any, arguments: Any) -> tuple[list[Any], list[Any]]:
+    """The types and values of a tuple of arguments, with a pointer in place of each view."""
+    kinds, values = [], []
+    for position, kind in enumerate(tuple_type):
+        value = builder.extract_value(arguments, position)
+        if isinstance(kind, ViewType):
+            kinds.append(types.CPointer(kind.dtype))
+            values.append(builder.extract_value(value, 0))
+        else:
+            kinds.append(kind)
+            values.append(value)
+    return kinds, values

@@ -41,7 +41,7 @@ def load(typing_context: Any, matrix: Any, row: Any, column: Any) -> Any:
     """matrix[row, column : column + LANES]"""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = element_pointer(builder, *arguments[:3])
+        pointer = element_pointer(context, builder, arguments[0], arguments[1], arguments[2], LANES)
         return builder.load(builder.bitcast(pointer, _VECTOR.as_pointer()), align=8)
 
     return _lanes(REALS, types.intp, types.intp), generate
@@ -52,7 +52,7 @@ def store(typing_context: Any, matrix: Any, row: Any, column: Any, value: Any) -
     """matrix[row, column : column + LANES] = value"""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = element_pointer(builder, *arguments[:3])
+        pointer = element_pointer(context, builder, arguments[0], arguments[1], arguments[2], LANES)
         builder.store(arguments[3], builder.bitcast(pointer, _VECTOR.as_pointer()), align=8)
         return context.get_dummy_value()
 
@@ -74,7 +74,7 @@ def spread_from(typing_context: Any, matrix: Any, row: Any, column: Any) -> Any:
     """matrix[row, column] in every lane, with no test for negative indices."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _spread(builder, builder.load(element_pointer(builder, *arguments[:3])))
+        return _spread(builder, builder.load(element_pointer(context, builder, *arguments[:3])))
 
     return _lanes(REALS, types.intp, types.intp), generate
 

@@ -12,6 +12,8 @@ from typing import Any
 from numba import types
 from numba.extending import intrinsic, lower_builtin, make_attribute_wrapper, models, register_model, type_callable
 
+from .bounds import check_range
+
 
 class ViewType(types.Type):
     def __init__(self, dtype: Any) -> None:
@@ -44,7 +46,14 @@ def build_view(context: Any, builder: Any, kind: Any, data: Any, rows: Any, widt
     return value
 
 
-def element_pointer(builder: Any, view: Any, row: Any, column: Any) -> Any:
+def element_pointer(context: Any, builder: Any, view: Any, row: Any, column: Any, count: int = 1) -> Any:
+    """The address of view[row, column], where `count` elements of that row will be used."""
+    check_range(context, builder, row, row.type(1), builder.extract_value(view, [1, 0]))
+    check_range(context, builder, column, column.type(count), builder.extract_value(view, [1, 1]))
+    return _offset_pointer(builder, view, row, column)
+
+
+def _offset_pointer(builder: Any, view: Any, row: Any, column: Any) -> Any:
     _keep_compact(builder)
     offset = builder.add(builder.mul(row, builder.extract_value(view, [1, 1]), flags=["nsw"]), column, flags=["nsw"])
     return builder.gep(builder.extract_value(view, 0), [offset], inbounds=True)
@@ -52,10 +61,13 @@ def element_pointer(builder: Any, view: Any, row: Any, column: Any) -> Any:
 
 def _indexed(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     _keep_compact(builder)
-    (view, index), kind = arguments[:2], signature.args[1]
-    if isinstance(kind, types.Integer):
-        return builder.gep(builder.extract_value(view, 0), [context.cast(builder, index, kind, types.intp)])
-    return element_pointer(builder, view, *(builder.extract_value(index, axis) for axis in (0, 1)))
+    view, index = arguments[:2]
+    if isinstance(signature.args[1], types.Integer):
+        position = context.cast(builder, index, signature.args[1], types.intp)
+        size = builder.mul(builder.extract_value(view, [1, 0]), builder.extract_value(view, [1, 1]))
+        check_range(context, builder, position, position.type(1), size)
+        return builder.gep(builder.extract_value(view, 0), [position])
+    return element_pointer(context, builder, view, *(builder.extract_value(index, axis) for axis in (0, 1)))
 
 
 @type_callable(operator.getitem)
@@ -110,6 +122,8 @@ def view(typing_context: Any, array: Any) -> Any:
 
 @intrinsic
 def view_at(typing_context: Any, address: Any, rows: Any, width: Any) -> Any:
+    """A view of the real numbers at an address. Nothing can check that there are so many."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = builder.inttoptr(arguments[0], context.get_value_type(types.CPointer(types.float64)))
         return build_view(context, builder, REALS, data, *arguments[1:])
@@ -123,7 +137,9 @@ def rows_of(typing_context: Any, matrix: Any, start: Any, stop: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         whole, first, end = arguments
-        data = element_pointer(builder, whole, first, context.get_constant(types.intp, 0))
-        return build_view(context, builder, matrix, data, builder.sub(end, first), builder.extract_value(whole, [1, 1]))
+        count = builder.sub(end, first)
+        check_range(context, builder, first, count, builder.extract_value(whole, [1, 0]))
+        data = _offset_pointer(builder, whole, first, context.get_constant(types.intp, 0))
+        return build_view(context, builder, matrix, data, count, builder.extract_value(whole, [1, 1]))
 
     return matrix(matrix, types.intp, types.intp), generate

@@ -19,7 +19,7 @@ from ..native.linalg import (
     solve_shifted,
     take,
 )
-from ..native.pointers import caller
+from ..native.pointers import call_c, caller
 from ..native.scratch import Scratch, padded, vector
 from ..native.signatures import INTEGER, VOID
 from ..native.views import rows_of, view_at
@@ -64,7 +64,7 @@ def _solve(work: Scratch, address: int, coefficients_at: int, rules_at: int, wid
     elif cause == IN_DOUBT:
         verdict = vector(work, 1)
         verdict[0] = causes.NOT_FINITE  # stands if the fallback itself fails
-        _call(model.fallback, (coefficients, rules, width, verdict))
+        call_c(model.fallback, (coefficients, rules, width, verdict))
         cause = int(verdict[0])
     return cause
 
