@@ -38,7 +38,8 @@ _free = types.ExternalFunction("free", types.void(types.intp))
 
 
 @routine
-def _allocate(size: int) -> int:
+def _allocate(size: int) -> Any:
+    """The address of a new block."""
     block = _malloc(size)
     if block == 0:
         raise MemoryError("there is not enough memory to evaluate this model")
