@@ -29,7 +29,7 @@ from .tree import (
 
 MOST_NESTING = 100
 
-_STARTS = """statement trending choosing assignment model_row shocks_row estimated_row own_row trend_row initial_row
+_STARTS = """statement left_out trending choosing assignment model_row shocks_row estimated_row own_row trend_row initial_row
     regime_row factor_row weight_row group_row""".split()
 _KINDS = {"|e": Kind.VARIABLE, "|x": Kind.SHOCK, "|p": Kind.PARAMETER}
 _SPELLINGS = {
@@ -111,6 +111,9 @@ class _Builder(Transformer[Token, Any]):
 
     def statement(self, token: Token, options: tuple[Option, ...] | None, *names: Declared) -> Statement:
         return Statement(_at(token), token.lower(), options or (), names)
+
+    def left_out(self, token: Token, options: tuple[Option, ...] | None, *arguments: Token) -> Statement:
+        return self.statement(token, options)
 
     def trending(
         self, token: Token, flag: Token | None, key: Token, value: Expression, *names: Declared

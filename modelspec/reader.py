@@ -232,7 +232,7 @@ class _Reader:
         head = self._pass_over(keyword)
         if keyword in LEFT_IN_FORCE:
             with suppress(ModelError):  # its own options may have forms that we do not know
-                for option in parse(self.source, head, "statement").options:
+                for option in parse(self.source, head, "left_out").options:
                     if option.name in LEFT_IN_FORCE[keyword].split():
                         put_in_force(option, self.space.options)
 

@@ -120,6 +120,7 @@ _SURPRISES = "perfect foresight with surprises"
 
 OPTION_RULES: dict[str, tuple[Rule, ...]] = {
     "steady": _STEADY,
+    "resid": (idle("non_zero", PLOTS),),
     "check": (obeyed("qz_criterium nocheck"), idle("homotopy_mode", "Only `steady` reads it"), *_STEADY[1:]),
     "stoch_simul": _STOCH_SIMUL,
     "osr": (

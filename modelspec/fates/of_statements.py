@@ -95,6 +95,7 @@ FUNCTION_RULES = (
         "send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace send_irfs_to_workspace",
         "It copies results to MATLAB variables, and a line that needs one of those is refused",
     ),
+    refused("get_mean get_irf get_smooth get_update prior", "computing with other results of a command"),
 )
 
 # MODEL stands for the model file's name.

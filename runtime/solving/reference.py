@@ -6,11 +6,13 @@ import numpy as np
 
 from ..base import causes
 from ..base.arrays import Indices, Matrix, Vector
-from ..base.errors import SolutionError, listing
+from ..base.errors import SolutionError, listing, notify
 from .compiled import Block, CompiledModel
 from .diagnosis import check_coefficients, explain_failure
 from .gensys import canonical_form, solve_qz
 from .steady import settled_coefficients
+
+_ROUNDING = 1e-4  # how far below zero rounded entries may put an eigenvalue of the correlation matrix
 
 
 @dataclass(frozen=True)
@@ -63,19 +65,49 @@ def solve_model(model: CompiledModel, values: Vector) -> LinearSolution:
 
 def lower_factor(covariance: Matrix, names: tuple[str, ...]) -> Matrix:
     """The Cholesky factor, with a column of zeros for each shock that has no variance of its own."""
-    rest, factor = covariance.copy(), np.zeros_like(covariance)
+    factor, fault = _cholesky(covariance)
+    if fault is None:
+        return factor
+    involved = listing(name for i, name in enumerate(names) if i == fault or covariance[i, fault])
+    mended = _without_rounding(covariance)
+    if mended is None:
+        raise SolutionError(
+            f"the variances and correlations of {involved} are not those of any distribution",
+            "Reduce the covariances or correlations.",
+        )
+    notify(
+        f"the correlations of {involved} miss being those of a distribution by no more than rounding, "
+        "so the nearest ones that are valid stand in for them"
+    )
+    return _cholesky(mended)[0]
+
+
+def _cholesky(covariance: Matrix) -> tuple[Matrix, int | None]:
+    """The factor, and the first row at which the matrix proves not to be positive semi-definite, if there is one."""
+    rest = covariance.copy()
+    factor = np.zeros_like(covariance)
     floor = 1e-12 * covariance.diagonal()
     for j in range(len(rest)):
         if rest[j, j] > floor[j]:
             factor[j:, j] = rest[j:, j] / np.sqrt(rest[j, j])
             rest -= np.outer(factor[:, j], factor[:, j])
         elif rest[j, j] < -floor[j] or np.any(rest[j + 1 :, j] ** 2 > floor[j] * covariance.diagonal()[j + 1 :]):
-            involved = [names[i] for i in range(len(rest)) if i == j or covariance[i, j]]
-            raise SolutionError(
-                f"the variances and correlations of {listing(involved)} are not those of any distribution",
-                "Reduce the covariances or correlations.",
-            )
-    return factor
+            return factor, j
+    return factor, None
+
+
+def _without_rounding(covariance: Matrix) -> Matrix | None:
+    """The same variances, with the negative eigenvalues of the correlations raised; or None if they are too large."""
+    sd = np.sqrt(abs(covariance.diagonal()))
+    if covariance[sd == 0].any():
+        return None
+    units = np.where(sd > 0, sd, 1.0)
+    eigenvalues, vectors = np.linalg.eigh(covariance / np.outer(units, units))
+    if eigenvalues[0] < -_ROUNDING:
+        return None
+    correlations = vectors * np.maximum(eigenvalues, 1e-9) @ vectors.T
+    scale = sd / np.sqrt(correlations.diagonal())
+    return correlations * np.outer(scale, scale)
 
 
 def steady_state(model: CompiledModel, values: Vector) -> Vector:
