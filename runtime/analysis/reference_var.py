@@ -6,6 +6,7 @@ y2 is the target, y1 holds the other series, and x_t the lags of all. (F, Sigma)
 of Psi is N(0, 1/lambda4^2), and p(sig^2) is proportional to 1/sig^2.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ class ReferenceDraws(NamedTuple):
     target: int
 
     def responses(self, horizon: int) -> Floats:
-        """To a target shock of one standard deviation, shaped (draw, horizon, series). Horizon 0 is the impact."""
+        """The responses to one standard deviation of the target's shock, shaped (draw, horizon, series)."""
         random_walk = np.eye(self.F.shape[1] - 1)[self.target]
         slopes = np.insert(self.F[:, :-1], self.target, random_walk, axis=2)
         impact = self.sig[:, None] * np.insert(self.Psi, self.target, 1.0, axis=1)
@@ -94,8 +95,9 @@ def _gibbs(joint: Conjugate, lambda4: float, draws: int, rng: np.random.Generato
     """
     m = len(joint.S) - 1
     cross, square = joint.S[:m, m], joint.S[m, m]
-    Psi, kept = np.tile(cross / square, (_CHAINS, 1)), []
-    for _ in range(_BURN_IN + -(-draws // _CHAINS)):
+    Psi = np.tile(cross / square, (_CHAINS, 1))
+    kept = []
+    for _ in range(_BURN_IN + math.ceil(draws / _CHAINS)):
         to_residual = np.concatenate([np.broadcast_to(np.eye(m), (_CHAINS, m, m)), -Psi[:, :, None]], axis=2)
         root = _inverse_wishart_root(to_residual @ joint.S @ to_residual.mT, joint.dof, rng)
         inverse = np.linalg.inv(root @ root.mT)

@@ -1,4 +1,11 @@
-"""The prior's factors on functions of the parameters. To a sampler they are one more likelihood."""
+"""The prior's factors on functions of the parameters. To a sampler they are one more likelihood.
+
+    log p(theta) = the sum of the marginals' log densities + the sum of log f_j(theta) + a constant.
+
+A row with a mean and a standard deviation gives log f = -((g(theta) - mean) / sd)^2 / 2, where g may use the steady
+state, as in Del Negro and Schorfheide (2008), "Forming priors for DSGE models". The generated function computes the
+second sum, as the one coefficient of the block FACTOR.
+"""
 
 import math
 from typing import NamedTuple

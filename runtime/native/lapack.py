@@ -50,11 +50,17 @@ def least_squares(work: Scratch, lapack: Lapack, A: Matrix, columns: int, b: Mat
 
     A has at least as many rows as columns.
     """
-    rows, size = len(A), 40 * len(A) + 100
-    by_columns, right, rank = transposed(work, A, columns), transposed(work, b, 1), word(work, 0)
+    rows = len(A)
+    size = 40 * len(A) + 100  # of LAPACK's workspace
+    by_columns = transposed(work, A, columns)
+    right = transposed(work, b, 1)
+    rank = word(work, 0)
     cut = vector(work, 1)
     cut[0] = 1e-12
-    m, n, one, width = word(work, rows), word(work, columns), word(work, 1), word(work, right.shape[1])
+    m = word(work, rows)
+    n = word(work, columns)
+    one = word(work, 1)
+    width = word(work, right.shape[1])
     pivots, space = vector(work, columns), vector(work, size)
     call_c(
         lapack.gelsy,
@@ -68,14 +74,15 @@ def least_squares(work: Scratch, lapack: Lapack, A: Matrix, columns: int, b: Mat
 def ordered_schur(work: Scratch, lapack: Lapack, T: Matrix, ordering: int) -> tuple[int, Matrix]:
     """How many roots the ordering picks, or -1, and an orthonormal basis in rows. The first span their subspace."""
     size = 40 * len(T) + 100
-    form, basis, count, failure = (
-        transposed(work, T, len(T)),
-        padded(work, len(T), len(T)),
-        word(work, 0),
-        word(work, 0),
-    )
+    form = transposed(work, T, len(T))
+    basis = padded(work, len(T), len(T))
+    count = word(work, 0)
+    failure = word(work, 0)
     n, width, length = word(work, len(T)), word(work, max(form.shape[1], 1)), word(work, size)
-    real, imaginary, flags, space = vector(work, len(T)), vector(work, len(T)), vector(work, len(T)), vector(work, size)
+    real = vector(work, len(T))
+    imaginary = vector(work, len(T))
+    flags = vector(work, len(T))
+    space = vector(work, size)
     vectors, sort = word(work, ord("V")), word(work, ord("S"))
     call_c(
         lapack.gees,

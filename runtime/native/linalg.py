@@ -85,7 +85,10 @@ def multiply_into(out: Matrix, A: Matrix, B: Matrix, keep: float) -> None:
             # Four rows share each load from B. At the bottom edge the last row is computed again.
             i1, i2, i3 = min(i0 + 1, last), min(i0 + 2, last), min(i0 + 3, last)
             if keep:
-                c0, c1, c2, c3 = load(out, i0, j), load(out, i1, j), load(out, i2, j), load(out, i3, j)
+                c0 = load(out, i0, j)
+                c1 = load(out, i1, j)
+                c2 = load(out, i2, j)
+                c3 = load(out, i3, j)
             else:
                 c0 = c1 = c2 = c3 = spread(0.0)
             for k in range(B.shape[0]):
@@ -182,10 +185,12 @@ def solve_into(A: Matrix, B: Matrix) -> bool:
     """Overwrite B with A^-1 B, and A with its factor U. False if a pivot vanishes. Zeros in A cost little."""
     n = A.shape[0]
     for k in range(n):
-        pivot, largest = k, abs(A[k, k])
+        pivot = k
+        largest = abs(A[k, k])
         for i in range(k + 1, n):
             if abs(A[i, k]) > largest:
-                pivot, largest = i, abs(A[i, k])
+                pivot = i
+                largest = abs(A[i, k])
         if not largest > 1e-13:
             return False
         if pivot != k:
@@ -248,7 +253,8 @@ def lyapunov_into(work: Scratch, P: Matrix, T: Matrix) -> bool:
     After k doublings P sums the first 2^k terms of the series.
     """
     power, following = clone(work, T), clone(work, T)
-    power_t, half = padded(work, T.shape[0], T.shape[0]), clone(work, T)
+    power_t = padded(work, T.shape[0], T.shape[0])
+    half = clone(work, T)
     for _ in range(26):
         size = frobenius(power)
         if size < 1e-7:

@@ -1,6 +1,10 @@
 """Acknowledging misspecification: under each rule, the economy is a fresh draw from the DSGE-VAR's prior.
 
 One draw uses the same random numbers for every rule, or the differences between rules would drown in noise.
+
+This is equation 25 of Del Negro and Schorfheide (2008). With G(rule) the model's moments under the new rule, the VAR
+is drawn from the conjugate distribution whose cross products are weight T G(rule), and the variances are that VAR's.
+`draws` and `fitted` are (draw, input), `variances` is (draw, rule, variable), and `outcomes` is (draw, rule).
 """
 
 import math
@@ -19,6 +23,7 @@ from .var_problem import prior_var, unpack_var_policy, var_variances
 def acknowledge_variances(
     address: int, draws: Matrix, fitted: Matrix, noise: Floats, variances: Floats, outcomes: Integers
 ) -> None:
+    """For each draw and rule, fill the variances of a VAR drawn from the prior, or the cause why there are none."""
     problem = unpack_var_policy(address)
     model = problem.rules.model
     for d in range(len(draws)):

@@ -2,6 +2,13 @@
 
 The estimated VAR is y' = x'C + r d + (private shocks), where r is the old rule's residual and d its impact. Under
 a new rule r is no longer noise: it equals the change in the rule applied to (x, y), plus the policy shock.
+
+If the change in the rule is c1 on x and c2 on y, and d moves the old rule's residual by one, then
+
+    r = (x'(c1 + C c2) + (private shocks) c2 + policy shock) / (1 - d c2).
+
+This is equation 24 of Del Negro and Schorfheide (2008), solved for y. C is (k, n), and d is a row of n.
+`draws` and `fitted` are (draw, input), `variances` is (draw, rule, variable), and `outcomes` is (draw, rule).
 """
 
 from ..base import causes
@@ -21,6 +28,7 @@ from .var_problem import VarPolicy, as_var, unpack_var_policy, var_variances
 def backward_variances(
     address: int, draws: Matrix, fitted: Matrix, posterior: Floats, variances: Floats, outcomes: Integers
 ) -> None:
+    """For each draw and rule, fill the variances of the estimated VAR under it, or the cause why there are none."""
     problem = unpack_var_policy(address)
     model = problem.rules.model
     for d in range(len(draws)):

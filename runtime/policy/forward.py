@@ -1,4 +1,10 @@
-"""The forward-looking analysis: the variances that the DSGE model itself implies under each rule."""
+"""The forward-looking analysis: the variances that the DSGE model itself implies under each rule.
+
+    Var(y) = Z P Z' + D D',        P = T P T' + R R',
+
+with the state space solved again under the rule, as in Del Negro and Schorfheide (2008). `draws` is (draw, input),
+`variances` is (draw, rule, variable), and `outcomes` is (draw, rule).
+"""
 
 from typing import NamedTuple
 
@@ -24,7 +30,7 @@ _unpack = unpacker(ForwardProblem)
 
 @kernel
 def forward_variances(address: int, draws: Matrix, variances: Floats, outcomes: Integers) -> None:
-    """For each row of inputs and each rule, fill the targets' variances, or the cause why there are none."""
+    """For each row of inputs and each rule, fill the variances, or the cause why there are none."""
     problem = _unpack(address)
     for d in range(len(draws)):
         for r in range(len(problem.rules.settings)):

@@ -2,6 +2,12 @@
 
 The private sector's responses are those of the model's VAR approximation under the new rule, plus those of the
 estimated VAR, less those of the approximation under the old rule. The instrument follows from the new rule.
+
+    response(h) = approximation(new rule, h) + estimated(h) - approximation(old rule, h),
+    variance = the sum over shocks and horizons h of response(h)^2.
+
+This is equation 27 of Del Negro and Schorfheide (2008), and the private shocks are identified by their equation 26.
+`draws` and `fitted` are (draw, input), `variances` is (draw, rule, variable), and `outcomes` is (draw, rule).
 """
 
 import math
@@ -36,6 +42,7 @@ class _Path(NamedTuple):
 def invariant_variances(
     address: int, draws: Matrix, fitted: Matrix, posterior: Floats, variances: Floats, outcomes: Integers
 ) -> None:
+    """For each draw and rule, fill the variances that the combined responses give, or the cause why there are none."""
     problem = unpack_var_policy(address)
     for d in range(len(draws)):
         outer = open_scratch()
@@ -46,10 +53,8 @@ def invariant_variances(
         if cause != causes.OK:
             outcomes[d] = cause
         else:
-            old, estimated = (
-                _path(outer, problem, approximation, rotation, rule),
-                _path(outer, problem, var, rotation, rule),
-            )
+            old = _path(outer, problem, approximation, rotation, rule)
+            estimated = _path(outer, problem, var, rotation, rule)
             for r in range(len(problem.rules.settings)):
                 work = open_scratch()
                 values = values_under(work, problem.rules, r, view(draws[d]))
@@ -86,7 +91,8 @@ def _approximate(
 
 @routine
 def _path(work: Scratch, problem: VarPolicy, var: Var, rotation: Matrix, rule: Matrix) -> _Path:
-    n, impact = len(var.impact), clone(work, var.impact)
+    n = len(var.impact)
+    impact = clone(work, var.impact)
     multiply_into(rows_of(impact, 1, n), transposed(work, rotation, n - 1), rows_of(var.impact, 1, n), 0.0)
     policy_sd = impact[0, problem.instrument]
     for j in range(n):
@@ -100,18 +106,24 @@ def _sum_squares(
 ) -> int:
     """Add up squared responses. Once they decay geometrically, the rest of the sum is known."""
     n, count = len(problem.fitted.observed), len(out)
-    new, estimated, old = clone(work, paths[0].start), clone(work, paths[1].start), clone(work, paths[2].start)
-    shocks, size = len(new), n * problem.lags
+    new = clone(work, paths[0].start)
+    estimated = clone(work, paths[1].start)
+    old = clone(work, paths[2].start)
+    shocks = len(new)
+    size = n * problem.lags
     spare, history = padded(work, shocks, size), padded(work, shocks, size)
     residual = vector(work, shocks)
     if problem.first_shock == 0:
         residual[0] = paths[0].policy_sd + paths[1].policy_sd - paths[2].policy_sd
-    total, latest, earlier, limit = vector(work, count), vector(work, count), vector(work, count), vector(work, count)
+    total = vector(work, count)
+    latest, earlier = vector(work, count), vector(work, count)  # the sums over the last two blocks of periods
+    limit = vector(work, count)  # the total, with the geometric tail that those imply
 
     for _ in range(_MOST_BLOCKS):
         for _ in range(_BLOCK):
             for s in range(shocks):
-                instrument, residual[s] = residual[s], 0.0
+                instrument = residual[s]
+                residual[s] = 0.0  # the rule's own shock acts on impact only
                 for i in range(size - 1, -1, -1):
                     instrument += rule[0, 1 + i] * history[s, i]
                     history[s, i] = history[s, i - n] if i >= n else new[s, i] + estimated[s, i] - old[s, i]
@@ -133,7 +145,9 @@ def _sum_squares(
             decays = latest[i] < earlier[i] or latest[i] == 0.0
             estimate = total[i] + latest[i] ** 2 / max(earlier[i] - latest[i], 1e-300) if decays else math.inf
             settled = settled and abs(estimate - limit[i]) <= 1e-9 * total[i]
-            limit[i], earlier[i], latest[i] = estimate, latest[i], 0.0
+            limit[i] = estimate
+            earlier[i] = latest[i]
+            latest[i] = 0.0
         if settled:
             for i in range(count):
                 out[i] = limit[i]

@@ -17,6 +17,7 @@ class Rules(NamedTuple):
 
 @routine
 def values_under(work: Scratch, rules: Rules, rule: int, draw: Vector) -> Vector:
+    """A copy of the draw's inputs, with the values that one rule sets."""
     values = copied(work, draw)
     for i in range(len(rules.slots)):
         if not math.isnan(rules.settings[rule, i]):

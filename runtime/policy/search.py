@@ -1,4 +1,11 @@
-"""Searching a box of rules for the lowest expected loss under each analysis, and for the lowest worst regret."""
+"""Searching a box of rules for the lowest expected loss under each analysis, and for the lowest worst regret.
+
+With L_a(rule) the expected loss under analysis a, the worst regret of a rule is
+
+    the largest over a of L_a(rule) - min L_a.
+
+Each search is by the simplex method of Nelder and Mead (1965). A grid is (rule, parameter).
+"""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -19,7 +26,9 @@ def search_rules(
     `grid` has a row for each rule, and `on_grid` a row of expected losses for each analysis. The search starts at the
     best of them and stays within their range.
     """
-    low, high, analyses = grid.min(axis=0), grid.max(axis=0), range(len(on_grid))
+    low = grid.min(axis=0)
+    high = grid.max(axis=0)
+    analyses = range(len(on_grid))
 
     @cache
     def loss(analysis: int, rule: tuple[float, ...]) -> float:

@@ -1,4 +1,12 @@
-"""What the three analyses of a misspecified model share: VARs that obey a policy rule, and their variances."""
+"""What the three analyses of a misspecified model share: VARs that obey a policy rule, and their variances.
+
+A VAR in n series with p lags has the companion form w_t = w_{t-1} A + eps_t' B for the row w_t = (y_t, ..., y_{t-p+1}).
+A is (n p, n p), and B has a row for each shock that is switched on. The unconditional covariance solves
+
+    P = A' P A + B' B,
+
+and its diagonal gives the variances that the loss of Del Negro and Schorfheide (2008) weighs.
+"""
 
 from typing import NamedTuple
 
@@ -23,7 +31,7 @@ class VarPolicy(NamedTuple):
     lags: int
     periods: int
     first_shock: int  # 0 keeps the policy shock and 1 switches it off
-    targets: Indices  # positions among the observables
+    targets: Indices  # the variables whose variances are wanted, by their positions among the observables
     private_shocks: Indices  # the model's other shocks
     no_noise: Matrix
 
@@ -33,7 +41,7 @@ unpack_var_policy = unpacker(VarPolicy)
 
 @routine
 def as_var(work: Scratch, stacked: Matrix) -> Var:
-    """From the coefficients with the impact matrix under them."""
+    """The VAR that a matrix holds as its coefficients, with the impact matrix under them."""
     size, n = stacked.shape
     both = padded(work, size, n)
     for i in range(size):
@@ -47,10 +55,8 @@ def prior_var(
     work: Scratch, problem: VarPolicy, model: ModelArrays, solved: Solved, dummies: float, noise: Matrix
 ) -> tuple[bool, Var]:
     """A draw from the prior around the model's VAR approximation. False if there is none."""
-    G, rule = (
-        model_moments(work, solved, model.n_shocks, problem.lags),
-        rule_coefficients(work, model, solved.coefficients, problem.lags),
-    )
+    G = model_moments(work, solved, model.n_shocks, problem.lags)
+    rule = rule_coefficients(work, model, solved.coefficients, problem.lags)
     swap_in_residual(G, rule, len(solved.mean), problem.instrument)
     for i in range(len(G)):
         scale_row(G, i, dummies)
@@ -60,7 +66,8 @@ def prior_var(
 @routine
 def companion(work: Scratch, var: Var) -> Matrix:
     """A, where the row (y_t, ..., y_{t-p+1}) is last period's row times A."""
-    n, size = len(var.impact), len(var.coefficients) - 1
+    n = len(var.impact)
+    size = len(var.coefficients) - 1
     A = padded(work, size, size)
     for i in range(size):
         for j in range(n):
@@ -83,8 +90,9 @@ def on_impact(work: Scratch, problem: VarPolicy, impact: Matrix) -> Matrix:
 
 @routine
 def var_variances(work: Scratch, problem: VarPolicy, var: Var, out: Vector) -> int:
-    """Fill the targets' unconditional variances, unless the VAR is explosive."""
-    A, rows = companion(work, var), on_impact(work, problem, var.impact)
+    """Fill the unconditional variances, unless the VAR is explosive."""
+    A = companion(work, var)
+    rows = on_impact(work, problem, var.impact)
     P = product(work, transposed(work, rows, len(A)), rows)
     if not lyapunov_into(work, P, transposed(work, A, len(A))):
         return causes.EXPLOSIVE

@@ -1,6 +1,11 @@
 """Independent priors on a vector, and the unbounded coordinates z in which samplers move.
 
-A parameter with two bounds is a logistic function of its z, with one bound an exponential.
+    two bounds:  theta = lower + (upper - lower) / (1 + exp(-z))
+    one bound:   theta = lower + exp(z),  or  upper - exp(-z)
+    none:        theta = z
+
+The density of z is that of theta times the product of the derivatives d theta / d z. Both vectors have one entry for
+each marginal, and a matrix of them has a row for each draw.
 """
 
 import math
@@ -52,7 +57,7 @@ class Prior:
         return np.column_stack([m.quantile(rng.random(count)) for m in self.marginals])
 
     def to_unbounded(self, theta: Floats) -> Floats:
-        """A value on a bound is moved just inside it."""
+        """The z of each theta. A value on a bound is moved just inside it."""
         lower, upper = self.arrays.support.T
         tiny = np.maximum(1e-15 * abs(theta), 1e-300)
         above = np.where(np.isfinite(lower), np.log(np.maximum(theta - lower, tiny)), 0.0)
@@ -92,6 +97,7 @@ def from_unbounded(prior: PriorArrays, z: Vector, theta: Vector) -> float:
 
 @routine
 def log_prior(prior: PriorArrays, theta: Vector) -> float:
+    """The log density of theta. The table in `shapes` gives each term."""
     total = 0.0
     for i in range(len(theta)):
         if not prior.support[i, 0] <= theta[i] <= prior.support[i, 1]:

@@ -1,4 +1,16 @@
-"""Prior distributions of one parameter, specified as Dynare does: by mean and standard deviation."""
+"""Prior distributions of one parameter, specified as Dynare does: by mean and standard deviation.
+
+A parameter is shift + scale x. For a mean m above the shift, a standard deviation sd, and c = sd / m:
+
+    shape        the density of x is proportional to    a solves
+    beta         x^(a-1) (1 - x)^(b-1)                  a / (a + b) = m,  a + b = m (1 - m) / sd^2 - 1,  on (0, 1)
+    gamma        x^(a-1) exp(-x)                        a = 1 / c^2
+    inv_gamma    x^(-2a-1) exp(-1 / x^2)                Gamma(a) Gamma(a - 1) / Gamma(a - 1/2)^2 = 1 + c^2
+    inv_gamma2   x^(-a-1) exp(-1 / x)                   a = 2 + 1 / c^2
+    weibull      x^(a-1) exp(-x^a)                      Gamma(1 + 2/a) / Gamma(1 + 1/a)^2 = 1 + c^2
+
+The scale then gives the mean. An inverse gamma written with (s, v) has a = v / 2 and the scale s sqrt(v / 2).
+"""
 
 import math
 from collections.abc import Callable
@@ -54,7 +66,7 @@ class Marginal:
         return float(constant - math.log(self.scale))
 
     def cdf(self, value: float) -> float:
-        """Of the distribution before any cut."""
+        """The probability below a value, before any cut."""
         x = (value - self.shift) / self.scale
         if self.shape == "normal":
             return float(special.ndtr(x))
@@ -79,7 +91,7 @@ class Marginal:
         return self.cdf(self.upper) - self.cdf(self.lower)
 
     def quantile(self, probability: Floats | float) -> Floats:
-        """Of the distribution within the bounds."""
+        """The quantile of the distribution within the bounds."""
         p = self.cdf(self.lower) + np.asarray(probability) * self.mass
         with np.errstate(divide="ignore", over="ignore"):
             match self.shape:
@@ -116,7 +128,8 @@ def marginal(shape: str, mean: float, sd: float, third: float = math.nan, fourth
     if shape == "uniform":
         return Marginal(shape, shift=mean - sd * math.sqrt(3), scale=sd * math.sqrt(12))
     if shape == "normal":
-        lower, upper = ((-math.inf if math.isnan(third) else third), (math.inf if math.isnan(fourth) else fourth))
+        lower = -math.inf if math.isnan(third) else third
+        upper = math.inf if math.isnan(fourth) else fourth
         return Marginal(shape, shift=mean, scale=sd, lower=lower, upper=upper)
     shift = 0.0 if math.isnan(third) else third
     if shape == "beta":
@@ -142,29 +155,30 @@ def _beta(mean: float, sd: float, low: float, high: float) -> Marginal:
         raise ModelError(
             f"a beta prior with mean {mean:g} cannot have sd {sd:g}", f"The sd must be below {largest:.6g}."
         )
-    total, share = (largest / sd) ** 2 - 1, (mean - low) / (high - low)
+    total = (largest / sd) ** 2 - 1
+    share = (mean - low) / (high - low)
     return Marginal("beta", share * total, (1 - share) * total, shift=low, scale=high - low)
 
 
 def _positive_shape(shape: str, mean: float, variation: float) -> tuple[float, float]:
-    """Shape and scale, from the mean and the ratio of sd to mean."""
+    """The shape and scale, from the mean and the ratio of sd to mean."""
     if shape == "gamma":
         return variation**-2, mean * variation**2
     if shape == "inv_gamma2":
         a = 2 + variation**-2
         return a, mean * (a - 1)
-    target = math.log1p(variation**2)  # the log of E[x^2] / E[x]^2
+    log_ratio = math.log1p(variation**2)  # the log of E[x^2] / E[x]^2
     if shape == "weibull":
-        a = _root(lambda a: math.lgamma(1 + 2 / a) - 2 * math.lgamma(1 + 1 / a) - target)
+        a = _root(lambda a: math.lgamma(1 + 2 / a) - 2 * math.lgamma(1 + 1 / a) - log_ratio)
         return a, mean / math.gamma(1 + 1 / a)
     excess = 0.0
     if math.isfinite(variation):
-        excess = _root(lambda c: 2 * math.log(special.poch(c + 0.5, 0.5)) - math.log(c) - target)
+        excess = _root(lambda c: 2 * math.log(special.poch(c + 0.5, 0.5)) - math.log(c) - log_ratio)
     return 1 + excess, mean * special.poch(excess + 0.5, 0.5)
 
 
 def _root(decreasing: Callable[[float], float]) -> float:
-    """By bisection on a log scale, which spares the import of scipy.optimize."""
+    """The root, by bisection on a log scale, which spares the import of scipy.optimize."""
     low, high = 1e-30, 1e30
     for _ in range(80):
         middle = math.sqrt(low * high)

@@ -1,4 +1,11 @@
-"""The evidence by bridge sampling (Meng and Wong 1996) between posterior draws and a fitted proposal."""
+"""The evidence by bridge sampling (Meng and Wong 1996) between posterior draws and a fitted proposal.
+
+With l = prior * likelihood / proposal, and as many draws from the proposal as from the posterior, the evidence Z solves
+
+    the proposal's mean of l / (l + Z)  =  the posterior's mean of Z / (l + Z).
+
+It is found by iterating on Z. The relative variances of the two means add up to the variance of log Z.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""Effective sample sizes and R-hat."""
+"""Effective sample sizes and R-hat, from ArviZ, for draws shaped (chain, draw, parameter).
+
+    ess = draws / (1 + 2 * the sum of the autocorrelations),        R-hat^2 = total variance / variance within chains.
+
+Both are taken on split chains and normalised ranks, as in Vehtari, Gelman, Simpson, Carpenter and Buerkner (2021).
+"""
 
 from collections.abc import Sequence
 
@@ -29,6 +34,7 @@ def r_hats(theta: Floats) -> Vector:
 
 
 def convergence_doubts(theta: Floats, names: Sequence[str]) -> list[str]:
+    """Sentences that name the parameters with too few effective draws, and those on which the chains disagree."""
     doubts = []
     if few := [name for name, size in zip(names, effective_sizes(theta), strict=True) if not size >= _FEWEST_EFFECTIVE]:
         doubts.append(f"The effective sample size is below {_FEWEST_EFFECTIVE} for {listing(few)}. Ask for more draws.")

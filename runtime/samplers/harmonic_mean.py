@@ -1,4 +1,12 @@
-"""The evidence by Geweke's (1999) modified harmonic mean."""
+"""The evidence by Geweke's (1999) modified harmonic mean.
+
+For any density f that is zero wherever the posterior is,
+
+    1 / evidence = the posterior's mean of f(z) / (prior(z) likelihood(z)).
+
+Here f is a fitted density, cut to a region and divided by its share of mass there, which is found by simulation. The
+draws z are (draw, parameter), chain after chain.
+"""
 
 import math
 from collections.abc import Iterator
@@ -26,12 +34,14 @@ def harmonic_mean_evidence(target: Target, points: Points, seed: int, workers: W
     if len(points.z) < max(FEWEST_DRAWS, 10 * points.z.shape[1]):
         return math.nan, math.nan
     points = points.take(slice(len(points.z) // BATCHES * BATCHES))
-    ratios, share_variance = [], 0.0
+    ratios = []
+    share_variance = 0.0
     for part, (own, proposal) in enumerate(held_out_fits(points.z, points.log_density)):
         probes = proposal.draw(generator(seed, Stream.HARMONIC_MEAN, part), _PROBES)
         heights, at_draws = proposal.log_density(probes), proposal.log_density(points.z[own])
         floor = np.quantile(heights, 1 - _COVERAGE)
-        share = np.isfinite(target.evaluate(probes[heights > floor], workers)[0].log_density).sum() / _PROBES
+        within_cut, _ = target.evaluate(probes[heights > floor], workers)
+        share = np.isfinite(within_cut.log_density).sum() / _PROBES
         if not share:
             return math.nan, math.nan
         ratios.append(np.where(at_draws > floor, at_draws - math.log(share) - points.log_density[own], -np.inf))

@@ -12,10 +12,10 @@ S = TypeVar("S")
 
 class Store(Protocol):
     def get(self, name: str) -> Any:
-        """None if there is nothing."""
+        """The value under this name, or None."""
 
     def put(self, name: str, value: Any) -> None:
-        """It replaces the entries whose names continue this one."""
+        """Keep the value, in place of the entries whose names continue this one."""
 
 
 @dataclass(frozen=True)
@@ -24,12 +24,15 @@ class Journal:
     prefix: str = ""
 
     def within(self, name: object) -> "Journal":
+        """A journal whose names continue this name."""
         return Journal(self.store, f"{self.prefix}{name}.")
 
     def once(self, name: object, compute: Callable[[], S]) -> S:
+        """The kept result, or else a new one, which is then kept."""
         return self.repeat(name, compute, lambda state: state, lambda _: True)
 
     def repeat(self, name: object, first: Callable[[], S], step: Callable[[S], S], is_done: Callable[[S], bool]) -> S:
+        """Step from the kept state, or else from the first, until it is done. Each state is kept in turn."""
         key = f"{self.prefix}{name}"
         state = self.store.get(key) if self.store else None
         while state is None or not is_done(state):

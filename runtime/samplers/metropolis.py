@@ -1,4 +1,10 @@
-"""Random-walk Metropolis in unbounded coordinates, with a proposal tuned during burn-in and then frozen."""
+"""Random-walk Metropolis in unbounded coordinates, with a proposal tuned during burn-in and then frozen.
+
+A step proposes z' = z + scale * factor @ (standard normals), and takes it with probability min(1, p(z') / p(z)). In d
+dimensions the scale starts at 2.38 / sqrt(d) (Roberts, Gelman and Gilks 1997), and is tuned to an acceptance rate of
+25%. The factor is (d, d). Its square starts as the inverse curvature at the mode, and moves towards the covariance of
+the draws so far (Haario, Saksman and Tamminen 2001).
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -34,7 +40,7 @@ _Sampling = tuple[Chains, list[list[Points]], float]  # with each round's paths,
 
 
 def default_thin(dimension: int) -> int:
-    """A tuned random walk needs about 3 * dimension steps to forget where it was."""
+    """A tuned random walk needs about 3 * dimension steps for each nearly independent draw."""
     return 3 * dimension + 2
 
 
@@ -48,10 +54,13 @@ def sample_metropolis(
     workers: Workers,
     journal: Journal = UNKEPT,
 ) -> Sample:
-    peak = journal.once("peak", lambda: find_mode(target, start, seed, workers, of_z=True, scout=True))
-    d, each = len(start), -(-draws // chains)
+    """Find the mode, tune the proposal, and keep every `thin`-th step. The evidence is the modified harmonic mean."""
+    mode = journal.once("peak", lambda: find_mode(target, start, seed, workers, of_z=True, scout=True))
+    d = len(start)
+    each = math.ceil(draws / chains)
     # Starting wider than the posterior gives R-hat something to detect.
-    state = Chains(draw_around(target, peak, chains, seed, workers, 1.5), peak.factor, 2.38 / math.sqrt(d), peak.tally)
+    starts = draw_around(target, mode, chains, seed, workers, 1.5)
+    state = Chains(starts, mode.factor, 2.38 / math.sqrt(d), mode.tally)
     state, _ = journal.repeat(
         "burn-in",
         lambda: (state, []),
@@ -61,10 +70,11 @@ def sample_metropolis(
     counts = [rows.stop - rows.start for rows in blocks(each, max(1, _STEPS_IN_ROUND // thin))]
 
     def sample(at: _Sampling) -> _Sampling:
-        count = counts[len(at[1])]
-        moved, paths = advance(at[0], target, count, thin, seed, workers)
-        workers.progress("sampling", (len(at[1]) + 1) / len(counts))
-        return moved, [*at[1], paths], at[2] + count * moved.acceptance
+        current, rounds, accepted = at
+        count = counts[len(rounds)]
+        moved, paths = advance(current, target, count, thin, seed, workers)
+        workers.progress("sampling", (len(rounds) + 1) / len(counts))
+        return moved, [*rounds, paths], accepted + count * moved.acceptance
 
     state, rounds, accepted = journal.repeat(
         "sampling", lambda: (state, [], 0.0), sample, lambda at: len(at[1]) == len(counts)
@@ -72,10 +82,10 @@ def sample_metropolis(
     kept = join([paths[chain] for chain in range(chains) for paths in rounds])
     log_evidence, se = harmonic_mean_evidence(target, kept, seed, workers)
     details = {"chains": chains, "thin": thin, "acceptance": accepted / each}
-    doubts = ("Searches from different starts found different modes, and a random walk explores only one.",)
-    return Sample(
-        *as_chains(target, kept, chains), log_evidence, se, state.tally, details, doubts if peak.rivals else ()
-    )
+    doubts: tuple[str, ...] = ()
+    if mode.rivals:
+        doubts = ("Searches from different starts found different modes, and a random walk explores only one.",)
+    return Sample(*as_chains(target, kept, chains), log_evidence, se, state.tally, details, doubts)
 
 
 def advance(
@@ -87,17 +97,20 @@ def advance(
     def run(chain: int) -> tuple[Points, Indices, int]:
         rng = generator(seed, Stream.CHAINS, state.round, chain)
         steps = rng.standard_normal((count, thin, d)) @ (state.scale * state.factor.T)
-        path, tally = state.points.take(np.full(count, chain)), np.zeros_like(state.tally)
-        return path, tally, _walk(target.address, *path, steps, rng.random((count, thin)), tally)
+        path = state.points.take(np.full(count, chain))
+        tally = np.zeros_like(state.tally)
+        accepted = _walk(target.address, *path, steps, rng.random((count, thin)), tally)
+        return path, tally, accepted
 
     paths, tallies, accepted = zip(*workers.map(run, range(len(state.points.z))), strict=True)
-    return replace(
+    moved = replace(
         state,
         points=join([path.take(slice(-1, None)) for path in paths]),
         tally=state.tally + sum(tallies),
         round=state.round + 1,
         acceptance=sum(accepted) / (len(paths) * count * thin),
-    ), list(paths)
+    )
+    return moved, list(paths)
 
 
 def _tune(
@@ -106,7 +119,8 @@ def _tune(
     """One round of burn-in."""
     d, done = len(state.factor), len(history)
     state, paths = advance(state, target, 50, d + 2, seed, workers)
-    history, factor = [*history, join(paths).z], state.factor
+    history = [*history, join(paths).z]
+    factor = state.factor
     if 3 <= done < _TUNING_ROUNDS - 4:  # the last rounds tune the scale alone
         recent = np.vstack(history[done // 3 :])
         trust = len(recent) / (len(recent) + 20 * d)
@@ -122,7 +136,8 @@ def _walk(
 ) -> int:
     """Start from the first row, and overwrite each row with a draw. Return the number of accepted steps."""
     z, proposal = path[0].copy(), path[0].copy()
-    prior, likelihood = priors[0], likelihoods[0]
+    prior = priors[0]
+    likelihood = likelihoods[0]
     accepted = 0
     for row in range(len(path)):
         for s in range(steps.shape[1]):

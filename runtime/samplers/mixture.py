@@ -1,4 +1,13 @@
-"""A mixture of Student-t distributions fitted to weighted points, for use as a proposal."""
+"""A mixture of Student-t distributions fitted to weighted points, for use as a proposal.
+
+In d dimensions, with v degrees of freedom and delta_c the squared distance from component c in its own metric,
+
+    q(z) = the sum over c of weight_c t_c(z),        t_c(z) proportional to (1 + delta_c / v)^(-(v + d) / 2).
+
+The fit is by EM (Peel and McLachlan 2000): a point counts in a component by its share there, times (v + d) / (v +
+delta_c) for the mean and the scale matrix. Points are (point, d), the means (component, d) and the factors
+(component, d, d).
+"""
 
 import math
 from typing import NamedTuple
@@ -34,12 +43,14 @@ class Mixture(NamedTuple):
 
     def log_heights(self) -> Vector:
         """The log of each component's weight times its density at its mean."""
-        d, v = self.means.shape[1], self.dof
+        d = self.means.shape[1]
+        v = self.dof
         constant = math.lgamma((v + d) / 2) - math.lgamma(v / 2) - d / 2 * math.log(v * math.pi)
         return self.log_weights + constant - np.log(self.factors.diagonal(0, 1, 2)).sum(axis=1)
 
     def log_terms(self, distances: Matrix) -> Matrix:
-        d, v = self.means.shape[1], self.dof
+        d = self.means.shape[1]
+        v = self.dof
         return self.log_heights()[:, None] - (v + d) / 2 * np.log1p(distances / v)
 
     def draw(self, rng: np.random.Generator, count: int) -> Matrix:
@@ -57,10 +68,12 @@ def fit_mixture(z: Matrix, weights: Vector, log_target: Vector, size: float) -> 
     A sampler sticks wherever the target is high and its proposal is low, and a fit by likelihood neglects
     such places. So the last steps give more weight to the points that lie there.
     """
-    d, weights = z.shape[1], weights / weights.sum()
+    d = z.shape[1]
+    weights = weights / weights.sum()
     # The layout of the components is found on a part of the points.
     part = slice(None, None, max(1, round(len(z) / (3 * _POINTS_PER_DIMENSION * d))))
-    few, few_weights = floats(z[part]), weights[part] / weights[part].sum()
+    few = floats(z[part])
+    few_weights = weights[part] / weights[part].sum()
     mixture = _maximise(few, few_weights[None], few_weights[None], size)
     for _ in range(min(_MOST_COMPONENTS, int(size / (_POINTS_PER_DIMENSION * d))) - 1):
         shares = _split(few, _expect(mixture, few, few_weights)[0])
@@ -89,8 +102,11 @@ def _expect(mixture: Mixture, z: Matrix, weights: Vector) -> tuple[Matrix, Matri
 
 
 def _maximise(z: Matrix, shares: Matrix, pull: Matrix, size: float) -> Mixture:
-    d, alive = z.shape[1], shares.sum(axis=1) * size > 2
-    masses, pull = shares[alive].sum(axis=1), pull[alive]
+    """The mixture that fits the two results of `_expect`. A component with too few points is dropped."""
+    d = z.shape[1]
+    alive = shares.sum(axis=1) * size > 2
+    masses = shares[alive].sum(axis=1)
+    pull = pull[alive]
     means = pull @ z / pull.sum(axis=1)[:, None]
     scatters = np.empty((len(means), d, d))
     for c, mean in enumerate(means):
@@ -98,7 +114,8 @@ def _maximise(z: Matrix, shares: Matrix, pull: Matrix, size: float) -> Mixture:
         centred *= np.sqrt(pull[c])[:, None]
         scatters[c] = centred.T @ centred
     # Shrinking towards the pooled matrix lets small components borrow the shape that all share.
-    pooled, prior = scatters.sum(axis=0), 3 * d / size
+    pooled = scatters.sum(axis=0)
+    prior = 3 * d / size
     ridge = pooled.diagonal() * (1e-10 + (d / size) ** 3) + 1e-24 * (1 + means[0] ** 2)
     covariances = (scatters + prior * pooled) / (masses + prior)[:, None, None] + np.diag(ridge)
     return Mixture(np.log(masses / masses.sum()), floats(means), floats(np.linalg.cholesky(covariances)), max(5.0, d))
@@ -111,11 +128,11 @@ def _split(z: Matrix, shares: Matrix) -> Matrix:
         weights = share / max(share.sum(), 1e-300)
         standard = _standardised(z, weights)
         axes = np.linalg.eigh((standard.T * weights) @ standard)[1]
-        views = np.hstack([standard, _standardised(standard @ axes[:, -3:], weights)])
-        squares = views * views
+        projections = np.hstack([standard, _standardised(standard @ axes[:, -3:], weights)])
+        squares = projections * projections
         # Sarle's coefficient: 1/3 for a normal, 1 for two spikes.
-        bimodality = ((weights @ (squares * views)) ** 2 + 1) / np.maximum(weights @ (squares * squares), 1)
-        candidates.append((share.sum() * (bimodality.max() - 1 / 3), views[:, bimodality.argmax()] > 0))
+        bimodality = ((weights @ (squares * projections)) ** 2 + 1) / np.maximum(weights @ (squares * squares), 1)
+        candidates.append((share.sum() * (bimodality.max() - 1 / 3), projections[:, bimodality.argmax()] > 0))
     chosen = max(range(len(shares)), key=lambda c: candidates[c][0])
     side = candidates[chosen][1]
     return np.vstack([np.delete(shares, chosen, axis=0), shares[chosen] * side, shares[chosen] * ~side])

@@ -1,4 +1,12 @@
-"""The posterior mode, and the normal approximation around it."""
+"""The posterior mode, and the normal approximation around it.
+
+The search is by BFGS in the unbounded coordinates z, from several starts. With H the Hessian of the log density at
+the mode of d parameters, found by central differences, Laplace's approximation (Tierney and Kadane 1986) is
+
+    log evidence = log prior + log likelihood + (d / 2) log(2 pi) - log |-H| / 2,
+
+and the draws are normal in z with the covariance (-H)^-1, which is (d, d).
+"""
 
 import math
 import warnings
@@ -26,7 +34,9 @@ class Surface:
     """The log density at rows of z, with a tally of the evaluations."""
 
     def __init__(self, target: Target, of_z: bool) -> None:
-        self._target, self._of_z, self.tally = target, of_z, new_tally()
+        self._target = target
+        self._of_z = of_z
+        self.tally = new_tally()
 
     def __call__(self, z: Matrix) -> Vector:
         points, tally = self._target.evaluate(z)
@@ -43,7 +53,7 @@ class Mode:
     height: float
     factor: Matrix  # factor @ factor.T approximates the covariance of z
     regular: bool  # the Hessian was negative definite, with no flat direction
-    rivals: int  # searches that ended at a lower peak
+    rivals: int  # searches that ended at a lower mode
     tally: Indices
 
 
@@ -51,7 +61,7 @@ def find_mode(target: Target, start: Vector, seed: int, workers: Workers, *, of_
     """Climb from `start` and from the best of some prior draws.
 
     The density of theta, which is what Dynare maximises, can peak on a bound. That of z (`of_z`) cannot.
-    `scout` adds a start found by tempering: all the others can lead to the same minor peak, and raise no alarm.
+    `scout` adds a start found by tempering: all the others can lead to the same minor mode, and raise no alarm.
     """
     surface = Surface(target, of_z)
     starts = np.clip(target.prior.to_unbounded(start), *_inside(target))[None]
@@ -88,37 +98,37 @@ def sample_mode(
     target: Target, start: Vector, draws: int, seed: int, workers: Workers, journal: Journal = UNKEPT
 ) -> Sample:
     """The mode, the Laplace evidence, and draws from the normal approximation in unbounded coordinates."""
-    peak = journal.once("peak", lambda: find_mode(target, start, seed, workers, of_z=False))
-    theta, log_jacobian = target.to_parameters(peak.z[None])
+    mode = journal.once("peak", lambda: find_mode(target, start, seed, workers, of_z=False))
+    theta, log_jacobian = target.to_parameters(mode.z[None])
     doubts = ["The draws come from the normal approximation at the mode, not from the posterior."]
     log_evidence = math.nan
-    if not peak.regular:
+    if not mode.regular:
         doubts.append(
             "The mode is on a bound or in a flat direction, so there is no Laplace evidence and the spread of "
             "the draws means little. The default sampler, smc, does not depend on the mode."
         )
     elif target.prior.proper:
         # The gradient is zero, so the Hessian in theta is that in z scaled by the Jacobian.
-        log_volume = np.linalg.slogdet(peak.factor)[1] + log_jacobian[0]
-        log_evidence = peak.height + len(peak.z) / 2 * math.log(2 * math.pi) + float(log_volume)
-    if peak.rivals:
-        doubts.append(f"{peak.rivals} of the searches ended at a lower peak: there may be several modes.")
-    points = draw_around(target, peak, -(-draws // CHAINS) * CHAINS, seed, workers)
-    details = {"log_density_at_mode": peak.height}
+        log_volume = np.linalg.slogdet(mode.factor)[1] + log_jacobian[0]
+        log_evidence = mode.height + len(mode.z) / 2 * math.log(2 * math.pi) + float(log_volume)
+    if mode.rivals:
+        doubts.append(f"{mode.rivals} of the searches ended at a lower peak: there may be several modes.")
+    points = draw_around(target, mode, math.ceil(draws / CHAINS) * CHAINS, seed, workers)
+    details = {"log_density_at_mode": mode.height}
     return Sample(
-        *as_chains(target, points, CHAINS), log_evidence, math.nan, peak.tally, details, tuple(doubts), theta[0]
+        *as_chains(target, points, CHAINS), log_evidence, math.nan, mode.tally, details, tuple(doubts), theta[0]
     )
 
 
 def draw_around(target: Target, peak: Mode, count: int, seed: int, workers: Workers, spread: float = 1.0) -> Points:
-    """Normal draws about the peak, keeping those that have a likelihood."""
+    """Normal draws about the mode, keeping those that have a likelihood."""
     rng = generator(seed, Stream.MODE)
     found: list[Points] = []
     while sum(len(part.z) for part in found) < count:
         noise = rng.standard_normal((max(count, 100), len(peak.z)))
         points, _ = target.evaluate(peak.z + spread * noise @ peak.factor.T, workers)
         found.append(points.take(np.flatnonzero(np.isfinite(points.log_density))))
-        if len(found) > 20:  # the peak is wedged in a corner of the region where the model solves
+        if len(found) > 20:  # the mode is wedged in a corner of the region where the model solves
             spread /= 2
     return join(found).take(slice(count))
 
@@ -130,6 +140,7 @@ def _inside(target: Target) -> tuple[Vector, Vector]:
 
 
 def _climb(surface: Surface, z: Vector) -> tuple[Vector, Indices]:
+    """The end of one search, and its tally. Where the density is zero on one side, differences use the other."""
     from scipy.optimize import minimize
 
     steps = 1e-5 * np.eye(len(z))
@@ -139,17 +150,18 @@ def _climb(surface: Surface, z: Vector) -> tuple[Vector, Indices]:
         if not np.isfinite(values[0]):
             return wall, np.zeros(len(at))
         up, down = np.split(values[1:], 2)
-        sides = np.isfinite(up) * 1 + np.isfinite(down)
+        sides = np.count_nonzero(np.isfinite([up, down]), axis=0)
         rise = np.where(np.isfinite(up), up, values[0]) - np.where(np.isfinite(down), down, values[0])
         return -values[0], -rise / (1e-5 * np.maximum(sides, 1))
 
     height = surface(z[None])[0]
     for _ in range(20):  # a fresh start frees a search that has stalled against the edge of determinacy
-        wall = -height + 100.0
+        wall = -height + 100.0  # what the search is told where the density is zero
         found = minimize(descent, z, jac=True, method="BFGS", options={"gtol": 1e-4})
         gain = -found.fun - height
         if gain > 0:
-            z, height = found.x, -found.fun
+            z = found.x
+            height = -found.fun
         if gain < 1e-6:
             break
     return z, surface.tally

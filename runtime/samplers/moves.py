@@ -2,6 +2,14 @@
 
 The proposal is reversible with respect to the mixture. With step 1 it is an independent draw from it, and
 with a small step a random walk shaped like the nearest component.
+
+From the warped point u, a component with mean m and factor L is chosen by its share of the density there, and
+
+    u' = m + sqrt(1 - step^2) (u - m) + step sqrt((v + delta) / chi2(v + d)) L (standard normals),
+
+where v is the degrees of freedom and delta the squared distance of u from m. Given the scale this is the proposal of
+Cotter, Roberts, Stuart and White (2013). With p the tempered density and q the mixture's, both in z, the move is taken
+with probability min(1, p(z') q(z) / (p(z) q(z'))). The points z and u are (particle, d).
 """
 
 import math
@@ -36,9 +44,12 @@ def move(
     rng: np.random.Generator,
 ) -> Moved:
     """Move each point `repeats` times, leaving prior * likelihood^temperature invariant."""
-    mixture, u = proposal.mixture, warped(proposal.warp, points.z)[0]
-    moved, tally = points.take(slice(None)), new_tally()
-    shape, d = (len(points.z), repeats), points.z.shape[1]
+    mixture = proposal.mixture
+    u = warped(proposal.warp, points.z)[0]
+    moved = points.take(slice(None))
+    tally = new_tally()
+    shape = (len(points.z), repeats)
+    d = points.z.shape[1]
     jumps = rng.random(shape) < _JUMP_SHARE
     chi_squares = rng.chisquare(np.where(jumps, mixture.dof, mixture.dof + d))
     draws = np.dstack([jumps, chi_squares, rng.random((*shape, 2)), rng.standard_normal((*shape, d))])
@@ -68,6 +79,10 @@ def _move_all(
     draws: Floats,
     tally: Indices,
 ) -> int:
+    """Move every point in place, and return the number of local steps that were taken.
+
+    `draws` is (particle, move, 4 + d): whether to jump, a chi-square variate, two uniforms, and d normals.
+    """
     n_components, d = means.shape
     terms, distances = np.empty(n_components), np.empty(n_components)
     new_terms, new_distances = np.empty(n_components), np.empty(n_components)
@@ -80,10 +95,12 @@ def _move_all(
             jump, chi_square, which, threshold = draw[0], draw[1], draw[2], draw[3]
             if jump:
                 c = _choose(log_weights, 0.0, which)
-                keep, spread = 0.0, math.sqrt(dof / chi_square)
+                keep = 0.0
+                spread = math.sqrt(dof / chi_square)
             else:
                 c = _choose(terms, log_q, which)
-                keep, spread = math.sqrt(1 - step * step), step * math.sqrt((dof + distances[c]) / chi_square)
+                keep = math.sqrt(1 - step * step)
+                spread = step * math.sqrt((dof + distances[c]) / chi_square)
             for j in range(d):
                 noise = 0.0
                 for k in range(j + 1):
@@ -97,9 +114,12 @@ def _move_all(
             if math.log(threshold) < gain - (new_log_q + new_log_slope - log_q - log_slope):
                 for j in range(d):
                     z[i, j], u[i, j] = new_z[j], new_u[j]
-                priors[i], likelihoods[i], log_q, log_slope = prior, likelihood, new_log_q, new_log_slope
-                terms, new_terms, distances, new_distances = new_terms, terms, new_distances, distances
-                accepted += not jump
+                priors[i], likelihoods[i] = prior, likelihood
+                log_q, log_slope = new_log_q, new_log_slope
+                terms, new_terms = new_terms, terms
+                distances, new_distances = new_distances, distances
+                if not jump:
+                    accepted += 1
     return accepted
 
 
@@ -114,7 +134,7 @@ def _log_mixture(
     distances: Vector,
     work: Vector,
 ) -> float:
-    """Also fills each component's log term and squared distance."""
+    """The mixture's log density. It also fills each component's log term and squared distance."""
     top = -math.inf
     for c in range(len(means)):
         distance = 0.0
@@ -135,6 +155,7 @@ def _log_mixture(
 
 @routine
 def _choose(logs: Vector, log_total: float, uniform: float) -> int:
+    """The component that a uniform number picks, if each has the probability exp(its log - log_total)."""
     for c in range(len(logs) - 1):
         uniform -= math.exp(logs[c] - log_total)
         if uniform < 0:

@@ -1,8 +1,11 @@
-"""A population of particles at one temperature, and how it is moved until it has forgotten its past.
+"""A population of particles at one temperature, and the mutation that moves it away from where it was.
 
 The particles form groups that never resample from one another, so the spread between groups measures the
 simulation error. Each half of the groups moves with a proposal fitted to the other half: a proposal fitted
-to the very points that it moves would bias the evidence.
+to the very points that it moves would bias the evidence. The groups are those of Durham and Geweke (2014).
+
+Mutation goes on until, for each feature f of a particle, corr(f now, f at the start) is below 0.3. The features are
+the d coordinates, their distances from the mean, and the rank of the likelihood. The points are (particle, d).
 """
 
 import math
@@ -21,7 +24,7 @@ from .weights import effective_size
 
 GROUPS = 5 * CHAINS
 
-_MEMORY = 0.3  # moves go on until no correlation with their start is above this
+_LARGEST_CORRELATION = 0.3  # moves go on until no correlation with their start is above this
 _ACCEPTANCE = 0.35
 _MOVES_IN_SWEEP = 2
 _MOST_SWEEPS = 8  # before the proposal is fitted again
@@ -40,7 +43,7 @@ class Particles:
     step: float = 0.7
     stage: int = 0
     sweeps: int = 0  # so far; it names the random streams
-    stuck: int = 0  # stages that ended before the particles had forgotten their start
+    stuck: int = 0  # stages that ended with the particles still correlated with their start
 
 
 def halves(points: Points) -> list[slice]:
@@ -61,12 +64,12 @@ def fit_proposals(state: Particles, temperature: float, workers: Workers) -> lis
 
 
 def mutate(state: Particles, proposals: list[Proposal], target: Target, seed: int, workers: Workers) -> Particles:
-    """Move until the particles have forgotten where they were, fitting new proposals if that takes long."""
+    """Move the particles until they hardly correlate with their start, fitting new proposals if that takes long."""
     gauge = _Gauge(state.points)
     for _ in range(_MOST_FITS):
         for _ in range(_MOST_SWEEPS):
             state = _sweep(state, proposals, target, seed, workers)
-            if gauge.memory(state.points) < _MEMORY:
+            if gauge.correlation(state.points) < _LARGEST_CORRELATION:
                 return state
         proposals = fit_proposals(state, state.temperature, workers)
     return replace(state, stuck=state.stuck + 1)
@@ -74,7 +77,8 @@ def mutate(state: Particles, proposals: list[Proposal], target: Target, seed: in
 
 def drift(rounds: Sequence[Points]) -> float:
     """The largest change in a feature's mean from the first third of the rounds to the last, in standard errors."""
-    gauge, third = _Gauge(rounds[-1]), len(rounds) // 3
+    gauge = _Gauge(rounds[-1])
+    third = len(rounds) // 3
     pairs = zip(rounds[:third], rounds[-third:], strict=True)
     change = np.sum([gauge.features(late) - gauge.features(early) for early, late in pairs], axis=0)
     return float((abs(change.sum(axis=0)) / np.maximum(np.linalg.norm(change, axis=0), 1e-300)).max())
@@ -88,7 +92,8 @@ class _Gauge:
         # The likelihood enters by its rank, because its early values have a very long tail.
         self._levels = np.sort(origin.log_likelihood)
         features = self.features(origin)
-        self._mean, self._limit = features.mean(axis=0), 2.5 * features.std(axis=0)
+        self._mean = features.mean(axis=0)
+        self._limit = 2.5 * features.std(axis=0)
         self._origin = self._clipped(features)
         self._origin /= np.maximum(np.linalg.norm(self._origin, axis=0), 1e-300)
 
@@ -96,19 +101,20 @@ class _Gauge:
         centred = points.z - self._centre
         return np.column_stack([centred, abs(centred), np.searchsorted(self._levels, points.log_likelihood)])
 
-    def memory(self, points: Points) -> float:
+    def correlation(self, points: Points) -> float:
         """The largest correlation between a particle's features now and at the origin."""
         now = self._clipped(self.features(points))
         norms = np.sqrt(np.einsum("pi,pi->i", now, now))
         return float((np.einsum("pi,pi->i", now, self._origin) / np.maximum(norms, 1e-300)).max())
 
     def _clipped(self, features: Floats) -> Floats:
-        """Or one particle far out in a tail would hold up all the others."""
+        """Centre and clip the features in place, or one particle far out in a tail would hold up all the others."""
         features -= self._mean
         return np.clip(features, -self._limit, self._limit, out=features)
 
 
 def _sweep(state: Particles, proposals: list[Proposal], target: Target, seed: int, workers: Workers) -> Particles:
+    """Move every particle, and adapt the size of local steps to their acceptance rate."""
     sides = [state.points.take(rows) for rows in halves(state.points)]
 
     def run(task: tuple[int, slice]) -> Moved:

@@ -2,6 +2,11 @@
 
 Slight skew in each of thirty coordinates adds up to a proposal that is hardly ever accepted, and no small mixture can
 absorb it. A warp of two parameters for each coordinate can.
+
+    u = sinh(tail * asinh((z - centre) / scale) - skew),        q(z) = mixture(u) * the product of du / dz.
+
+The warp is the sinh-arcsinh transformation of Jones and Pewsey (2009). Each coordinate takes the skew and tail, from a
+grid, that make its quantiles most nearly normal. A warp is (4, d), and points are (point, d).
 """
 
 import math
@@ -18,7 +23,7 @@ _LEVELS = 50
 
 
 class Proposal(NamedTuple):
-    """u = sinh(tail * asinh((z - centre) / scale) - skew) follows the mixture (Jones and Pewsey's transformation)."""
+    """The warped point u follows the mixture."""
 
     warp: Matrix  # rows: centre, scale, skew, tail
     mixture: Mixture
@@ -33,11 +38,13 @@ class Proposal(NamedTuple):
 
 
 def fit_proposal(z: Matrix, weights: Vector, log_target: Vector, size: float) -> Proposal:
-    """To weighted points that are worth `size` independent ones."""
+    """The proposal that fits weighted points that are worth `size` independent ones."""
     edges = np.cumsum(weights)
-    even = np.sort(z[np.searchsorted(edges, (np.arange(20 * _LEVELS) + 0.5) / (20 * _LEVELS) * edges[-1])], axis=0)
+    positions = (np.arange(20 * _LEVELS) + 0.5) / (20 * _LEVELS) * edges[-1]
+    even = np.sort(z[np.searchsorted(edges, positions)], axis=0)  # resampled to equal weights
     quantiles = even.reshape(_LEVELS, 20, -1).mean(axis=1)
-    centre, scale = np.median(quantiles, axis=0), (quantiles[41] - quantiles[8]) / 2
+    centre = np.median(quantiles, axis=0)
+    scale = (quantiles[41] - quantiles[8]) / 2  # a normal has these about one standard deviation from its mean
     scale = np.maximum(scale, 1e-12 * (1 + abs(centre)))
     # The normal likelihood of the warped quantiles, at its best mean and variance.
     u = np.sinh(_TAILS[:, None, None] * np.arcsinh((quantiles - centre) / scale) - _SKEWS[:, None, None])
@@ -65,5 +72,6 @@ def unwarp(warp: Matrix, u: Vector, z: Vector) -> float:
         z[j] = warp[0, j] + warp[1, j] * (growth - 1 / growth) / 2
         slope *= 2 * root / (growth + 1 / growth)
         if j % 16 == 15:  # before the product can overflow
-            log_slope, slope = log_slope + math.log(slope), 1.0
+            log_slope += math.log(slope)
+            slope = 1.0
     return log_slope + math.log(slope)

@@ -2,6 +2,13 @@
 
 Each sweep shuffles the parameters, cuts them into blocks at random, and moves the blocks in turn. It can run by
 itself, or as one step of a Gibbs sampler.
+
+A block ends after each parameter with probability 0.15. For block b, with L L' its part of the covariance,
+
+    z'[b] = z[b] + scale * L @ (standard normals) / sqrt(chi2(15) / 15),
+
+which is taken with probability min(1, p(z') / p(z)). The scale is tuned to an acceptance rate of 30%. Random blocks are
+due to Chib and Ramamurthy (2010), and this form follows the supplement to Drautzburg (2020). The covariance is (d, d).
 """
 
 import math
@@ -35,7 +42,7 @@ _SWEEPS_BETWEEN_TUNINGS = 10
 _SWEEPS_IN_ROUND = 1000
 
 Values = tuple[Floats, ...]
-"""Of a Gibbs sampler's other unknowns. The first axis of each array is the draw."""
+"""The values of a Gibbs sampler's other unknowns. The first axis of each array is the draw."""
 
 
 class Latent(Protocol):
@@ -85,7 +92,7 @@ class Walk(NamedTuple):
 
 
 def default_sweeps(dimension: int) -> int:
-    """Between kept draws."""
+    """The number of sweeps between kept draws."""
     return min(2 * dimension + 3, 15)
 
 
@@ -99,6 +106,7 @@ def sample_random_blocks(
     workers: Workers,
     journal: Journal = UNKEPT,
 ) -> Sample:
+    """Keep every `thin`-th sweep of each chain. The evidence is the modified harmonic mean."""
     walk = walk_from_mode([target] * chains, start, draws, thin, seed, workers, journal)
     log_evidence, se = harmonic_mean_evidence(target, walk.points, seed, workers)
     return Sample(*as_chains(target, walk.points, chains), log_evidence, se, walk.tally, walk.details, walk.doubts)
@@ -114,12 +122,13 @@ def walk_from_mode(
     journal: Journal,
 ) -> Walk:
     """Run a chain for each member, from around the first one's mode."""
-    guide, each = _target_of(members[0]), -(-draws // len(members))
+    guide = _target_of(members[0])
+    each = math.ceil(draws / len(members))
     # A latent member's target is only a rough guide, and not worth a scout.
-    peak = journal.once("peak", lambda: find_mode(guide, start, seed, workers, of_z=True, scout=guide is members[0]))
+    mode = journal.once("peak", lambda: find_mode(guide, start, seed, workers, of_z=True, scout=guide is members[0]))
     # Starting wider than the posterior gives R-hat something to detect.
-    z = draw_around(guide, peak, len(members), seed, workers, 1.5).z
-    state = Chains(z, list(map(_latent_of, members)), peak.factor @ peak.factor.T, 0.7, peak.tally)
+    z = draw_around(guide, mode, len(members), seed, workers, 1.5).z
+    state = Chains(z, list(map(_latent_of, members)), mode.factor @ mode.factor.T, 0.7, mode.tally)
     length = max(each * thin // 4, 300 + 20 * len(start)) // (_BURN_IN_ROUNDS * _SWEEPS_BETWEEN_TUNINGS)
     state, _ = journal.repeat(
         "burn-in",
@@ -141,9 +150,12 @@ def walk_from_mode(
         "acceptance": sum(path.acceptance * len(path.points.z) for path in kept) / (each * len(members)),
         "blocks": sum(path.blocks * len(path.points.z) for path in kept) / (each * len(members)),
     }
-    points, latents = join([path.points for path in kept]), _joined([path.latents for path in kept])
-    doubts = ("Searches from different starts found different modes, and the chains explore only one.",)
-    return Walk(points, latents, state.tally, details, doubts if peak.rivals else ())
+    points = join([path.points for path in kept])
+    latents = _joined([path.latents for path in kept])
+    doubts: tuple[str, ...] = ()
+    if mode.rivals:
+        doubts = ("Searches from different starts found different modes, and the chains explore only one.",)
+    return Walk(points, latents, state.tally, details, doubts)
 
 
 def advance(
@@ -158,14 +170,15 @@ def advance(
     """Run every chain for `count` draws that lie `thin` sweeps apart."""
     run = partial(_run_chain, state, count, thin, seed, tunes)
     paths, tallies, scales = zip(*workers.map(run, enumerate(members)), strict=True)
-    return replace(
+    moved = replace(
         state,
         z=np.vstack([path.points.z[-1] for path in paths]),
         latents=[tuple(values[-1:] for values in path.latents) for path in paths],
         scale=math.exp(np.log(scales).mean()) if tunes else state.scale,
         tally=state.tally + sum(tallies),
         round=state.round + 1,
-    ), list(paths)
+    )
+    return moved, list(paths)
 
 
 def _run_chain(
@@ -176,10 +189,14 @@ def _run_chain(
     if not isinstance(member, Target):
         member.restore(state.latents[chain])
     rng = generator(seed, Stream.RANDOM_BLOCKS, state.round, chain)
-    z, scale, tally, path = state.z[chain].copy(), state.scale, new_tally(), []
+    z = state.z[chain].copy()
+    scale = state.scale
+    tally = new_tally()
+    path = []
     for done in range(1, count + 1):
         path.append(_next_draw(member, z, floats(scale**2 * state.covariance), thin, rng, tally))
-        scale *= math.exp(tunes * (path[-1].acceptance - _ACCEPTANCE) / done**0.6)
+        if tunes:
+            scale *= math.exp((path[-1].acceptance - _ACCEPTANCE) / done**0.6)
     points, latents, rates, counts = zip(*path, strict=True)
     return Path(join(list(points)), _joined(latents), sum(rates) / count, sum(counts) / count), tally, scale
 
@@ -203,18 +220,21 @@ def _burn_in(
 def _next_draw(
     member: Target | Latent, z: Vector, shape: Matrix, sweeps: int, rng: np.random.Generator, tally: Indices
 ) -> Path:
-    """Moves z in place."""
-    moved, count, refreshing = 0, 0, 0
+    """Move z in place by so many sweeps, and return where it ends."""
+    moved, count = 0, 0
+    refreshing = 0  # the address of the target that draws the other unknowns, if there are any
     for batch in blocks(sweeps, BATCH):
         size = (batch.stop - batch.start, len(z))
         if not isinstance(member, Target):
             member.prepare(rng, size[0])
             refreshing = member.refreshing.address
-        ends, spreads = rng.random(size) < _NEW_BLOCK, np.sqrt(_DOF / rng.chisquare(_DOF, size))
+        ends = rng.random(size) < _NEW_BLOCK
+        spreads = np.sqrt(_DOF / rng.chisquare(_DOF, size))
         noise = np.stack([ends, rng.standard_normal(size), spreads, rng.random(size)], axis=1)
         orders = rng.random(size).argsort(axis=1)
         *densities, accepted, made = _sweep(_target_of(member).address, refreshing, z, shape, orders, noise, tally)
-        moved, count = moved + accepted, count + made
+        moved += accepted
+        count += made
     point = Points(*(floats([x]) for x in (z, *densities)))
     return Path(point, _latent_of(member), moved / (sweeps * len(z)), count / sweeps)
 
@@ -240,9 +260,13 @@ def _sweep(
     A sweep's `noise` has four rows: whether a block ends there, normals, the t factors, and uniforms.
     """
     prior, likelihood = evaluate_point(address, view(z), view(tally))
-    proposal, moved, count = np.empty(len(z)), 0, 0
+    proposal = np.empty(len(z))
+    moved = 0
+    count = 0
     for sweep in range(len(orders)):
-        order, numbers, first = view(orders[sweep]), view(noise[sweep]), 0
+        order = view(orders[sweep])
+        numbers = view(noise[sweep])
+        first = 0
         for last in range(len(z)):
             if not (numbers[0, last] or last == len(z) - 1):
                 continue
@@ -253,7 +277,8 @@ def _sweep(
                     z[j] = proposal[j]
                 prior, likelihood = new_prior, new_likelihood
                 moved += last + 1 - first
-            first, count = last + 1, count + 1
+            first = last + 1
+            count += 1
         if refreshing:
             prior, likelihood = evaluate_point(refreshing, view(z), view(tally))
     return prior, likelihood, moved, count
@@ -262,7 +287,8 @@ def _sweep(
 @routine
 def _propose(out: Vector, z: Vector, shape: Matrix, order: Indices, first: int, stop: int, numbers: Matrix) -> None:
     """A t step in one block, whose scale matrix is that block of `shape`."""
-    work, size = open_scratch(), stop - first
+    work = open_scratch()
+    size = stop - first
     factor = padded(work, size, size)
     for i in range(size):
         for j in range(size):

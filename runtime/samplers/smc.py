@@ -1,4 +1,14 @@
-"""Adaptive tempered sequential Monte Carlo, from the prior to the posterior."""
+"""Adaptive tempered sequential Monte Carlo, from the prior to the posterior.
+
+The particles follow prior * likelihood^phi as the temperature phi rises from 0 to 1. Each stage
+
+    1. weights them by w = likelihood^(phi' - phi), with the phi' that keeps half the effective sample,
+    2. multiplies the evidence by the mean of w,
+    3. resamples by w, and mutates by Metropolis steps that leave the new density as it is.
+
+See Del Moral, Doucet and Jasra (2006), and Herbst and Schorfheide (2014) for DSGE models. Along a path of likelihoods,
+such as a grid of weights, w is the ratio of the next to the last. Log weights are shaped (group, particle).
+"""
 
 import itertools
 import math
@@ -30,7 +40,7 @@ _Rounds = tuple[Particles, list[Points]]
 
 
 def default_particles(draws: int, dimension: int) -> int:
-    """Enough to fit a mixture to a quarter of them. Draws beyond that come from further moves."""
+    """Enough particles to fit a mixture to a quarter of them. Draws beyond that come from further moves."""
     return max(min(draws // 2, 5000), 1000, 100 * dimension)
 
 
@@ -52,15 +62,17 @@ def sample_path(
     Only the first is tempered from the prior. From there the particles are carried along the path.
     """
     first = target_at(stops[0])
-    count = -(-particles // GROUPS) * GROUPS
+    count = math.ceil(particles / GROUPS) * GROUPS
 
     def begin() -> tuple[Particles, float]:
         state = start(first, count, seed, workers)
         return state, float(state.tally[causes.OK] / state.tally.sum())
 
-    state, admissible = journal.repeat(
-        "tempering", begin, lambda at: (advance(at[0], first, seed, workers), at[1]), lambda at: at[0].temperature >= 1
-    )
+    def temper(at: tuple[Particles, float]) -> tuple[Particles, float]:
+        state, admissible = at
+        return advance(state, first, seed, workers), admissible
+
+    state, admissible = journal.repeat("tempering", begin, temper, lambda at: at[0].temperature >= 1)
 
     def reach(state: Particles, span: tuple[float, float], inner: Journal) -> tuple[Particles, Sample]:
         state, _ = inner.repeat(
@@ -80,14 +92,17 @@ def sample_path(
 def _finish(
     state: Particles, target: Target, draws: int, seed: int, workers: Workers, journal: Journal
 ) -> tuple[Particles, Sample]:
+    """Let the particles settle at the posterior, collect the draws, and estimate the evidence."""
     state, history = _settle(state, target, seed, workers, journal)
-    settled, needed = _has_settled(history), -(-draws // len(state.points.z))
+    settled = _has_settled(history)
+    needed = math.ceil(draws / len(state.points.z))
     proposals = fit_proposals(state, 1.0, workers)
 
     def draw(at: _Rounds) -> _Rounds:
-        workers.progress("drawing from the posterior", len(at[1]) / needed)
-        moved = mutate(at[0], proposals, target, seed, workers)
-        return moved, [*at[1], moved.points]
+        current, rounds = at
+        workers.progress("drawing from the posterior", len(rounds) / needed)
+        moved = mutate(current, proposals, target, seed, workers)
+        return moved, [*rounds, moved.points]
 
     # Positions two rounds apart are all but independent.
     usable = history[: len(history) // 2 - 1 : -2][:needed][::-1]
@@ -101,11 +116,12 @@ def _finish(
         "tempering_log_evidence_se": tempered_se,
     }
     doubts = _doubts(state, settled, log_evidence - tempered, math.hypot(se, tempered_se))
-    kept = _interleave(rounds, -(-draws // CHAINS) * CHAINS)
+    kept = _interleave(rounds, math.ceil(draws / CHAINS) * CHAINS)
     return state, Sample(*as_chains(target, kept, CHAINS), log_evidence, se, state.tally, details, doubts)
 
 
 def start(target: Target, particles: int, seed: int, workers: Workers) -> Particles:
+    """Particles at temperature 0. Their evidence is the prior's mass where there is a likelihood."""
     points, tally = draw_admissible(target, particles, seed, workers)
     log_mass = target.prior.log_mass + math.log(tally[causes.OK] / tally.sum())
     return Particles(points, np.full(GROUPS, log_mass), tally)
@@ -140,20 +156,23 @@ def _carry(
 
 
 def _resample(state: Particles, log_weights: Floats, seed: int) -> Particles:
-    """Within each group, which is a row of `log_weights`."""
+    """Resample within each group, which is a row of `log_weights`."""
     if state.stage >= _MOST_STAGES:
         raise SolutionError(
             f"the sampler had not reached the posterior after {state.stage} stages",
             "The data lie very far from anything that the prior allows. Check their units and means.",
         )
-    increments, rng = log_mean_exp(log_weights, axis=1), generator(seed, Stream.RESAMPLING, state.stage)
+    increments = log_mean_exp(log_weights, axis=1)
+    rng = generator(seed, Stream.RESAMPLING, state.stage)
     weights = np.exp(log_weights - increments[:, None])
     parents = np.concatenate([group * len(w) + resample(w, rng) for group, w in enumerate(weights)])
-    points, log_evidence = state.points.take(parents), state.log_evidence + increments
+    points = state.points.take(parents)
+    log_evidence = state.log_evidence + increments
     return replace(state, points=points, log_evidence=log_evidence, earlier=(), stage=state.stage + 1)
 
 
 def _next_temperature(log_likelihood: Floats, current: float) -> float:
+    """The highest temperature whose weights keep enough of the sample, by bisection on the log of the rise."""
     centred = log_likelihood - log_likelihood.max()
 
     def keeps_enough(rise: float) -> bool:
@@ -161,7 +180,8 @@ def _next_temperature(log_likelihood: Floats, current: float) -> float:
 
     if keeps_enough(1 - current):
         return 1.0
-    low, high = -300.0, math.log(1 - current)
+    low = -300.0
+    high = math.log(1 - current)
     for _ in range(20):
         middle = (low + high) / 2
         low, high = (middle, high) if keeps_enough(math.exp(middle)) else (low, middle)
@@ -176,9 +196,10 @@ def _settle(state: Particles, target: Target, seed: int, workers: Workers, journ
     """
 
     def move(at: _Rounds) -> _Rounds:
-        workers.progress("settling at the posterior", 1 - 0.25 * 0.7 ** len(at[1]))
-        moved = mutate(at[0], fit_proposals(at[0], 1.0, workers), target, seed, workers)
-        return moved, [*at[1], moved.points]
+        current, history = at
+        workers.progress("settling at the posterior", 1 - 0.25 * 0.7 ** len(history))
+        moved = mutate(current, fit_proposals(current, 1.0, workers), target, seed, workers)
+        return moved, [*history, moved.points]
 
     return journal.repeat(
         "settling",
@@ -202,13 +223,14 @@ def _interleave(rounds: list[Points], count: int) -> Points:
 def _bridge(
     state: Particles, proposals: list[Proposal], target: Target, seed: int, workers: Workers
 ) -> tuple[float, float]:
-    """Several times more exact than the product of the tempering weights, at the cost of one more move."""
-    points, at_posterior, at_proposal = state.points, [], []
+    """The evidence by bridge sampling. For one more move, it is several times more exact than that by tempering."""
+    points = state.points
+    at_posterior = []
+    at_proposal = []
     for side, (rows, proposal) in enumerate(zip(halves(points), proposals, strict=True)):
         own = points.take(rows)
-        fresh, _ = target.evaluate(
-            proposal.draw(generator(seed, Stream.BRIDGE, state.stage, side), len(own.z)), workers
-        )
+        rng = generator(seed, Stream.BRIDGE, state.stage, side)
+        fresh, _ = target.evaluate(proposal.draw(rng, len(own.z)), workers)
         at_posterior.append(own.log_density - proposal.log_density(own.z))
         at_proposal.append(fresh.log_density - proposal.log_density(fresh.z))
     return bridge_evidence(np.reshape(at_posterior, (GROUPS, -1)), np.reshape(at_proposal, (GROUPS, -1)))
@@ -216,10 +238,14 @@ def _bridge(
 
 def _doubts(state: Particles, settled: bool, gap: float, gap_se: float) -> tuple[str, ...]:
     """The tempering estimate has a long tail that its standard error understates, so it is only a gross check."""
-    findings = {
-        "The particles were slow to move, so the posterior may have separate modes or a narrow ridge.": state.stuck,
-        "The particles were still drifting when sampling stopped.": not settled,
-        f"The log evidence by bridge sampling and by tempering differ by {abs(gap):.2f}, which is more than their "
-        "standard errors allow.": abs(gap) > max(4 * gap_se, 2.0),
-    }
-    return tuple(f"{text} Compare another seed, with more particles." for text, found in findings.items() if found)
+    findings = []
+    if state.stuck:
+        findings.append("The particles were slow to move, so the posterior may have separate modes or a narrow ridge.")
+    if not settled:
+        findings.append("The particles were still drifting when sampling stopped.")
+    if abs(gap) > max(4 * gap_se, 2.0):
+        findings.append(
+            f"The log evidence by bridge sampling and by tempering differ by {abs(gap):.2f}, which is more than their "
+            "standard errors allow."
+        )
+    return tuple(f"{finding} Compare another seed, with more particles." for finding in findings)

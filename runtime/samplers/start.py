@@ -1,4 +1,8 @@
-"""Draws from the part of the prior where the likelihood exists."""
+"""Draws from the part of the prior where the likelihood exists.
+
+Draws from the marginals are rejected where the model has no likelihood. The share that is kept estimates the prior's
+mass in that region, which the evidence needs.
+"""
 
 import numpy as np
 

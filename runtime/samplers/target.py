@@ -1,4 +1,12 @@
-"""What a sampler sees: a prior, and a likelihood behind a pointer."""
+"""What a sampler sees: a prior, and a likelihood behind a pointer.
+
+Samplers move in the prior's unbounded coordinates z, where the log density is
+
+    log prior(theta(z)) + log |d theta / d z| + log likelihood(theta(z)).
+
+Many points at once are shaped (point, parameter). A point that has no likelihood gets minus infinity, and a tally
+counts such points by their cause.
+"""
 
 import math
 from collections.abc import Callable
@@ -93,7 +101,8 @@ class Target:
         if workers and len(z):
             parts = workers.map(lambda rows: self.evaluate(z[rows]), blocks(len(z), 100))
             return join([points for points, _ in parts]), np.sum([tally for _, tally in parts], axis=0)
-        points, tally = Points(floats(z), np.empty(len(z)), np.empty(len(z))), new_tally()
+        points = Points(floats(z), np.empty(len(z)), np.empty(len(z)))
+        tally = new_tally()
         _evaluate_all(self.address, *points, tally)
         return points, tally
 
@@ -119,11 +128,9 @@ def _log_likelihood(address: int, theta: Vector, with_factor: bool) -> tuple[flo
 @kernel
 def _log_density(address: int, theta: Vector) -> float:
     prior = log_prior(unpack_target(address).prior, view(theta))
-    return (
-        prior + _log_likelihood(address, theta, unpack_target(address).factor_function != 0)[0]
-        if prior > -math.inf
-        else prior
-    )
+    if prior == -math.inf:
+        return prior
+    return prior + _log_likelihood(address, theta, unpack_target(address).factor_function != 0)[0]
 
 
 @routine
@@ -140,13 +147,15 @@ def _likelihood_at(work: Scratch, target: TargetArrays, theta: Vector, with_fact
 @routine
 def evaluate_point(address: int, z: Vector, tally: Indices) -> tuple[float, float]:
     """The log prior in unbounded coordinates, and the log likelihood."""
-    target, work = unpack_target(address), open_scratch()
+    target = unpack_target(address)
+    work = open_scratch()
     theta = vector(work, len(z))
     prior = from_unbounded(target.prior, z, theta) + log_prior(target.prior, theta)
     if math.isfinite(prior):
         likelihood, cause = _likelihood_at(work, target, theta, target.factor_function != 0)
     else:
-        prior, likelihood, cause = -math.inf, -math.inf, causes.OUTSIDE_PRIOR
+        prior = likelihood = -math.inf
+        cause = causes.OUTSIDE_PRIOR
     close_scratch(work)
     tally[cause] += 1
     return prior, likelihood

@@ -1,4 +1,8 @@
-"""Arithmetic on importance weights."""
+"""Arithmetic on importance weights.
+
+Weights w are worth (sum of w)^2 / (sum of w^2) equal ones. Systematic resampling (Kitagawa 1996) picks the N points
+at which the cumulative weights pass (U + i) / N of their total, for one uniform U.
+"""
 
 import math
 

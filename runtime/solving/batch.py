@@ -1,4 +1,11 @@
-"""Many solutions at once, as NumPy arrays whose first axis is the draw."""
+"""Many solutions at once, as NumPy arrays whose first axis is the draw.
+
+    s_t = T s_{t-1} + R eps_t,        y_t = Z s_{t-1} + D eps_t,        Var(s) = P.
+
+With n_s states, n_e shocks and n outputs, T and P are (draw, n_s, n_s), R is (draw, n_s, n_e), Z is (draw, n, n_s) and
+D is (draw, n, n_e). The outputs reveal the shocks if T - R D^-1 Z is stable (Fernandez-Villaverde, Rubio-Ramirez,
+Sargent and Watson 2007).
+"""
 
 from typing import NamedTuple
 
@@ -25,8 +32,9 @@ class Spaces(NamedTuple):
     P: Floats
 
     def responses(self, horizon: int) -> Floats:
-        """Shaped (draw, horizon, output, shock)."""
-        paths, state = [self.D], self.R
+        """The impulse responses, shaped (draw, horizon, output, shock)."""
+        paths = [self.D]
+        state = self.R
         for _ in range(horizon - 1):
             paths.append(self.Z @ state)
             state = self.T @ state
@@ -51,7 +59,8 @@ def solve_all(model: NativeModel, values: Matrix, outputs: Indices) -> tuple[Ind
     T, R, Z, D, P = (
         np.empty((len(values), *shape)) for shape in ((n_s, n_s), (n_s, n_e), (n, n_s), (n, n_e), (n_s, n_s))
     )
-    coefficients, outcomes = np.empty((len(values), len(model.model.entries))), np.empty(len(values), np.int64)
+    coefficients = np.empty((len(values), len(model.model.entries)))
+    outcomes = np.empty(len(values), np.int64)
     _solve_all(model.packed.address, floats(values), outputs, T, R, Z, D, P, coefficients, outcomes)
     rows = np.flatnonzero(outcomes == causes.OK)
     return rows, Spaces(T[rows], R[rows], Z[rows], D[rows], P[rows]), coefficients[rows]
@@ -76,14 +85,15 @@ def _solve_all(
         coefficients = fill_coefficients(work, model, view(values[d]))
         outcomes[d], space = state_space(work, model, coefficients, view(outputs))
         if outcomes[d] == causes.OK:
-            for source, target in zip(space, (T[d], R[d], Z[d], D[d], P[d])):  # noqa: B905 (numba has no `strict`)
-                unpad(view(target), source)
+            for source, out in zip(space, (T[d], R[d], Z[d], D[d], P[d])):  # noqa: B905 (numba has no `strict`)
+                unpad(view(out), source)
             unpad(view(filled[d]), coefficients)
         close_scratch(work)
 
 
 @routine
 def unpad(out: Matrix, source: Matrix) -> None:
+    """Copy a padded matrix into one of its true shape."""
     for i in range(len(out)):
         for j in range(out.shape[1]):
             out[i, j] = source[i, j]

@@ -1,4 +1,9 @@
-"""Saying why a model does not solve, in the user's own names."""
+"""Saying why a model does not solve, in the user's own names.
+
+A unique stable solution needs as many roots outside the unit circle as there are forward-looking variables, and
+expectations that can offset each (Blanchard and Kahn 1980). For a root at fault, with G1 v = root G0 v, the largest
+entries of v name the variables that it moves.
+"""
 
 import numpy as np
 import scipy.linalg
@@ -12,6 +17,7 @@ from .steady import unsolved_equations
 
 
 def check_coefficients(model: CompiledModel, values: Vector, coefficients: Vector) -> None:
+    """Raise SolutionError if a parameter has no value, the steady state fails, or a coefficient is undefined."""
     undefined = np.flatnonzero(~np.isfinite(coefficients)).tolist()
     _check_values(model, values, undefined)
     if not model.is_linear:
@@ -39,13 +45,16 @@ def _check_steady_state(model: CompiledModel, coefficients: Vector, undefined: l
     if levels := [model.variables[entry.row] for entry in undefined if entry.block == Block.LEVEL]:
         cure = "It divides by zero, or takes a root or logarithm out of range. Check these lines and the parameters."
         raise SolutionError(f"steady_state_model gives no finite, real value to {listing(levels)}", cure)
-    if not (model.is_checked and (unsolved := unsolved_equations(model, coefficients))):
+    unsolved = unsolved_equations(model, coefficients) if model.is_checked else []
+    if not unsolved:
         return
     residuals = model.matrix(Block.RESIDUAL, coefficients)[:, 0]
     worst = listing((f"{model.equations[i]} ({_miss(residuals[i])})" for i in unsolved), 5)
     if model.is_stated:
         left_out = listing(model.variables[i] for i in model.unknowns)
-        cause = f"steady_state_model does not solve {worst}" + f", whatever the values of {left_out}" * bool(left_out)
+        cause = f"steady_state_model does not solve {worst}"
+        if left_out:
+            cause += f", whatever the values of {left_out}"
         raise SolutionError(cause, "Correct the block or the equations. `resid;` shows every residual.")
     raise SolutionError(
         f"no steady state was found: the nearest point leaves {worst}",
@@ -79,6 +88,7 @@ def _cures(model: CompiledModel, values: Vector, changed: int, position: int) ->
 
 
 def explain_failure(model: CompiledModel, form: Gensys, solution: QZSolution) -> SolutionError:
+    """The error that says why QZ found no unique stable solution."""
     G0, G1, _, columns = balance(form)
     if solution.cause == causes.DEPENDENT_EQUATIONS:
         left, _, right = np.linalg.svd(0.7318 * G0 - G1)  # singular at every number, so any will do

@@ -7,6 +7,14 @@ With s the lagged variables and f the led ones, solving the model for the curren
 Each step joins two copies of this relation into one that spans twice as many periods. H tends to X, the
 solution f_t = X s_{t-1}, and G to Y, the solution in reversed time s_t = Y f_{t+1}. Convergence proves
 nothing about uniqueness, so the verdict comes from the spectral radii of the two solutions.
+
+With W = (I - G H)^-1, a step is
+
+    E <- E W E,        G <- G + E W G F,        H <- H + F H W E,        F <- F (I + H W G) F.
+
+For n_s lagged and n_f led variables, E is (n_s, n_s), G is (n_s, n_f), H is (n_f, n_s) and F is (n_f, n_f). This is
+the doubling algorithm for Riccati equations (Anderson 1978), without their symmetry. Huber, Meyer-Gohde and Saecker
+(2023), "Solving linear DSGE models with structure preserving doubling methods", apply it to such models.
 """
 
 from ..base import causes
@@ -38,17 +46,24 @@ _NEGLIGIBLE = 1e-14
 @inlined
 def solve_by_doubling(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, n_k: int) -> tuple[int, Matrix]:
     """The verdict, which may be IN_DOUBT, and X. The states after the first `n_k` are exogenous."""
-    n_x, n_f = len(E) - n_k, len(F)
-    E_k, G_k, H_k = block(work, E, 0, 0, n_k, n_k), rows_of(G, 0, n_k), block(work, H, 0, 0, n_f, n_k)
-    X_k, Y, X = clone(work, H_k), clone(work, G_k), padded(work, n_f, len(E))
+    n_x = len(E) - n_k
+    n_f = len(F)
+    E_k = block(work, E, 0, 0, n_k, n_k)
+    G_k = rows_of(G, 0, n_k)
+    H_k = block(work, H, 0, 0, n_f, n_k)
+    X_k = clone(work, H_k)
+    Y = clone(work, G_k)
+    X = padded(work, n_f, len(E))
     converged = double(work, clone(work, E_k), Y, X_k, clone(work, F), False)
     persistence = block(work, E, n_k, n_k, n_x, n_x)
-    verdict = _count_roots(work, E_k, G_k, H_k, F, Y, _compare_radius(work, clone(work, persistence), STABLE_BELOW))
+    exogenous_radius = _compare_radius(work, clone(work, persistence), STABLE_BELOW)
+    verdict = _count_roots(work, E_k, G_k, H_k, F, Y, exogenous_radius)
     if verdict != causes.OK:
         return verdict, X
 
     # The response to exogenous states is a discounted sum of their expected future effects.
-    discount, X_x = transposed(work, F, n_f), block(work, H, 0, n_k, n_f, n_x)
+    discount = transposed(work, F, n_f)
+    X_x = block(work, H, 0, n_k, n_f, n_x)
     converged = converged and solve_shifted(transposed(work, product(work, X_k, G_k), n_f), discount)
     discount = transposed(work, discount, n_f)
     multiply_into(X_x, discount, product(work, X_k, block(work, E, 0, n_k, n_k, n_x)), 1.0)
@@ -125,7 +140,8 @@ def _count_roots(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, Y: M
     if not frobenius(residual) <= 1e-8 * (frobenius(Y) + frobenius(G)):
         return IN_DOUBT
 
-    states, jumps = _compare_radius(work, backward, STABLE_BELOW), _compare_radius(work, forward, 1.0 / STABLE_BELOW)
+    states = _compare_radius(work, backward, STABLE_BELOW)
+    jumps = _compare_radius(work, forward, 1.0 / STABLE_BELOW)
     states = max(states, exogenous)
     if states == _BELOW and jumps == _BELOW:
         return causes.OK
@@ -144,7 +160,8 @@ def _compare_radius(work: Scratch, M: Matrix, bound: float) -> int:
         scale_row(M, i, 1.0 / bound)
     square = clone(work, M)
     for squarings in range(28):
-        size, trace = frobenius(M), 0.0
+        size = frobenius(M)
+        trace = 0.0
         if size < 1.0:
             return _BELOW
         for i in range(n):

@@ -1,4 +1,14 @@
-"""Sims's (2002) canonical form and its solution by QZ: the reference for every faster path."""
+"""Sims's (2002) canonical form and its solution by QZ: the reference for every faster path.
+
+    G0 s_t = G1 s_{t-1} + C + Psi eps_t + Pi eta_t,        E_{t-1} eta_t = 0.
+
+QZ finds orthogonal Q and Z that make Q' G0 Z = S and Q' G1 Z triangular, with the stable roots first. Split Q' into the
+rows Q1 of the stable roots and Q2 of the others. The solution exists and is unique if Q2 Pi is square and regular. Then
+
+    s_t = Z1 S11^-1 (Q1 - Q1 Pi (Q2 Pi)^-1 Q2) (G1 s_{t-1} + Psi eps_t),        in deviations.
+
+G0 and G1 are square, with a row for each variable and each expectation. Pi has a column for each expectation.
+"""
 
 from dataclasses import dataclass
 
@@ -51,7 +61,7 @@ class QZSolution:
 
 
 def canonical_form(model: CompiledModel, coefficients: Vector) -> Gensys:
-    """Also works on an object array of symbolic coefficients."""
+    """Sims's matrices, from the model's coefficients. Those may also be an object array of symbols."""
     lead, current, lag, shock, constant, Sigma, H = (
         model.matrix(block, coefficients) for block in Block if block <= Block.ERROR_COVARIANCE
     )
@@ -109,10 +119,12 @@ def solve_qz(form: Gensys) -> QZSolution:
         return QZSolution(causes.DEPENDENT_EQUATIONS, False, False, moduli, nothing, nothing)
 
     n_stable = int(_is_stable(alpha, beta).sum())
-    n_unstable, n_errors = len(alpha) - n_stable, form.Pi.shape[1]
+    n_unstable = len(alpha) - n_stable
+    n_errors = form.Pi.shape[1]
     errors = Q.T @ form.Pi  # scaling the rows of Pi only rescales the errors
     rank = int((np.linalg.svd(errors[n_stable:], compute_uv=False) > _NEGLIGIBLE).sum())
-    exists, unique = rank == n_unstable, rank == n_errors
+    exists = rank == n_unstable
+    unique = rank == n_errors
     if not (exists and unique):
         by_count = causes.INDETERMINATE if n_unstable < n_errors else causes.EXPLOSIVE
         cause = causes.RANK_FAILURE if n_unstable == n_errors else by_count
@@ -139,7 +151,8 @@ def _by_schur(G0: Floats, G1: Floats) -> tuple[Floats, Floats, Floats, Floats, F
     except (ValueError, np.linalg.LinAlgError):
         return None
     Q = scipy.linalg.qr((G0 + G1) @ Z)[0]
-    S, beta = Q.T @ G0 @ Z, form.diagonal().astype(complex)
+    S = Q.T @ G0 @ Z
+    beta = form.diagonal().astype(complex)
     for i in np.flatnonzero(form.diagonal(-1)):
         beta[i : i + 2] = np.linalg.eigvals(form[i : i + 2, i : i + 2])
     is_sound = abs(form).max() < 1e8 and abs(S[n_stable:, :n_stable]).max(initial=0) < 1e-12

@@ -2,6 +2,12 @@
 
 That distribution is described by the means and the spectral density (Qu and Tkachenko 2012), which also exists when
 the model has unit roots.
+
+    f(w) = A(w) A(w)* + H,        A(w) = D + Z (exp(i w) I - T)^-1 R.
+
+The derivatives of the means, and of f at 24 frequencies, form a matrix with a column for each parameter. The parameters
+are identified if its columns are independent. A parameter's strength is the length of what is left of its column,
+scaled to length 1, after a regression on the others.
 """
 
 from collections.abc import Sequence
@@ -26,7 +32,7 @@ class Identification(NamedTuple):
 
 
 def identify(model: CompiledModel, values: Vector, slots: Indices, direct: Sequence[Block]) -> Identification:
-    """For the inputs in `slots`. The blocks `direct` also reach the likelihood, and are taken to be identified.
+    """Test the inputs in `slots`. The blocks `direct` also reach the likelihood, and are taken to be identified.
 
     Raises SolutionError if the model does not solve at or next to `values`.
     """
@@ -38,20 +44,20 @@ def identify(model: CompiledModel, values: Vector, slots: Indices, direct: Seque
         effects[:, column] = (up - down) / (2 * _STEP * sizes)
     norms = np.linalg.norm(effects, axis=0)
     active = np.flatnonzero(norms > _NO_EFFECT * np.sqrt(len(centre)))
-    unit, strength = effects[:, active] / norms[active], np.zeros(len(slots))
+    unit = effects[:, active] / norms[active]
+    strength = np.zeros(len(slots))
     groups: list[list[int]] = []
     for j in range(len(active)):
-        strength[active[j]] = _copy(unit, j, [i for i in range(len(active)) if i != j])[0]
+        strength[active[j]] = _regress(unit, j, [i for i in range(len(active)) if i != j])[0]
         free = [i for i in range(j) if all(active[i] != group[-1] for group in groups)]
-        left, weights = _copy(unit, j, free)
+        left, weights = _regress(unit, j, free)
         if left < _DEPENDENT * max(1.0, float(np.linalg.norm(weights))):
-            groups.append(
-                [*(int(active[i]) for i, w in zip(free, weights, strict=True) if abs(w) > 1e-4), int(active[j])]
-            )
+            partners = [int(active[i]) for i, weight in zip(free, weights, strict=True) if abs(weight) > 1e-4]
+            groups.append([*partners, int(active[j])])
     return Identification(strength, sorted(set(range(len(slots))) - set(active.tolist())), groups)
 
 
-def _copy(effects: Matrix, column: int, others: list[int]) -> tuple[float, Vector]:
+def _regress(effects: Matrix, column: int, others: list[int]) -> tuple[float, Vector]:
     """What is left of one column after the best combination of some others, and that combination."""
     weights = floats(np.linalg.lstsq(effects[:, others], effects[:, column], rcond=_DEPENDENT)[0])
     return float(np.linalg.norm(effects[:, column] - effects[:, others] @ weights)), weights
@@ -59,7 +65,8 @@ def _copy(effects: Matrix, column: int, others: list[int]) -> tuple[float, Vecto
 
 def _description(model: CompiledModel, values: Vector, direct: Sequence[Block]) -> tuple[Vector, Vector]:
     """The numbers that describe the distribution, and a natural size for each."""
-    solution, coefficients = solve_model(model, values), settled_coefficients(model, values)
+    solution = solve_model(model, values)
+    coefficients = settled_coefficients(model, values)
     T, impact = solution.on_states[model.states], solution.impact
     carried = np.linalg.solve(np.exp(1j * _FREQUENCIES)[:, None, None] * np.eye(len(T)) - T, impact[model.states])
     transfer = solution.on_states[model.observed] @ carried + impact[model.observed]

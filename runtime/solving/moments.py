@@ -1,4 +1,15 @@
-"""Unconditional moments of a solved model, in plain NumPy. Those of a variable with a unit root are NaN."""
+"""Unconditional moments of a solved model, in plain NumPy. Those of a variable with a unit root are NaN.
+
+For x_t = T x_{t-1} + R eps_t and y_t = Z x_{t-1} + D eps_t, with P = T P T' + R R',
+
+    E[y_t y_t'] = Z P Z' + D D',        E[y_t y_{t-h}'] = Z T^(h-1) (T P Z' + R D').
+
+After a filter with the gain g, the autocovariance at lag h is the mean over frequencies w between 0 and pi of
+
+    Re g(w)^2 A(w) A(w)* exp(i w h),        A(w) = D + Z (exp(i w) I - T)^-1 R.
+
+See Hamilton (1994), "Time Series Analysis". Autocovariances are shaped (lag, variable, variable).
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -25,7 +36,9 @@ class _Stationary(NamedTuple):
 def unit_root_basis(solution: LinearSolution) -> Matrix:
     """Its columns span the directions in which the states can drift."""
     T = solution.on_states[solution.states]
-    _, basis, n_unit = scipy.linalg.schur(T, sort=_is_unit) if len(T) else (T, T, 0)
+    if not len(T):
+        return T
+    _, basis, n_unit = scipy.linalg.schur(T, sort=_is_unit)
     return basis[:, :n_unit]
 
 
@@ -38,15 +51,18 @@ def _stationary_part(solution: LinearSolution) -> _Stationary:
     if not len(T):
         return _Stationary(T, D[:0], solution.on_states, D)
     form, basis, n_unit = scipy.linalg.schur(T, sort=_is_unit)
-    Z, R = solution.on_states @ basis, basis[:, n_unit:].T @ D[solution.states]
+    Z = solution.on_states @ basis
+    R = basis[:, n_unit:].T @ D[solution.states]
     drifts = abs(Z[:, :n_unit]).max(axis=1, initial=0) > 1e-9 * np.maximum(abs(Z).max(axis=1), 1e-3)
     return _Stationary(form[n_unit:, n_unit:], R, Z[:, n_unit:], np.where(drifts[:, None], np.nan, D))
 
 
 def lyapunov(T: Matrix, R: Matrix) -> Matrix:
+    """The solution of P = T P T' + R R' for a stable T, by doubling."""
     P = R @ R.T
     while np.linalg.norm(T) > 1e-9:
-        P, T = P + T @ P @ T.T, T @ T
+        P = P + T @ P @ T.T
+        T = T @ T
     return P
 
 
@@ -54,7 +70,8 @@ def autocovariances(solution: LinearSolution, lags: int) -> Floats:
     """E[y_t y_{t-h}'] for h = 0, ..., lags."""
     T, R, Z, D = _stationary_part(solution)
     P = lyapunov(T, R)
-    found, cross = [Z @ P @ Z.T + D @ D.T], T @ P @ Z.T + R @ D.T
+    found = [Z @ P @ Z.T + D @ D.T]
+    cross = T @ P @ Z.T + R @ D.T
     for _ in range(lags):
         found.append(Z @ cross)
         cross = T @ cross
@@ -68,7 +85,8 @@ def filtered_moments(solution: LinearSolution, gain: Callable[[Vector], Vector],
     """
     T, D = solution.on_states[solution.states], solution.impact
     form, basis = scipy.linalg.schur(T, output="complex") if len(T) else (T, T)
-    Z, R = solution.on_states @ basis, basis.conj().T @ D[solution.states]
+    Z = solution.on_states @ basis
+    R = basis.conj().T @ D[solution.states]
     roots = form.diagonal()
     if ((abs(roots) > UNIT_ROOT_ABOVE) & (abs(roots - 1) > 1e-3)).any():  # a seasonal root passes the filter
         D = _stationary_part(solution).D
@@ -85,20 +103,20 @@ def filtered_moments(solution: LinearSolution, gain: Callable[[Vector], Vector],
 
 
 def hp_gain(smoothing: float, frequencies: Vector) -> Vector:
-    """Of the cycle that the Hodrick-Prescott filter leaves."""
+    """The gain of the cycle that the Hodrick-Prescott filter leaves."""
     penalty = 4 * smoothing * (1 - np.cos(frequencies)) ** 2
     return penalty / (1 + penalty)
 
 
 def band_gain(shortest: float, longest: float, frequencies: Vector) -> Vector:
-    """Of the ideal band-pass filter. A cell of the grid that an edge cuts counts by its share."""
+    """The gain of the ideal band-pass filter. A cell of the grid that an edge cuts counts by its share."""
     half = np.pi / _FREQUENCIES / 2
     inside = np.minimum(frequencies + half, 2 * np.pi / shortest) - np.maximum(frequencies - half, 2 * np.pi / longest)
     return np.sqrt(np.clip(inside / (2 * half), 0, 1))
 
 
 def variance_by_shock(solution: LinearSolution) -> Matrix:
-    """Shaped (variable, shock). Correlated shocks are ordered as declared."""
+    """The parts of each variance, shaped (variable, shock). Correlated shocks are ordered as declared."""
     T, R, Z, D = _stationary_part(solution)
     parts = D**2
     for j in range(R.shape[1]):

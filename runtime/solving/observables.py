@@ -1,4 +1,9 @@
-"""What every DSGE likelihood starts from: the solved model at a vector of estimated parameters."""
+"""What every DSGE likelihood starts from: the solved model at a vector of estimated parameters.
+
+    s_t = T s_{t-1} + R eps_t,        y_t = mean + Z s_{t-1} + D eps_t + u_t,        eps ~ N(0, I),  u ~ N(0, H).
+
+For n observables, the mean has n entries and H is (n, n). `state_space` gives the other shapes.
+"""
 
 from typing import NamedTuple
 
@@ -29,6 +34,7 @@ class Solved(NamedTuple):
 
 @routine
 def values_at(work: Scratch, parameters: Parameters, theta: Vector) -> Vector:
+    """A copy of the values, with theta in its slots."""
     values = copied(work, parameters.values)
     for i in range(len(parameters.slots)):
         values[parameters.slots[i]] = theta[i]
@@ -37,10 +43,12 @@ def values_at(work: Scratch, parameters: Parameters, theta: Vector) -> Vector:
 
 @inlined
 def solve_observables(work: Scratch, model: ModelArrays, values: Vector) -> tuple[int, Solved]:
+    """The cause, and the solved model, which means nothing unless the cause is OK."""
     coefficients = fill_coefficients(work, model, values)
     cause, space = state_space(work, model, coefficients, model.observed)
     valid, H = measurement_covariance(work, model, coefficients)
-    mean, levels = vector(work, len(model.observed)), H
+    mean = vector(work, len(model.observed))
+    levels = H
     if cause == causes.OK:
         found, levels = steady_state(work, model, coefficients)
         for i in range(len(mean)):

@@ -1,4 +1,12 @@
-"""Forecasts of any linear system, free or held to given paths. The first axis of every array is the draw."""
+"""Forecasts of any linear system, free or held to given paths. The first axis of every array is the draw.
+
+The values that are held are linear in the future shocks, measured in standard deviations. If C is that map and r the
+gap between those values and a free path, the shocks change by the shortest vector that closes the gap,
+
+    C' (C C')^-1 r,        with C shaped (draw, held value, horizon * shock).
+
+Applied to a random path, this gives a draw from the distribution given the held values (Waggoner and Zha 1999).
+"""
 
 from typing import NamedTuple
 
@@ -28,7 +36,8 @@ class Outlook(NamedTuple):
         for _ in range(horizon):
             means.append((Z @ state)[..., 0])
             covariances.append(Z @ P @ Z.mT + D @ Q @ D.mT)
-            state, P = T @ state, T @ P @ T.mT + R @ Q @ R.mT
+            state = T @ state
+            P = T @ P @ T.mT + R @ Q @ R.mT
         return np.stack(means, axis=1), np.stack(covariances, axis=1)
 
     def simulate(
@@ -42,7 +51,8 @@ class Outlook(NamedTuple):
         draws, horizon, _ = targets.shape
         random = self.state + square_root(self.uncertainty) @ rng.standard_normal(self.state.shape)
         noise = square_root(self.Q)[:, None] @ rng.standard_normal((draws, horizon, self.Q.shape[1], 1))
-        first, shocks = np.concatenate([self.state, random], axis=2), np.concatenate([0 * noise, noise], axis=3)
+        first = np.concatenate([self.state, random], axis=2)
+        shocks = np.concatenate([0 * noise, noise], axis=3)
         held = ~np.isnan(targets[0])
         if held.any():
             gaps = targets[:, held, None] - self._paths(first, shocks)[:, held]
@@ -81,7 +91,7 @@ class Outlook(NamedTuple):
 
 
 def model_outlook(solutions: Solutions, outputs: Indices, state: Floats, uncertainty: Floats) -> Outlook:
-    """In deviations from the steady state."""
+    """The model's outlook, in deviations from the steady state."""
     A, B, states = solutions.on_states, solutions.on_shocks, solutions.states
     Q = solutions.block(Block.SHOCK_COVARIANCE)
     return Outlook(A[:, states], B[:, states], A[:, outputs], B[:, outputs], Q, state, uncertainty)
@@ -91,6 +101,8 @@ def var_outlook(coefficients: Floats, covariance: Floats, recent: Matrix) -> Out
     """`coefficients` are (draw, regressor, equation) with the constant last, and `recent` the last p rows."""
     draws, k, n = coefficients.shape
     T = np.tile(np.eye(k, k=-n), (draws, 1, 1))
-    T[:, :n], T[:, -1] = coefficients.mT, np.eye(k)[-1]
-    state, R = np.tile(np.append(recent[::-1], 1.0)[:, None], (draws, 1, 1)), np.tile(np.eye(k, n), (draws, 1, 1))
+    T[:, :n] = coefficients.mT
+    T[:, -1] = np.eye(k)[-1]  # the last state is the constant
+    state = np.tile(np.append(recent[::-1], 1.0)[:, None], (draws, 1, 1))
+    R = np.tile(np.eye(k, n), (draws, 1, 1))
     return Outlook(T, R, coefficients.mT, R[:, :n], covariance, state, np.zeros_like(T))

@@ -1,4 +1,9 @@
-"""Decision rules and steady state inside compiled code: doubling, checked, with QZ to fall back on."""
+"""Decision rules and steady state inside compiled code: doubling, checked, with QZ to fall back on.
+
+The model is LEAD E[y(+1)] + CURRENT y + LAG y(-1) + SHOCK e + CONSTANT = 0. With s the variables that have a lag, its
+solution in deviations is y_t = rules @ (s_{t-1}, e_t), where `rules` is (variables, states + shocks). A linear model's
+steady state solves (LEAD + CURRENT + LAG) y + CONSTANT = 0. `doubling` and `gensys` describe the two solvers.
+"""
 
 import math
 
@@ -35,6 +40,7 @@ _call, _call_solver = caller(VOID), caller(INTEGER)
 
 @routine
 def fill_coefficients(work: Scratch, model: ModelArrays, values: Vector) -> Vector:
+    """The model's coefficients at these inputs. For a nonlinear model they are those at its steady state."""
     coefficients = vector(work, len(model.rows))
     if model.settler:
         _call(model.settler, (work, model.packed, values, coefficients))
@@ -51,8 +57,10 @@ def decision_rules(work: Scratch, model: ModelArrays, coefficients: Vector) -> t
 
 
 def _solve(work: Scratch, address: int, coefficients_at: int, rules_at: int, width: int) -> int:
+    """Fill the rules at that address, and return the cause."""
     model = unpack_model(address)
-    coefficients, rules = view_at(coefficients_at, len(model.rows), 1), view_at(rules_at, model.n_variables, width)
+    coefficients = view_at(coefficients_at, len(model.rows), 1)
+    rules = view_at(rules_at, model.n_variables, width)
     if model.settler and coefficients[model.starts[_RESIDUAL]]:
         return causes.NO_STEADY_STATE
     for k in range(model.starts[_RESIDUAL if model.settler else _LEVEL]):
@@ -75,10 +83,12 @@ solver = Callback(_solve, INTEGER(INTEGER, INTEGER, INTEGER, INTEGER, INTEGER))
 
 @inlined
 def rules_by_doubling(work: Scratch, model: ModelArrays, coefficients: Vector) -> tuple[int, Matrix]:
+    """As `decision_rules`, but the cause is IN_DOUBT where only QZ can tell."""
     n_s, n_f = len(model.states), len(model.forwards)
     n_given = n_s + model.n_shocks
     # Every variable in terms of (lagged states, shocks, expectations).
-    current, solved = padded(work, model.n_variables, model.n_variables), padded(work, model.n_variables, n_given + n_f)
+    current = padded(work, model.n_variables, model.n_variables)
+    solved = padded(work, model.n_variables, n_given + n_f)
     scatter(model, coefficients, CURRENT, current, 0, 1.0)
     scatter(model, coefficients, LAG, solved, 0, -1.0)
     scatter(model, coefficients, SHOCK, solved, n_s, -1.0)
@@ -151,18 +161,18 @@ def steady_state(work: Scratch, model: ModelArrays, coefficients: Vector) -> tup
 
 
 @routine
-def _nearest_solution(work: Scratch, model: ModelArrays, static: Matrix, target: Matrix, guess: Matrix) -> bool:
-    """Move `guess` to where static @ guess = target. False if there is no such place."""
+def _nearest_solution(work: Scratch, model: ModelArrays, static: Matrix, right_side: Matrix, guess: Matrix) -> bool:
+    """Move `guess` to where static @ guess = right_side. False if there is no such place."""
     for i in range(len(static)):
         scale = -1.0 / max(frobenius(rows_of(static, i, i + 1)), 1e-3)
         scale_row(static, i, scale)
-        scale_row(target, i, -scale)
-    step = clone(work, target)
+        scale_row(right_side, i, -scale)
+    step = clone(work, right_side)
     multiply_into(step, static, guess, 1.0)
     least_squares(work, model.lapack, static, len(static), step)
     add_into(guess, -1.0, step)
-    multiply_into(target, static, guess, 1.0)
-    return frobenius(target) <= 1e-8 * (1.0 + frobenius(guess))
+    multiply_into(right_side, static, guess, 1.0)
+    return frobenius(right_side) <= 1e-8 * (1.0 + frobenius(guess))
 
 
 @routine

@@ -23,10 +23,10 @@ class Solutions:
 
     model: CompiledModel
     states: Indices
-    on_states: Floats
-    on_shocks: Floats
-    levels: Matrix
-    coefficients: Matrix
+    on_states: Floats  # (draw, variable, state)
+    on_shocks: Floats  # (draw, variable, shock)
+    levels: Matrix  # (draw, variable)
+    coefficients: Matrix  # (draw, entry of the compiled model)
 
     def __len__(self) -> int:
         return len(self.levels)
@@ -42,7 +42,9 @@ class Solutions:
     def paths(self, first: Floats, shocks: Floats, outputs: Indices) -> Floats:
         """The outputs (draw, period, output, case), from the states (draw, state, case) and the shocks by period."""
         rows = np.concatenate([self.states, outputs])
-        on_states, on_shocks, found = self.on_states[:, rows], self.on_shocks[:, rows], []
+        on_states = self.on_states[:, rows]
+        on_shocks = self.on_shocks[:, rows]
+        found = []
         for t in range(shocks.shape[1]):
             both = on_states @ first + on_shocks @ shocks[:, t]
             first = both[:, : len(self.states)]
@@ -52,9 +54,11 @@ class Solutions:
 
 def solve_draws(model: NativeModel, values: Matrix) -> tuple[Indices, Solutions]:
     """The rows of `values` that have a solution, and their solutions."""
-    compiled, n_s = model.model, len(model.states)
+    compiled = model.model
+    n_s = len(model.states)
     rules = np.empty((len(values), len(compiled.variables), n_s + len(compiled.shocks)))
-    levels, coefficients = np.empty((*rules.shape[:2], 1)), np.empty((len(values), len(compiled.entries)))
+    levels = np.empty((*rules.shape[:2], 1))
+    coefficients = np.empty((len(values), len(compiled.entries)))
     outcomes = np.empty(len(values), np.int64)
     _solve_rules(model.packed.address, floats(values), rules, levels, coefficients, outcomes)
     rows = np.flatnonzero(outcomes == causes.OK)
@@ -63,7 +67,7 @@ def solve_draws(model: NativeModel, values: Matrix) -> tuple[Indices, Solutions]
 
 
 def square_root(covariance: Floats) -> Floats:
-    """Of each matrix in a stack, which may be singular."""
+    """The symmetric square root of each matrix in a stack, which may be singular."""
     sizes, axes = np.linalg.eigh(covariance)
     return floats(axes * np.sqrt(np.maximum(sizes, 0))[..., None, :] @ axes.mT)
 

@@ -1,4 +1,9 @@
-"""A solved model in state-space form, inside compiled code."""
+"""A solved model in state-space form, inside compiled code.
+
+T and Z are the rows of the decision rules for the n_s states and the n outputs, so T is (n_s, n_s) and Z is (n, n_s).
+R and D are the same rows' responses to the n_e shocks, times the lower Cholesky factor of the shocks' covariance, so R
+is (n_s, n_e) and D is (n, n_e). The stationary covariance of the state solves P = T P T' + R R'.
+"""
 
 from typing import NamedTuple
 
@@ -47,10 +52,8 @@ def state_space(work: Scratch, model: ModelArrays, coefficients: Vector, outputs
 
     lower = transposed(work, factor, n_e)
     T, Z = take(work, rules, model.states, 0, n_s), take(work, rules, outputs, 0, n_s)
-    R, D = (
-        product(work, take(work, rules, model.states, n_s, n_e), lower),
-        product(work, take(work, rules, outputs, n_s, n_e), lower),
-    )
+    R = product(work, take(work, rules, model.states, n_s, n_e), lower)
+    D = product(work, take(work, rules, outputs, n_s, n_e), lower)
     P = product(work, R, transposed(work, R, n_e))
     if model.tau:
         cause = _call(model.starter, (work, model.packed, T, R, P))

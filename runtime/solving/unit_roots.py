@@ -1,4 +1,12 @@
-"""What is known of the first state when a model has unit roots, and so no stationary distribution."""
+"""What is known of the first state when a model has unit roots, and so no stationary distribution.
+
+An ordered real Schur form of T, which is (n_s, n_s), splits the state's space. If the orthonormal rows of B give
+coordinates that follow a stable law of their own, those have the covariance
+
+    V = (B T B') V (B T B')' + B R R' B',        and the state has B' V B.
+
+A DSGE-VAR starts from the part that the transitory shocks give, and lets P <- T P T' + R R' run on (Schorfheide 2011).
+"""
 
 from ..base import causes
 from ..base.arrays import Matrix
@@ -30,7 +38,8 @@ def unit_directions(work: Scratch, lapack: Lapack, T: Matrix, Z: Matrix) -> tupl
 @routine
 def covariance_within(work: Scratch, basis: Matrix, T: Matrix, R: Matrix, n_shocks: int) -> tuple[bool, Matrix]:
     """The stationary covariance of the state's coordinates in `basis`, which must follow a law of their own."""
-    back, loading = transposed(work, basis, len(T)), product(work, basis, R)
+    back = transposed(work, basis, len(T))
+    loading = product(work, basis, R)
     P = product(work, loading, transposed(work, loading, n_shocks))
     converged = lyapunov_into(work, P, product(work, product(work, basis, T), back))
     return converged, product(work, product(work, back, P), basis)
@@ -54,11 +63,15 @@ def _start(work: Scratch, address: int, T_at: int, R_at: int, P_at: int) -> int:
     """Fill P with the covariance of the state that is tau - 1 periods on from the transitory one (Schorfheide 2011)."""
     model = unpack_model(address)
     n_s, n_e = len(model.states), model.n_shocks
-    T, R, out = view_at(T_at, n_s, width_of(n_s)), view_at(R_at, n_s, width_of(n_e)), view_at(P_at, n_s, width_of(n_s))
+    T = view_at(T_at, n_s, width_of(n_s))
+    R = view_at(R_at, n_s, width_of(n_e))
+    out = view_at(P_at, n_s, width_of(n_s))
     found, P = transitory_covariance(work, model.lapack, T, R, n_e)
     if not found:
         return causes.NOT_STATIONARY
-    noise, T_t, half = product(work, R, transposed(work, R, n_e)), transposed(work, T, n_s), clone(work, T)
+    noise = product(work, R, transposed(work, R, n_e))
+    T_t = transposed(work, T, n_s)
+    half = clone(work, T)
     copy_into(out, P)
     for _ in range(model.tau - 1):
         multiply_into(half, T, out, 0.0)

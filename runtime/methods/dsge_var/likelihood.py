@@ -4,6 +4,15 @@ The model supplies weight * T artificial observations as a conjugate prior. In t
 and Schorfheide 2004) all n series are regressed on their lags. In the policy form (2008) the rule holds
 exactly: its residual e has no regressors, and the other n - 1 series are regressed on the lags and e.
 A Minnesota prior adds its dummy observations to the model's (Schorfheide 2011).
+
+Let M0 = weight T G hold the prior's cross products and M1 = M0 + W the posterior's. Both are square, of size k + n
+with k = 1 + n p. If q columns are regressed on a block r of the others, then with nu = weight T - k,
+
+    log p(Y | theta) = -(q T / 2) log(pi) + c(M1, nu + T) - c(M0, nu),
+    c(M, v) = -(q / 2) log |M_rr| - (v / 2) (log |M| - log |M_rr|) + log Gamma_q(v / 2).
+
+The plain form has q = n. The policy form has q = n - 1, and adds the same expression for e alone with nu - q degrees
+of freedom. All the determinants are products along the diagonals of two Cholesky factors.
 """
 
 import math
@@ -42,7 +51,7 @@ class VarProblem(NamedTuple):
 
 
 class Moments(NamedTuple):
-    """In the columns of the problem's form, with `mean` taken from each series."""
+    """Cross products in the columns of the problem's form, with `mean` taken from each series."""
 
     rows: float  # the prior's observations
     G: Matrix  # their cross products, over their number
@@ -55,7 +64,7 @@ unpack_var_problem = unpacker(VarProblem)
 
 
 def smallest_weight(n: int, lags: int, periods: int) -> float:
-    """Below this the prior is improper."""
+    """The weight below which the prior is improper."""
     return (n * lags + 1 + n) / periods
 
 
@@ -67,6 +76,7 @@ def dsge_var_likelihood(
     instrument: int,
     dummies: tuple[Matrix, Matrix] | None = None,
 ) -> Likelihood:
+    """The likelihood of `data` (period, series) after its first `lags` rows. `dummies` are the Minnesota prior's."""
     moments = data_moments(data, lags)
     problem = VarProblem(model.arrays, parameters, moments, instrument, dummy_moments(dummies, len(moments.mean), lags))
     return Likelihood(_log_likelihood, Packed(problem, model))
@@ -76,16 +86,16 @@ def dsge_var_likelihood(
 def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -> float:
     problem = unpack_var_problem(address)
     values = values_at(work, problem.parameters, theta)
-    periods, n = problem.data.periods, len(problem.model.observed)
+    periods = problem.data.periods
+    n = len(problem.model.observed)
     cause[0], found = moments(work, problem, values)
     if cause[0] != causes.OK:
         return -math.inf
     if math.isinf(found.rows):
         log_likelihood = _at_model_var(work, found.G, found.W, n, periods)
     else:
-        log_likelihood = _integrated(
-            work, found.G, found.W, n, periods, found.rows, problem.instrument != NO_INSTRUMENT
-        )
+        exact_rule = problem.instrument != NO_INSTRUMENT
+        log_likelihood = _integrated(work, found.G, found.W, n, periods, found.rows, exact_rule)
     if math.isnan(log_likelihood):
         cause[0] = causes.SINGULAR
     return log_likelihood
@@ -93,27 +103,29 @@ def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -
 
 @inlined
 def moments(work: Scratch, problem: VarProblem, values: Vector) -> tuple[int, Moments]:
-    """With the cause. At weight 0 the model has no say, and is not solved."""
-    n, lags, size = len(problem.model.observed), problem.data.lags, len(problem.data.mean)
+    """The cause, and the moments of prior and data. At weight 0 the model has no say, and is not solved."""
+    n = len(problem.model.observed)
+    lags = problem.data.lags
+    size = len(problem.data.mean)
     artificial = values[len(values) - 1] * problem.data.periods
-    count, G, rule, mean = (
-        artificial + problem.dummies.periods,
-        padded(work, size, size),
-        padded(work, 1, size),
-        vector(work, n),
-    )
+    count = artificial + problem.dummies.periods
+    G = padded(work, size, size)
+    rule = padded(work, 1, size)
+    mean = vector(work, n)
     cause = causes.OK if artificial >= 0 and count >= size - 1e-9 else causes.WEIGHT_TOO_SMALL
     if cause == causes.OK and artificial > 0:
         cause, solved = solve_observables(work, problem.model, values)
         if cause == causes.OK:
-            G, mean = model_moments(work, solved, problem.model.n_shocks, lags), solved.mean
+            G = model_moments(work, solved, problem.model.n_shocks, lags)
+            mean = solved.mean
             if problem.instrument != NO_INSTRUMENT:
                 rule = rule_coefficients(work, problem.model, solved.coefficients, lags)
     else:
         for i in range(n):
             mean[i] = problem.data.mean[size - n + i]
     if problem.dummies.periods and not math.isinf(count):
-        model_share, G = G, padded(work, size, size)
+        model_share = G
+        G = padded(work, size, size)
         add_into(G, artificial / count, model_share)
         add_into(G, 1 / count, cross_products(work, problem.dummies, mean))
     W = cross_products(work, problem.data, mean)
@@ -131,13 +143,14 @@ def factorise(M: Matrix) -> bool:
 
 @routine
 def _integrated(work: Scratch, G: Matrix, W: Matrix, n: int, periods: int, dummies: float, exact_rule: bool) -> float:
-    """Ratio of the normalising constants of posterior and prior. NaN if G is singular."""
+    """The log ratio of the normalising constants of posterior and prior. It is NaN if G is singular."""
     size = len(G)
     k = size - n
     # Both matrices are per artificial observation, so a huge weight subtracts no huge numbers.
     posterior = clone(work, G)
     add_into(posterior, 1.0 / dummies, W)
-    e_prior, e_posterior = G[k, k], posterior[k, k]
+    e_prior = G[k, k]
+    e_posterior = posterior[k, k]
     if not (factorise(G) and factorise(posterior)):
         return math.nan
 

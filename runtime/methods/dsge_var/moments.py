@@ -3,6 +3,13 @@
 Every matrix here has the columns (1, y_{t-1}, ..., y_{t-p}, y_t), regressors first, so that one Cholesky
 factor holds the whole regression. The model's mean is taken from all series: that changes no result and
 keeps the matrices well conditioned.
+
+The matrices are square, of size 1 + n (p + 1) for n series and p lags. If the state has the covariance P,
+
+    E[y_t y_t'] = Z P Z' + D D' + H,        E[y_t y_{t-h}'] = Z T^(h-1) (T P Z' + R D').
+
+They are the Gamma*(theta) of Del Negro and Schorfheide (2004). With a unit root P grows from each lag to the next by
+P <- T P T' + R R' (Schorfheide 2011).
 """
 
 from typing import NamedTuple
@@ -28,7 +35,7 @@ class DataMoments(NamedTuple):
 
 
 def data_moments(data: Matrix, lags: int) -> DataMoments:
-    """The first `lags` rows serve only as lags."""
+    """The moments of `data` (period, series), whose first `lags` rows serve only as lags."""
     periods = len(data) - lags
     shifted = [data[lags - lag : len(data) - lag] for lag in (*range(1, lags + 1), 0)]
     columns = np.hstack([np.ones((periods, 1)), *shifted])
@@ -37,7 +44,7 @@ def data_moments(data: Matrix, lags: int) -> DataMoments:
 
 
 def dummy_moments(dummies: tuple[Matrix, Matrix] | None, size: int, lags: int) -> DataMoments:
-    """Of dummy observations (Y, X), whose constant is X's last column and need not be 1.
+    """The moments of dummy observations (Y, X), whose constant is X's last column and need not be 1.
 
     Their `mean` is their regression on that constant, and `scatter[0, 0]` is the excess of its sum of squares over
     their number.
@@ -45,7 +52,8 @@ def dummy_moments(dummies: tuple[Matrix, Matrix] | None, size: int, lags: int) -
     if dummies is None:
         return DataMoments(0, lags, np.zeros(size), np.zeros((size, size)))
     Y, X = dummies
-    constant, columns = X[:, -1], np.hstack([X[:, -1:], X[:, :-1], Y])
+    constant = X[:, -1]
+    columns = np.hstack([X[:, -1:], X[:, :-1], Y])
     mean = constant @ columns / (constant @ constant)
     centred = columns - np.outer(constant, mean)
     scatter = centred.T @ centred
@@ -75,8 +83,10 @@ def model_moments(work: Scratch, solved: Solved, n_shocks: int, lags: int) -> Ma
     """G, the model's expectation of w w' for one period. If the model drifts, its oldest lag is period 0."""
     T, R, Z, D, P, _ = solved.space
     n = len(solved.mean)
-    G, D_t = padded(work, 1 + n * (lags + 1), 1 + n * (lags + 1)), transposed(work, D, n_shocks)
+    G = padded(work, 1 + n * (lags + 1), 1 + n * (lags + 1))
+    D_t = transposed(work, D, n_shocks)
     G[0, 0] = 1.0
+    # Stationary moments are the same at every date, so one pass fills all the blocks. Otherwise each lag has its own.
     for oldest in range(lags, -1 if solved.drifts else lags - 1, -1):
         PZ = product(work, P, transposed(work, Z, len(T)))
         autocovariance = clone(work, solved.H)  # E[y_t y_{t-h}'], starting at h = 0
@@ -100,6 +110,7 @@ def model_moments(work: Scratch, solved: Solved, n_shocks: int, lags: int) -> Ma
 
 @routine
 def first_column(lag: int, n: int, lags: int) -> int:
+    """Where the series at this lag begin. The current ones, at lag 0, come last."""
     return 1 + n * (lags if lag == 0 else lag - 1)
 
 

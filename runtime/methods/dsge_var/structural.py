@@ -1,4 +1,13 @@
-"""Identified VARs and their responses, for many draws at once. The first axis of every array is the draw."""
+"""Identified VARs and their responses, for many draws at once. The first axis of every array is the draw.
+
+A VAR gives only the covariance Sigma of its errors. Del Negro and Schorfheide (2004) factor the model's own impact
+matrix as L Omega, with L lower triangular and Omega orthogonal, and take for the VAR
+
+    impact = chol(Sigma) Omega,        shaped (draw, observable, shock).
+
+If the policy rule holds exactly (2008), its residual e is the policy shock, whose impact is Cov(y, e) / sd(e). The
+rotation then identifies only the other shocks, from what e leaves of Sigma.
+"""
 
 import numpy as np
 
@@ -12,7 +21,8 @@ def policy_impact(covariance: Floats, b2: Floats, instrument: int) -> Floats:
     `b2` holds the rule's coefficients on all current observables, with zero for the instrument.
     """
     n = covariance.shape[1]
-    others, to_residual = np.delete(np.arange(n), instrument), np.eye(n)[instrument] - b2
+    others = np.delete(np.arange(n), instrument)
+    to_residual = np.eye(n)[instrument] - b2
     with_residual = np.einsum("dij,dj->di", covariance, to_residual)
     policy = with_residual / np.sqrt(np.einsum("di,di->d", with_residual, to_residual))[:, None]
     rest = covariance - policy[:, :, None] * policy[:, None]
@@ -29,10 +39,11 @@ def identify(covariance: Floats, model_impact: Floats) -> Floats:
 def identify_with_rule(
     covariance: Floats, model_impact: Floats, b2: Floats, instrument: int, policy_shock: int
 ) -> Floats:
-    """Shaped like `model_impact`. The rule identifies its own shock, and the model's rotation the others."""
+    """The VAR's impact matrices. The rule identifies its own shock, and the model's rotation the others."""
     n = covariance.shape[1]
     others, private = np.delete(np.arange(n), instrument), np.delete(np.arange(n), policy_shock)
-    rows, impact = policy_impact(covariance, b2, instrument), np.empty_like(model_impact)
+    rows = policy_impact(covariance, b2, instrument)
+    impact = np.empty_like(model_impact)
     sign = np.sign(np.einsum("di,di->d", model_impact[:, :, policy_shock], np.eye(n)[instrument] - b2))
     impact[:, :, policy_shock] = sign[:, None] * rows[:, 0]
     impact[:, :, private] = rows[:, 1:].mT @ _rotation(model_impact[:, others][:, :, private])
@@ -44,9 +55,12 @@ def var_approximation(spaces: Spaces, lags: int) -> tuple[Floats, Floats]:
     T, R, Z, D, P = spaces
     blocks = {}  # E[y_a y_b'] by the lags of a and b. P grows from period to period if the model has unit roots.
     for b in range(lags, -1, -1):
-        blocks[b, b], cross = Z @ P @ Z.mT + D @ D.mT, T @ P @ Z.mT + R @ D.mT
+        blocks[b, b] = Z @ P @ Z.mT + D @ D.mT
+        cross = T @ P @ Z.mT + R @ D.mT
         for a in range(b - 1, -1, -1):
-            blocks[a, b], blocks[b, a], cross = Z @ cross, (Z @ cross).mT, T @ cross
+            blocks[a, b] = Z @ cross
+            blocks[b, a] = blocks[a, b].mT
+            cross = T @ cross
         P = T @ P @ T.mT + R @ R.mT
     Gxx = np.block([[blocks[a, b] for b in range(1, lags + 1)] for a in range(1, lags + 1)])
     Gyx = np.concatenate([blocks[0, b] for b in range(1, lags + 1)], axis=2)
@@ -55,9 +69,10 @@ def var_approximation(spaces: Spaces, lags: int) -> tuple[Floats, Floats]:
 
 
 def var_responses(slopes: Floats, impact: Floats, horizon: int) -> Floats:
-    """Shaped (draw, horizon, observable, shock)."""
+    """The VAR's impulse responses, shaped (draw, horizon, observable, shock)."""
     draws, size, n = slopes.shape
-    history, paths = np.zeros((draws, size, impact.shape[2])), [impact]
+    history = np.zeros((draws, size, impact.shape[2]))
+    paths = [impact]
     for _ in range(horizon - 1):
         history = np.concatenate([paths[-1], history[:, : size - n]], axis=1)
         paths.append(slopes.mT @ history)

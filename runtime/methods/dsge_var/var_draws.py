@@ -1,4 +1,12 @@
-"""Exact draws of a DSGE-VAR's coefficients and covariance, given theta."""
+"""Exact draws of a DSGE-VAR's coefficients and covariance, given theta.
+
+With M the posterior's cross products of regressors x and series y, and nu degrees of freedom,
+
+    Sigma ~ IW(M_yy - M_yx M_xx^-1 M_xy, nu),        Phi | Sigma ~ N(M_xx^-1 M_xy, Sigma kron M_xx^-1),
+
+as in Del Negro and Schorfheide (2004). In the policy form (2008) y is the n - 1 series other than the instrument, x
+includes the rule's residual e, and Var(e) is M_ee over a chi-square variate. Phi is (k, n), with k = 1 + n p.
+"""
 
 import math
 from typing import NamedTuple
@@ -51,7 +59,8 @@ def draw_var(work: Scratch, M: Matrix, rule: Matrix, instrument: int, noise: Mat
     size, n = noise.shape
     k = size - n
     first = 0 if instrument == NO_INSTRUMENT else 1  # the first column that is regressed on the rest
-    q, regressors = n - first, k + first
+    q = n - first
+    regressors = k + first
     e_scale = math.sqrt(M[k, k]) / noise[k, 0]
     if not factorise(M):
         return False, Var(M, M)
@@ -65,7 +74,8 @@ def draw_var(work: Scratch, M: Matrix, rule: Matrix, instrument: int, noise: Mat
     slopes, normals = padded(work, regressors, q), padded(work, regressors, q)
     for i in range(regressors):
         for j in range(q):
-            slopes[i, j], normals[i, j] = M[i, regressors + j], noise[i, first + j]
+            slopes[i, j] = M[i, regressors + j]
+            normals[i, j] = noise[i, first + j]
     multiply_into(slopes, normals, root, 1.0)
     back_substitute(M, slopes)
     if instrument == NO_INSTRUMENT:
@@ -74,8 +84,10 @@ def draw_var(work: Scratch, M: Matrix, rule: Matrix, instrument: int, noise: Mat
     to_all = padded(work, q, n)  # from y2 to y: the rule passes b2 of each on to the instrument
     for j in range(q):
         other = j if j < instrument else j + 1
-        to_all[j, other], to_all[j, instrument] = 1.0, rule[0, k + other]
-    coefficients, impact = product(work, rows_of(slopes, 0, k), to_all), padded(work, n, n)
+        to_all[j, other] = 1.0
+        to_all[j, instrument] = rule[0, k + other]
+    coefficients = product(work, rows_of(slopes, 0, k), to_all)
+    impact = padded(work, n, n)
     for i in range(k):
         coefficients[i, instrument] += rule[0, i]
     multiply_into(rows_of(impact, 0, 1), rows_of(slopes, k, k + 1), to_all, 0.0)
@@ -111,7 +123,8 @@ def _posterior_var(
     drawn, var = draw_var(work, M, rule, problem.instrument, noise)
     if not drawn:
         return
-    products, k = product(work, transposed(work, var.impact, n), var.impact), len(var.coefficients)
+    products = product(work, transposed(work, var.impact, n), var.impact)
+    k = len(var.coefficients)
     for j in range(n):
         constant = var.coefficients[0, j] + mean[j]
         for i in range(k - 1):

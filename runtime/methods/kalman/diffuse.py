@@ -1,4 +1,12 @@
-"""The exact diffuse filter of Koopman and Durbin (2000), for the first rows of a model with unit roots."""
+"""The exact diffuse filter of Koopman and Durbin (2000), for the first rows of a model with unit roots.
+
+The covariance of (s_t, y_t) is P + kappa A A' as kappa grows without bound, where A is (n_s + n, unit roots). If the
+series in row r has an infinite variance F = A[r] A[r]' > 0, then with its error v and the gain g = A A[r]' / F,
+
+    a += g v,        P += g g' P[r, r] - g P[r, :] - P[:, r] g',        A -= g A[r],
+
+and -2 log L grows by log(2 pi F). Each such observation lowers the rank of A by one. Any other is an ordinary update.
+"""
 
 import math
 
@@ -31,9 +39,13 @@ def diffuse_rows(
     """
     n_s, n, n_unit = len(joint.M_t), len(joint.mean), len(directions)
     mean, covariance = belief
-    A, earlier = padded(work, n_s + n, n_unit), transposed(work, directions, n_s)
+    A = padded(work, n_s + n, n_unit)
+    earlier = transposed(work, directions, n_s)
     previous, half = padded(work, 1, n_s + n), padded(work, n_s, n_s + n)
-    total, left, complete, smallest = 0.0, n_unit, 0, vector(work, n)
+    total = 0.0
+    left = n_unit  # directions that are still diffuse
+    complete = 0  # rows since the last gap
+    smallest = vector(work, n)
     for t in range(len(data)):
         if left == 0 or complete > n_unit:  # what has not shown by now never will
             return causes.OK, -0.5 * total, t
@@ -43,15 +55,20 @@ def diffuse_rows(
         for i in range(n):
             smallest[i] = REDUNDANT * covariance[n_s + i, n_s + i]
         for i in range(n - 1, -1, -1):
-            row, error = n_s + i, data[t, i] - joint.mean[i] - mean[0, n_s + i]
+            row = n_s + i
+            error = data[t, i] - joint.mean[i] - mean[0, n_s + i]
             infinite = row_dot(A, A, row)
             if math.isnan(error):
                 complete = 0
             elif infinite > _UNSEEN and left:
                 _absorb(work, belief, A, row, error)
-                total, left = total + (t >= presample) * math.log(2 * math.pi * infinite), left - 1
+                left -= 1
+                if t >= presample:
+                    total += math.log(2 * math.pi * infinite)
             elif covariance[row, row] > smallest[i]:
-                total += (t >= presample) * condition(belief, row, error)
+                term = condition(belief, row, error)
+                if t >= presample:
+                    total += term
             else:
                 return causes.SINGULAR, -math.inf, t
         copy_into(earlier, rows_of(A, 0, n_s))
@@ -59,13 +76,15 @@ def diffuse_rows(
 
 
 @routine
-def _absorb(work: Scratch, belief: FilterState, A: Matrix, row: int, error: float) -> None:
+def _absorb(work: Scratch, state: FilterState, A: Matrix, row: int, error: float) -> None:
     """An observation with an infinite variance fixes one direction, and teaches nothing else."""
-    mean, covariance = belief
+    mean, covariance = state
     own = padded(work, 1, A.shape[1])
     add_row(own, 0, 1.0, A, row)
-    gain, cross = product(work, own, transposed(work, A, A.shape[1])), padded(work, 1, len(A))
-    infinite, finite = gain[0, row], covariance[row, row]
+    gain = product(work, own, transposed(work, A, A.shape[1]))
+    cross = padded(work, 1, len(A))
+    infinite = gain[0, row]
+    finite = covariance[row, row]
     add_row(cross, 0, 1.0, covariance, row)
     add_row(mean, 0, error / infinite, gain, 0)
     for i in range(len(A)):

@@ -1,4 +1,17 @@
-"""The Kalman filter, period by period. NaN marks a missing value."""
+"""The Kalman filter, period by period. NaN marks a missing value.
+
+With n_s states and n series, each period predicts the joint vector x_t = (s_t, y_t - mean) = M s_{t-1} + noise,
+
+    a = M E[s_{t-1}],        P = M Var(s_{t-1}) M' + Var(noise),
+
+and then conditions on one series at a time. With v the error in row r of x,
+
+    a += P[:, r] v / P[r, r],        P -= P[:, r] P[r, :] / P[r, r],
+
+and -2 log L grows by log(2 pi P[r, r]) + v^2 / P[r, r]. No matrix is inverted, and a gap is simply skipped. This is
+the univariate treatment of Koopman and Durbin (2000), "Fast filtering and smoothing for multivariate state space
+models". M is (n_s + n, n_s), P is square of size n_s + n, and the data are (period, n).
+"""
 
 import math
 from typing import NamedTuple
@@ -35,7 +48,7 @@ class FilterState(NamedTuple):
 
 @routine
 def joint_form(work: Scratch, solved: Solved, n_shocks: int) -> tuple[Joint, FilterState]:
-    """With the stationary distribution as the first belief."""
+    """The joint form of a solved model, and a filter state with mean zero and the covariance P of its state space."""
     space = solved.space
     n_s, n = len(space.T), len(space.Z)
     M, loading = _stacked(work, space.T, space.Z), _stacked(work, space.R, space.D)
@@ -52,7 +65,7 @@ def joint_form(work: Scratch, solved: Solved, n_shocks: int) -> tuple[Joint, Fil
 
 @routine
 def filter_rows(work: Scratch, joint: Joint, belief: FilterState, data: Matrix, presample: int) -> tuple[int, float]:
-    """Update the belief in place. Each period predicts (s, y), then conditions on one series at a time."""
+    """The cause, and the log likelihood of the rows from `presample` on. The filter state is updated in place."""
     n_s, n = len(joint.M_t), len(joint.mean)
     mean, covariance = belief
     previous, half = padded(work, 1, n_s + n), padded(work, n_s, n_s + n)
@@ -79,7 +92,7 @@ def filter_rows(work: Scratch, joint: Joint, belief: FilterState, data: Matrix, 
 
 @routine
 def predict(joint: Joint, belief: FilterState, previous: Matrix, half: Matrix) -> None:
-    """Move the belief one period on. The last two arguments are room to work in."""
+    """Move the filter state one period on. The last two arguments are room to work in."""
     copy_into(previous, belief.mean)
     row_times(belief.mean, 0, previous, 0, joint.M_t, 0.0)
     multiply_into(half, belief.covariance, joint.M_t, 0.0)

@@ -1,6 +1,12 @@
 """The Gaussian likelihood with trends, with shock sizes that change, or with a first state that is not stationary.
 
-It is kept apart from the plain one, so that only those who need it wait for it to compile.
+    s_t = T s_{t-1} + R_t eps_t,        y_t = mean + slopes times_t + Z s_{t-1} + D_t eps_t + u_t,
+
+where R_t and D_t depend on the regime of row t. The first state is one of `STARTS`: stationary; wide, with a variance
+of 10 as under Dynare's lik_init=2; diffuse along the unit roots (Koopman and Durbin 2000); or anchored at values that
+the file gives (Schorfheide 2011). After the start each regime is filtered in turn, and the last with a constant gain.
+
+It is kept apart from the plain likelihood, so that only those who need it wait for it to compile.
 """
 
 import math
@@ -49,6 +55,7 @@ def general_likelihood(
     times: Vector,
     regimes: Regimes,
 ) -> Likelihood:
+    """The likelihood of `data` (period, series), whose first `presample` rows are filtered but not scored."""
     problem = GeneralProblem(
         kalman_problem(model, parameters, data, presample), STARTS.index(start), floats(times), regimes
     )
@@ -70,26 +77,30 @@ def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -
     if not found:
         cause[0] = causes.NOT_STATIONARY
         return -math.inf
-    joint, belief = joint_form(work, solved, model.n_shocks)
-    _set_first_mean(work, model, solved, belief.mean, rows_of(directions, 0, len(directions) * (start == _ANCHORED)))
-    noises, of_row = regime_noises(work, model, solved, joint, regimes), regimes.of_row
+    joint, state = joint_form(work, solved, model.n_shocks)
+    no_directions = rows_of(directions, 0, 0)
+    _set_first_mean(work, model, solved, state.mean, directions if start == _ANCHORED else no_directions)
+    noises = regime_noises(work, model, solved, joint, regimes)
+    of_row = regimes.of_row
 
     if start == _WIDE:
-        done, (status, total) = 1, _wide_row(work, model, solved, joint, belief, rows_of(data, 0, 1), presample)
+        status, total = _wide_row(work, model, solved, joint, state, rows_of(data, 0, 1), presample)
+        done = 1
     else:
-        diffuse = rows_of(directions, 0, len(directions) * (start == _DIFFUSE))
-        status, total, done = diffuse_rows(work, joint, belief, diffuse, data, presample, noises, of_row)
+        diffuse = directions if start == _DIFFUSE else no_directions
+        status, total, done = diffuse_rows(work, joint, state, diffuse, data, presample, noises, of_row)
     for t in range(done + 1, len(data)):
         if status == causes.OK and of_row[t] != of_row[done]:
             within = joint_in(joint, noises, of_row[done])
-            status, part = filter_rows(work, within, belief, rows_of(data, done, t), presample - done)
-            total, done = total + part, t
+            status, part = filter_rows(work, within, state, rows_of(data, done, t), presample - done)
+            total += part
+            done = t
     if status != causes.OK:
         cause[0] = status
         return -math.inf
     last = of_row[len(data) - 1]
     square = last == 0 and is_square(solved, model.n_shocks)
-    cause[0], rest = filter_rest(work, problem, joint_in(joint, noises, last), belief, data, done, square)
+    cause[0], rest = filter_rest(work, problem, joint_in(joint, noises, last), state, data, done, square)
     return total + rest
 
 
@@ -113,11 +124,13 @@ def _unit_roots(work: Scratch, model: ModelArrays, space: StateSpace, start: int
 def _set_first_mean(work: Scratch, model: ModelArrays, solved: Solved, mean: Matrix, directions: Matrix) -> None:
     """The given states take their values, and the others the long-run values that go with them along `directions`."""
     n_s = len(model.states)
-    given, system = padded(work, n_s, 2), padded(work, n_s, len(directions))
+    given = padded(work, n_s, 2)  # each state's deviation, and whether the file gives it
+    system = padded(work, n_s, len(directions))
     for k in range(model.starts[_INITIAL], model.starts[_INITIAL + 1]):
         for i in range(n_s):
             if model.states[i] == model.rows[k]:
-                given[i, 0], given[i, 1] = solved.coefficients[k] - solved.levels[model.rows[k], 0], 1.0
+                given[i, 0] = solved.coefficients[k] - solved.levels[model.rows[k], 0]
+                given[i, 1] = 1.0
                 for j in range(len(directions)):
                     system[i, j] = directions[j, i]
     weights = clone(work, given)
@@ -125,8 +138,9 @@ def _set_first_mean(work: Scratch, model: ModelArrays, solved: Solved, mean: Mat
         least_squares(work, model.lapack, system, len(directions), weights)
     for i in range(n_s):
         mean[0, i] = given[i, 0]
-        for j in range(0 if given[i, 1] else len(directions)):
-            mean[0, i] += weights[j, 0] * directions[j, i]
+        if not given[i, 1]:
+            for j in range(len(directions)):
+                mean[0, i] += weights[j, 0] * directions[j, i]
 
 
 @routine
@@ -141,7 +155,7 @@ def _without_trends(work: Scratch, model: ModelArrays, solved: Solved, data: Mat
 
 @routine
 def _wide_row(
-    work: Scratch, model: ModelArrays, solved: Solved, joint: Joint, belief: FilterState, row: Matrix, presample: int
+    work: Scratch, model: ModelArrays, solved: Solved, joint: Joint, state: FilterState, row: Matrix, presample: int
 ) -> tuple[int, float]:
     """In the first period every state and observed variable is independent, with the same large variance."""
     n_s, size = len(model.states), len(joint.M)
@@ -150,6 +164,9 @@ def _wide_row(
         for j in range(size):
             first = model.states[i] if i < n_s else model.observed[i - n_s]
             second = model.states[j] if j < n_s else model.observed[j - n_s]
-            noise[i, j] = WIDE_VARIANCE * (first == second) + (solved.H[i - n_s, j - n_s] if min(i, j) >= n_s else 0.0)
-        scale_row(belief.covariance, i, 0.0)
-    return filter_rows(work, Joint(joint.M, joint.M_t, noise, joint.mean), belief, row, presample)
+            if first == second:
+                noise[i, j] = WIDE_VARIANCE
+            if i >= n_s and j >= n_s:
+                noise[i, j] += solved.H[i - n_s, j - n_s]
+        scale_row(state.covariance, i, 0.0)
+    return filter_rows(work, Joint(joint.M, joint.M_t, noise, joint.mean), state, row, presample)

@@ -1,4 +1,12 @@
-"""Shock sizes that differ between dates. Correlations stay as they are."""
+"""Shock sizes that differ between dates. Correlations stay as they are.
+
+With C the shocks' correlations, S_r the diagonal matrix of their standard deviations in regime r, and L the response
+of (s_t, y_t) to them, of shape (n_s + n, shocks), the noise of the filter's joint form has the covariance
+
+    L S_r C S_r L' + the measurement errors' H in the block of y.
+
+This is the meaning of Dynare's block heteroskedastic_shocks.
+"""
 
 import math
 from typing import NamedTuple
@@ -28,11 +36,9 @@ class Regimes(NamedTuple):
 def regime_noises(work: Scratch, model: ModelArrays, solved: Solved, joint: Joint, regimes: Regimes) -> Matrix:
     """The joint form's noise in each regime, one under the other."""
     size, n_s, n_e = len(joint.noise), len(model.states), model.n_shocks
-    noises, loading, usual = (
-        padded(work, len(regimes.sizes) * size, size),
-        padded(work, size, n_e),
-        padded(work, n_e, n_e),
-    )
+    noises = padded(work, len(regimes.sizes) * size, size)
+    loading = padded(work, size, n_e)
+    usual = padded(work, n_e, n_e)
     copy_into(rows_of(noises, 0, size), joint.noise)
     copy_into(rows_of(loading, 0, n_s), take(work, solved.space.rules, model.states, n_s, n_e))
     copy_into(rows_of(loading, n_s, size), take(work, solved.space.rules, model.observed, n_s, n_e))
@@ -49,11 +55,13 @@ def regime_noises(work: Scratch, model: ModelArrays, solved: Solved, joint: Join
 
 @routine
 def joint_in(joint: Joint, noises: Matrix, regime: int) -> Joint:
+    """The joint form with the noise of one regime."""
     return Joint(joint.M, joint.M_t, rows_of(noises, regime * len(joint.M), (regime + 1) * len(joint.M)), joint.mean)
 
 
 @routine
 def _resized(work: Scratch, model: ModelArrays, coefficients: Vector, usual: Matrix, sizes: Matrix) -> Matrix:
+    """The shocks' covariance in the regime whose row of `Regimes.sizes` is given."""
     sd, covariance = padded(work, 1, len(usual)), padded(work, len(usual), len(usual))
     for i in range(len(usual)):
         entry = int(sizes[0, i])

@@ -1,5 +1,13 @@
 """The disturbance smoother, and Durbin and Koopman's (2002) draws of the past given the data.
 
+For s_t = T s_{t-1} + R e_t and y_t = Z s_{t-1} + D e_t + u_t, with Var e_t = Q_t and Var u_t = H, the filter leaves
+forecast errors v_t with covariance F_t, and gains K_t. Going backwards from r = 0 after the last period,
+
+    w = F_t^-1 v_t - K_t' r,        E[e_t] = Q_t (D' w + R' r),        E[u_t] = H w,        r <- Z' w + T' r,
+
+and the first state's mean moves by its covariance times the last r. A draw given the data is a simulated past, plus
+the expectation given the real data, less the expectation given the simulated data.
+
 The free part of the first state is estimated by generalised least squares (de Jong 1991), which is exact.
 """
 
@@ -38,8 +46,11 @@ class Smoother:
 
     def simulate(self, rng: np.random.Generator) -> tuple[Past, Floats]:
         """One case from the model itself, and its observations in deviations."""
-        solutions, (mean, covariance, _) = self.solutions, self.start
-        H, periods = solutions.block(Block.ERROR_COVARIANCE), len(self.covariances)
+        solutions = self.solutions
+        mean, covariance, _ = self.start
+        H = solutions.block(Block.ERROR_COVARIANCE)
+        periods = len(self.covariances)
+        # The periods of one regime share one array, whose root is taken once.
         distinct = {id(each): each for each in self.covariances}
         roots = {key: square_root(each) for key, each in distinct.items()}
         first = mean[..., None] + square_root(covariance) @ rng.standard_normal((*mean.shape, 1))
@@ -54,17 +65,19 @@ class Smoother:
         return Past(*(own + x[..., :1] - x[..., 1:] for own, x in zip(drawn, expected, strict=True)))
 
     def expect(self, data: Floats) -> Past:
-        """Given `data` (draw, period, observable, case), whose first case shows what is missing."""
+        """The expected past, given `data` (draw, period, observable, case), whose first case shows what is missing."""
         steps, _, _, P = self._filter(data)
         T, R, Z, D, H = self._system()
-        cases, free = data.shape[3], self.start.free
+        cases = data.shape[3]
+        free = self.start.free
         shift = _best_shift(steps, cases)[0]
         r = np.zeros((*T.shape[:2], cases))
         shocks, errors = np.empty((*data.shape[:2], R.shape[2], cases)), np.empty(data.shape)
         for t, (seen, precision, gain, surprises) in reversed(list(enumerate(steps))):
-            u = precision @ (surprises[..., :cases] + surprises[..., cases:] @ shift) - gain.mT @ r
-            shocks[:, t], errors[:, t] = self.covariances[t] @ (D[:, seen].mT @ u + R.mT @ r), H[:, :, seen] @ u
-            r = Z[:, seen].mT @ u + T.mT @ r
+            w = precision @ (surprises[..., :cases] + surprises[..., cases:] @ shift) - gain.mT @ r
+            shocks[:, t] = self.covariances[t] @ (D[:, seen].mT @ w + R.mT @ r)
+            errors[:, t] = H[:, :, seen] @ w
+            r = Z[:, seen].mT @ w + T.mT @ r
         return Past(self.start.mean[..., None] + free @ shift + P @ r, shocks, errors)
 
     def last_state(self, data: Floats) -> tuple[Floats, Floats]:
@@ -74,9 +87,12 @@ class Smoother:
         return state[..., :1] + state[..., 1:] @ shift, P + state[..., 1:] @ uncertainty @ state[..., 1:].mT
 
     def _system(self) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-        e, observed = self.solutions, self.solutions.model.observed
-        T, R = e.on_states[:, e.states], e.on_shocks[:, e.states]
-        return T, R, e.on_states[:, observed], e.on_shocks[:, observed], e.block(Block.ERROR_COVARIANCE)
+        """T, R, Z, D and H, each with the draw as its first axis."""
+        solutions = self.solutions
+        states, observed = solutions.states, solutions.model.observed
+        T, R = solutions.on_states[:, states], solutions.on_shocks[:, states]
+        Z, D = solutions.on_states[:, observed], solutions.on_shocks[:, observed]
+        return T, R, Z, D, solutions.block(Block.ERROR_COVARIANCE)
 
     def _filter(self, data: Floats) -> tuple[list[_Step], Floats, Floats, Floats]:
         """The steps, the last state and its covariance, and the covariance that it began with."""
@@ -84,16 +100,20 @@ class Smoother:
         mean, covariance, free = self.start
         # More variance in a free direction changes nothing, and keeps the first forecasts from being exact.
         P = first_P = covariance + free @ free.mT
-        state, steps = np.concatenate([np.repeat(mean[..., None], data.shape[3], 2), free], axis=2), []
+        state = np.concatenate([np.repeat(mean[..., None], data.shape[3], 2), free], axis=2)
+        steps = []
         for t, Q in enumerate(self.covariances):
             seen = ~np.isnan(data[0, t, :, 0])
-            Z, D = all_Z[:, seen], all_D[:, seen]
+            Z = all_Z[:, seen]
+            D = all_D[:, seen]
             cross = T @ P @ Z.mT + R @ Q @ D.mT
             precision = _inverse(Z @ P @ Z.mT + D @ Q @ D.mT + H[:, seen][:, :, seen])
             surprises = -Z @ state
             surprises[..., : data.shape[3]] += data[:, t, seen]
-            steps.append(_Step(seen, precision, cross @ precision, surprises))
-            state, P = T @ state + steps[-1].gain @ surprises, T @ P @ T.mT + R @ Q @ R.mT - steps[-1].gain @ cross.mT
+            gain = cross @ precision
+            steps.append(_Step(seen, precision, gain, surprises))
+            state = T @ state + gain @ surprises
+            P = T @ P @ T.mT + R @ Q @ R.mT - gain @ cross.mT
             P = (P + P.mT) / 2
         return steps, state, P, first_P
 

@@ -1,4 +1,11 @@
-"""The exact Gaussian likelihood of a stationary model."""
+"""The exact Gaussian likelihood of a stationary model.
+
+    log L = -1/2 sum over t of (n log(2 pi) + log |F_t| + v_t' F_t^-1 v_t),
+
+where v_t is the error in forecasting the n series from their past and F_t its covariance (Durbin and Koopman 2012,
+"Time Series Analysis by State Space Methods"). The first state has its stationary distribution. The rows up to the
+last gap go through the plain filter, and the rest through the one with a constant gain. The data are (period, n).
+"""
 
 import math
 from typing import NamedTuple
@@ -51,10 +58,9 @@ def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -
     cause[0], solved = solve_observables(work, problem.model, values_at(work, problem.parameters, theta))
     if cause[0] != causes.OK:
         return -math.inf
-    joint, belief = joint_form(work, solved, problem.model.n_shocks)
-    cause[0], total = filter_rest(
-        work, problem, joint, belief, problem.data, 0, is_square(solved, problem.model.n_shocks)
-    )
+    joint, state = joint_form(work, solved, problem.model.n_shocks)
+    square = is_square(solved, problem.model.n_shocks)
+    cause[0], total = filter_rest(work, problem, joint, state, problem.data, 0, square)
     return total
 
 
@@ -76,6 +82,7 @@ def filter_rest(
 
 @routine
 def is_square(solved: Solved, n_shocks: int) -> bool:
+    """Whether as many shocks are active as there are series, and no series has a measurement error."""
     R, D = solved.space.R, solved.space.D
     active = 0
     for j in range(n_shocks):
@@ -84,5 +91,6 @@ def is_square(solved: Solved, n_shocks: int) -> bool:
             size += abs(R[i, j])
         for i in range(len(D)):
             size += abs(D[i, j])
-        active += size > 0.0
+        if size > 0.0:
+            active += 1
     return active == len(D) and frobenius(solved.H) == 0.0

@@ -6,6 +6,13 @@ for the unknown part of the first state, which adds X A^t times that part. Integ
 
     Omega = sum of (X A^t)'(X A^t)    and    b = sum of (X A^t)' v_t.
 
+With N periods of n series whose forecast errors have the constant covariance F,
+
+    -2 log L = N (n log(2 pi) + log |F|) + sum of v_t' v_t + log |I + Delta Omega| - b' (I + Delta Omega)^-1 Delta b.
+
+This is de Jong's (1991) augmented filter, "The diffuse Kalman filter", with a proper distribution for the unknown part.
+With n_s states, X is (n, n_s), and A, Delta and Omega are (n_s, n_s).
+
 The result is exact but can lose digits, above all if A is explosive. It is then NaN, and the plain filter takes over.
 """
 
@@ -66,7 +73,8 @@ def steady_log_likelihood(work: Scratch, joint: Joint, belief: FilterState, data
     for t in range(periods):
         for i in range(n):
             deviations[t, i] = data[t, i] - joint.mean[i]
-    errors, states = product(work, deviations, gain.whitening), padded(work, periods + 1, n_s)
+    errors = product(work, deviations, gain.whitening)
+    states = padded(work, periods + 1, n_s)
     for j in range(n_s):
         states[0, j] = belief.mean[0, j]
     multiply_into(rows_of(states, 1, periods + 1), errors, gain.K, 0.0)
@@ -100,9 +108,10 @@ def steady_log_likelihood(work: Scratch, joint: Joint, belief: FilterState, data
 
 @routine
 def _gain(work: Scratch, joint: Joint, predicted: Matrix) -> _Gain:
-    """From the covariance of (s_t, y_t) given the past."""
+    """The gain that follows from the covariance of (s_t, y_t) given the past."""
     n_s, n = len(joint.M_t), len(joint.mean)
-    upper, whitening = block(work, predicted, n_s, n_s, n, n), identity(work, n)
+    upper = block(work, predicted, n_s, n_s, n, n)
+    whitening = identity(work, n)
     log_determinant = 0.0 if cholesky_into(upper, 1e-6) == n else math.nan
     for i in range(n):
         log_determinant += 2 * math.log(upper[i, i])
@@ -113,14 +122,15 @@ def _gain(work: Scratch, joint: Joint, predicted: Matrix) -> _Gain:
     minus_K_t = transposed(work, K, n_s)
     for j in range(n_s):
         scale_row(minus_K_t, j, -1.0)
-    A, following = clone(work, rows_of(joint.M, 0, n_s)), block(work, predicted, 0, 0, n_s, n_s)
+    A = clone(work, rows_of(joint.M, 0, n_s))
+    following = block(work, predicted, 0, 0, n_s, n_s)
     multiply_into(A, minus_K_t, X, 1.0)
     multiply_into(following, minus_K_t, K, 1.0)
     return _Gain(whitening, X, K, A, following, log_determinant)
 
 
 @routine
-def _fixed_point(work: Scratch, joint: Joint, from_zero: _Gain, belief: FilterState) -> tuple[Matrix, _Gain]:
+def _fixed_point(work: Scratch, joint: Joint, from_zero: _Gain, state: FilterState) -> tuple[Matrix, _Gain]:
     """The Riccati equation has the form that the model's solver doubles."""
     n_s = len(joint.M_t)
     minus_G = padded(work, n_s, n_s)
@@ -132,7 +142,7 @@ def _fixed_point(work: Scratch, joint: Joint, from_zero: _Gain, belief: FilterSt
     multiply_into(predicted, joint.M, product(work, fixed, joint.M_t), 1.0)
     gain = _gain(work, joint, predicted)
     for j in range(n_s):
-        if not abs(gain.following[j, j] - fixed[j, j]) <= 1e-12 * predicted[j, j] + 1e-15 * belief.covariance[j, j]:
+        if not abs(gain.following[j, j] - fixed[j, j]) <= 1e-12 * predicted[j, j] + 1e-15 * state.covariance[j, j]:
             return fixed, _Gain(gain.whitening, gain.X, gain.K, gain.A, gain.following, math.nan)
     return fixed, gain
 

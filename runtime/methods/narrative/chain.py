@@ -1,4 +1,12 @@
-"""A narrative DSGE-VAR as samplers see it, and one chain of its Gibbs sampler."""
+"""A narrative DSGE-VAR as samplers see it, and one chain of its Gibbs sampler.
+
+The prior of the VAR depends on theta only through the model's moments (Drautzburg 2020, supplement, A.12 and A.13).
+So given the precision P and the completed data, theta has the density
+
+    p(theta) p(P | theta) integral of p(data | B, P) p(B | theta) dB.
+
+A sweep moves theta under this density by random blocks, and then draws B, P and the missing instruments given theta.
+"""
 
 import math
 from dataclasses import dataclass
@@ -27,10 +35,10 @@ class NarrativeProblem:
 
 
 class _Conditional(NamedTuple):
-    fill: int
-    model: int
-    state: int
-    refreshes: int
+    fill: int  # the address of the function that fills the model's moments
+    model: int  # that of its problem
+    state: int  # that of the Gibbs sampler's state
+    refreshes: int  # whether an evaluation begins with a Gibbs sweep
 
 
 class VarChain:
@@ -43,10 +51,13 @@ class VarChain:
     def __init__(self, problem: NarrativeProblem) -> None:
         self.gibbs = Gibbs(problem.data, problem.dummies)
         addresses = (problem.moments.function, problem.moments.problem.address, self.gibbs.packed.address)
-        self.target, self.refreshing = (
-            Target(problem.prior, Likelihood(_log_density, Packed(_Conditional(*addresses, flag), problem, self.gibbs)))
-            for flag in (0, 1)
-        )
+
+        def target(refreshes: bool) -> Target:
+            packed = Packed(_Conditional(*addresses, refreshes), problem, self.gibbs)
+            return Target(problem.prior, Likelihood(_log_density, packed))
+
+        self.target = target(refreshes=False)
+        self.refreshing = target(refreshes=True)
 
     def prepare(self, rng: np.random.Generator, sweeps: int) -> None:
         self.gibbs.prepare(rng, sweeps)

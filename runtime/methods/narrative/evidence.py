@@ -3,6 +3,14 @@
 Chib's identity is taken at P alone, p(data | theta) = p(data, P | theta) / p(P | data, theta), because B integrates
 out exactly. The denominator is an average over Gibbs draws, so the reciprocal that Geweke's mean needs has no bias,
 however short the run.
+
+With S the errors' cross products in a sweep, V0 the model's covariance and T0 its artificial observations,
+
+    p(P | data, theta) = the mean over sweeps of Wishart(P; (T0 V0 + S)^-1, T0 + T),
+    1 / p(data) = the mean over draws of theta of f(theta) / (p(theta) p(data | theta)),
+
+for any density f within the posterior's support. The sources are Chib (1995), Geweke (1999) and, for their
+combination, Drautzburg (2020, supplement, A.17). P, S and V0 are (q, q).
 """
 
 import math
@@ -54,7 +62,8 @@ def _chib_terms(gibbs: Gibbs, moments: Matrix, point: Matrix, rng: np.random.Gen
 
 def chib_within_geweke(joint: Joint, seed: int, workers: Workers) -> tuple[float, float]:
     """The log evidence and its standard error, which includes the noise of Chib's runs. NaN with too few draws."""
-    rows, var = _spaced(len(joint.points.z), _MOST_CHIB_RUNS), joint.var
+    rows = _spaced(len(joint.points.z), _MOST_CHIB_RUNS)
+    var = joint.var
     if len(rows) < max(FEWEST_DRAWS, 10 * joint.points.z.shape[1]):
         return math.nan, math.nan
     points = joint.points.take(rows)
@@ -71,10 +80,12 @@ def chib_within_geweke(joint: Joint, seed: int, workers: Workers) -> tuple[float
 def _chib_runs(
     problem: NarrativeProblem, scatter: Matrix, seed: int, task: tuple[int, Matrix, Floats, Floats]
 ) -> Vector:
-    """Each starts from a draw of the posterior, and so needs no burn-in."""
+    """The log of p(data | theta) for each theta. A run starts from a posterior draw, and so needs no burn-in."""
     place, theta, precisions, instruments = task
-    gibbs, rng = Gibbs(problem.data, problem.dummies), generator(seed, Stream.CHIB, place)
-    moments, found = problem.moments.at(theta)[1], np.empty(len(theta))
+    gibbs = Gibbs(problem.data, problem.dummies)
+    rng = generator(seed, Stream.CHIB, place)
+    moments = problem.moments.at(theta)[1]
+    found = np.empty(len(theta))
     for i, point in enumerate(np.linalg.inv(_typical_covariance(problem, moments, scatter))):
         gibbs.restore(precisions[i], instruments[i])
         found[i] = -log_mean_exp(_chib_terms(gibbs, moments[i], point, rng, _SWEEPS_IN_RUN))
@@ -83,9 +94,11 @@ def _chib_runs(
 
 def bridged_evidence(joint: Joint, seed: int, workers: Workers) -> tuple[float, float]:
     """The log evidence and its standard error, with no further Gibbs runs. NaN if there are too few draws."""
-    d, q = joint.points.z.shape[1], joint.problem.data.q
+    d = joint.points.z.shape[1]
+    q = joint.problem.data.q
     rows = _spaced(len(joint.points.z), _MOST_BRIDGED)
-    if (count := len(rows)) < max(FEWEST_DRAWS, 8 * (d + q * (q + 1) // 2)):
+    count = len(rows)
+    if count < max(FEWEST_DRAWS, 8 * (d + q * (q + 1) // 2)):
         return math.nan, math.nan
     space = _Coordinates(joint.problem, joint.target, joint.var.scatter.mean(axis=0))
     tasks = [(joint.points.take(rows[task]), joint.var.precision[rows[task]]) for task in blocks(count, _TASK_SIZE)]
@@ -113,18 +126,23 @@ class _Coordinates(NamedTuple):
     def locate(self, task: tuple[Points, Floats]) -> tuple[Matrix, Vector]:
         """The coordinates of draws of theta and P, and the log density there."""
         points, precision = task
-        L, (rows, columns) = self._moments_and_root(points.z)[1], np.tril_indices(self.problem.data.q)
+        _, L = self._moments_and_root(points.z)
+        rows, columns = np.tril_indices(self.problem.data.q)
         F = floats(np.linalg.cholesky(L.mT @ precision @ L))
         entries = F[:, rows, columns]
         entries[:, rows == columns] = np.log(F.diagonal(0, 1, 2))
         return np.hstack([points.z, entries]), points.log_density + _log_jacobian(L, F)
 
     def log_density(self, coordinates: Matrix) -> Vector:
-        problem, q, found = self.problem, self.problem.data.q, np.full(len(coordinates), -np.inf)
+        problem = self.problem
+        q = self.problem.data.q
+        found = np.full(len(coordinates), -np.inf)
         z, entries = np.hsplit(coordinates, [len(problem.prior)])
-        points, (rows, columns) = self.target.evaluate(z)[0], np.tril_indices(q)
+        points, _ = self.target.evaluate(z)
+        rows, columns = np.tril_indices(q)
         usable = np.isfinite(points.log_density)
-        (moments, L), F = self._moments_and_root(z[usable]), np.zeros((usable.sum(), q, q))
+        moments, L = self._moments_and_root(z[usable])
+        F = np.zeros((usable.sum(), q, q))
         F[:, rows, columns] = entries[usable]
         F[:, range(q), range(q)] = np.exp(F.diagonal(0, 1, 2))
         half = np.linalg.solve(L.mT, F)
@@ -138,13 +156,14 @@ class _Coordinates(NamedTuple):
 
 
 def _log_jacobian(L: Floats, F: Floats) -> Vector:
+    """The log of the volume in P that a unit volume in F's coordinates has."""
     q = L.shape[1]
     stretch = q * math.log(2) + np.log(F.diagonal(0, 1, 2)) @ (q + 1 - np.arange(q))
     return stretch - (q + 1) * np.log(L.diagonal(0, 1, 2)).sum(axis=1)
 
 
 def _typical_covariance(problem: NarrativeProblem, moments: Floats, scatter: Matrix) -> Floats:
-    """About the centre of V's posterior given theta."""
+    """A point near the centre of V's posterior given theta."""
     dummies = problem.dummies.identification
     return (dummies * regress(moments, problem.data.k)[1] + scatter) / (dummies + problem.data.periods)
 

@@ -1,5 +1,10 @@
-"""The VAR with instruments under a flat prior, which needs no model."""
+"""The VAR with instruments under a flat prior, which needs no model.
 
+The prior is p(B, P) proportional to |P|^(-(q + 1) / 2), which is that of the DSGE-VAR with no artificial observations
+(Drautzburg 2020, supplement, A.11). So the same Gibbs sampler serves. B is (k, q) and the precision P is (q, q).
+"""
+
+import math
 from functools import partial
 
 import numpy as np
@@ -18,9 +23,11 @@ def is_proper(data: Regression) -> bool:
 
 
 def sample_flat(data: Regression, draws: int, chains: int, thin: int, seed: int, workers: Workers) -> VarSample:
-    """Chain after chain. If the posterior would be improper, each instrument gets one period's worth of noise."""
-    ridge = np.append(np.zeros(data.m), data.variances[data.m :] * (not is_proper(data)))
-    run = partial(_run_chain, data, ridge, -(-draws // chains), thin, seed)
+    """Draws, chain after chain. If the posterior would be improper, each instrument gets one period of noise."""
+    ridge = np.zeros(data.q)
+    if not is_proper(data):
+        ridge[data.m :] = data.variances[data.m :]
+    run = partial(_run_chain, data, ridge, math.ceil(draws / chains), thin, seed)
     every = [draw for kept in workers.map(run, range(chains), "sampling") for draw in kept]
     return condensed(Draws(*map(np.concatenate, zip(*every, strict=True))))
 
@@ -28,7 +35,9 @@ def sample_flat(data: Regression, draws: int, chains: int, thin: int, seed: int,
 def _run_chain(data: Regression, ridge: Vector, count: int, thin: int, seed: int, chain: int) -> list[Draws]:
     # With no weight the prior's moments only choose the point from which departures are measured.
     moments = np.diag(np.append(np.ones(data.k), data.variances))
-    gibbs, rng, kept = Gibbs(data, Dummies(0, 0), ridge), generator(seed, Stream.GIBBS, chain), []
+    gibbs = Gibbs(data, Dummies(0, 0), ridge)
+    rng = generator(seed, Stream.GIBBS, chain)
+    kept = []
     gibbs.run(moments, rng, _BURN_IN)
     for _ in range(count):
         gibbs.run(moments, rng, thin)
@@ -44,7 +53,8 @@ def least_squares_covariance(data: Regression) -> Matrix:
     residuals = data.residuals(data.least_squares)
     loadings, noises = np.empty((data.mz, data.m)), np.empty(data.mz)
     for j, present in enumerate(~data.gaps.T):
-        u, z = residuals[present] - residuals[present].mean(axis=0), data.instruments[present, j]
+        u = residuals[present] - residuals[present].mean(axis=0)
+        z = data.instruments[present, j]
         sizes = np.linalg.norm(u, axis=0)
         loadings[j] = np.linalg.lstsq(u / sizes, z)[0] / sizes
         noises[j] = np.var(z - u @ loadings[j])

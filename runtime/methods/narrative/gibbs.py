@@ -1,4 +1,14 @@
-"""The Gibbs sampler for the coefficients, the precision and the missing instruments, given the prior's moments."""
+"""The Gibbs sampler for the coefficients, the precision and the missing instruments, given the prior's moments.
+
+Let the model imply the coefficients B0, the covariance V0 and the regressors' moments G, with TB artificial
+observations on the dynamics and TV on the identification (Drautzburg 2020, supplement, A.12 and A.13). A sweep draws
+
+    B | P      normal, with the precision TB V0^-1 kron G + P kron X'X on the coefficients that are not fixed at zero,
+    P | B      Wishart((TV V0 + U'U)^-1, TV + T), where U holds the errors of the T periods,
+    each missing instrument, normal given the other errors of its period.
+
+B is (k, q), P and V0 are (q, q), G is (k, k), and U is (T, q).
+"""
 
 import math
 from typing import NamedTuple
@@ -71,6 +81,8 @@ class State(NamedTuple):
 
 
 class Gibbs:
+    """One chain. Its random numbers are made in NumPy, a batch at a time, and compiled code uses them up."""
+
     def __init__(self, data: Regression, dummies: Dummies, ridge: Vector | None = None) -> None:
         self.data, self.dummies = data, dummies
         k, m, q = data.k, data.m, data.q
@@ -98,7 +110,8 @@ class Gibbs:
     def restore(self, precision: Matrix, instruments: Matrix) -> None:
         """Set what the next sweep starts from."""
         data, state = self.data, self.state
-        state.P[:, : data.q], state.rows[:, data.k + data.m : data.k + data.q] = precision, instruments
+        state.P[:, : data.q] = precision
+        state.rows[:, data.k + data.m : data.k + data.q] = instruments
         state.cross[:] = (state.rows.T @ state.rows)[: data.k + data.q]
 
     def prepare(self, rng: np.random.Generator, sweeps: int) -> None:
@@ -118,7 +131,8 @@ class Gibbs:
 
     def run(self, moments: Matrix, rng: np.random.Generator, sweeps: int) -> tuple[Floats, Floats]:
         """The precision and the errors' cross products after each sweep."""
-        padded_moments, q = _with_padding(moments), self.data.q
+        padded_moments = _with_padding(moments)
+        q = self.data.q
         precisions, scatters = np.empty((2, sweeps, q, q))
         for batch in blocks(sweeps, BATCH):
             self.prepare(rng, batch.stop - batch.start)
@@ -131,7 +145,7 @@ class Gibbs:
 
 
 def _with_padding(matrix: Matrix) -> Matrix:
-    out = np.zeros((len(matrix), -(-matrix.shape[1] // LANES) * LANES))
+    out = np.zeros((len(matrix), math.ceil(matrix.shape[1] / LANES) * LANES))
     out[:, : matrix.shape[1]] = matrix
     return out
 
@@ -151,7 +165,8 @@ def _run(address: int, moments: Matrix, precisions: Floats, scatters: Floats) ->
             return False
         for i in range(len(state.P)):
             for j in range(len(state.P)):
-                precisions[sweep, i, j], scatters[sweep, i, j] = state.P[i, j], state.scatter[i, j]
+                precisions[sweep, i, j] = state.P[i, j]
+                scatters[sweep, i, j] = state.scatter[i, j]
     return True
 
 
@@ -184,9 +199,11 @@ _stepper = Callback(_step, REAL(INTEGER, INTEGER, POINTER, INTEGER))
 
 @inlined
 def _draw_precision(work: Scratch, state: State, V0: Matrix) -> bool:
+    """Draw P by Bartlett's decomposition. The result is False if its scale matrix is singular."""
     q = len(state.P)
     multiply_into(state.scatter, transposed(work, state.K, q), product(work, state.cross, state.K), 0.0)
-    scale, root = clone(work, state.scatter), padded(work, q, q)
+    scale = clone(work, state.scatter)
+    root = padded(work, q, q)
     add_into(scale, state.dummies[1], V0)
     first = state.m * state.k + q - state.m
     for i in range(q):
@@ -202,8 +219,11 @@ def _draw_precision(work: Scratch, state: State, V0: Matrix) -> bool:
 @inlined
 def _fill_gaps(work: Scratch, state: State) -> None:
     """Given the rest of its row, the change in the missing entries a has precision Paa and linear term -(P u)a."""
-    k, m, q = state.k, state.m, len(state.P)
-    mz, first = q - m, m * k + q - m + q * q
+    k = state.k
+    m = state.m
+    q = len(state.P)
+    mz = q - m
+    first = m * k + q - m + q * q
     pull = product(work, state.rows, product(work, state.K, block(work, state.P, 0, m, q, mz)))
     system = padded(work, mz, mz + 1)
     for g in range(len(state.gap_rows)):

@@ -3,6 +3,14 @@
 Its precision is P kron X'X + P0 kron G, less the rows of the instruments' lags. One m x m change of basis makes both
 Pyy and P0yy diagonal, which leaves m separate systems of size k, joined only by the instruments' constants. That costs
 m k^3 in place of (m k)^3.
+
+With C Pyy C' = I and C P0yy C' = diag(lambda), system i has the matrix X'X + TB lambda_i G, where TB counts the prior's
+observations. If N0 and N1 are the precisions of prior and posterior, b the posterior's linear term and U0 the errors
+at the prior's mean, then integrating the coefficients out leaves
+
+    (log |N0| - log |N1| - tr(U0'U0 P) + b' N1^-1 b) / 2.
+
+The prior is that of Drautzburg (2020, supplement, A.12 and A.13). C is (m, m), and X'X and G are (k, k).
 """
 
 import math
@@ -42,7 +50,7 @@ class Centre(NamedTuple):
 
 
 class Factors(NamedTuple):
-    """Of the precision of the coefficients' departure from the centre. Each ends in its whitened linear term."""
+    """Factors of the precision of the coefficients' departure from the centre, each with its whitened linear term."""
 
     basis: Matrix  # row i takes system i to the equations of y
     systems: Matrix  # m of k rows: a Cholesky factor, then its border with the instruments' constants
@@ -51,14 +59,17 @@ class Factors(NamedTuple):
 
 @inlined
 def centre_of(work: Scratch, moments: Matrix, k: int, m: int) -> tuple[bool, Centre]:
-    """False if the moments are singular."""
+    """Whether the moments are regular, and the regression that they imply."""
     q = len(moments) - k
-    Gxx, U = padded(work, k, k + q - m + 1), clone(work, moments)
+    Gxx = padded(work, k, k + q - m + 1)
+    U = clone(work, moments)
     for i in range(k):
         for j in range(k):
             Gxx[i, j] = moments[i, j]
     regular = cholesky_into(U, _COLLINEAR) == len(U)
-    upper, K, root = block(work, U, k, k, q, q), padded(work, k + q, q), identity(work, q)
+    upper = block(work, U, k, k, q, q)
+    K = padded(work, k + q, q)
+    root = identity(work, q)
     copy_into(rows_of(K, k, k + q), upper)
     back_substitute(U, K)
     back_substitute(upper, root)
@@ -74,7 +85,8 @@ def factorise(work: Scratch, centre: Centre, dummies: float, cross: Matrix, P: M
     """
     k, q = len(centre.Gxx), len(P)
     mz = q - m
-    upper, inverse = block(work, P, 0, 0, m, m), identity(work, m)
+    upper = block(work, P, 0, 0, m, m)
+    inverse = identity(work, m)
     regular = cholesky_into(upper, 0.0) == m
     back_substitute(upper, inverse)
     basis = transposed(work, inverse, m)
@@ -86,7 +98,8 @@ def factorise(work: Scratch, centre: Centre, dummies: float, cross: Matrix, P: M
     data_side = product(work, basis, rows_of(P, 0, m))
     with_errors = product(work, cross, centre.K)
     errors_t = transposed(work, rows_of(with_errors, 0, k), q)
-    linear, corner_linear = product(work, data_side, errors_t), product(work, rows_of(P, m, q), errors_t)
+    linear = product(work, data_side, errors_t)
+    corner_linear = product(work, rows_of(P, m, q), errors_t)
     squares = trace_of_product(product(work, transposed(work, centre.K, q), with_errors), P)
 
     XX, systems = padded(work, k, k + mz + 1), padded(work, m * k, k + mz + 1)
@@ -95,7 +108,8 @@ def factorise(work: Scratch, centre: Centre, dummies: float, cross: Matrix, P: M
             XX[r, s] = cross[r, s]
     log_ratio = m * centre.log_det_Gxx - centre.log_det_V  # of the prior's determinant to the posterior's
     for i in range(m):
-        A, eigenvalue = rows_of(systems, i * k, (i + 1) * k), row_dot(prior_root, prior_root, i)
+        A = rows_of(systems, i * k, (i + 1) * k)
+        eigenvalue = row_dot(prior_root, prior_root, i)
         copy_into(A, XX)
         add_into(A, dummies * eigenvalue, centre.Gxx)
         for r in range(k):
@@ -106,7 +120,8 @@ def factorise(work: Scratch, centre: Centre, dummies: float, cross: Matrix, P: M
         log_ratio += (k - 1) * math.log(eigenvalue) - _log_det(A)
 
     border = block(work, systems, 0, k, m * k, mz + 1)
-    explained, corner = product(work, transposed(work, border, mz + 1), border), padded(work, mz, mz + 1)
+    explained = product(work, transposed(work, border, mz + 1), border)
+    corner = padded(work, mz, mz + 1)
     for i in range(mz):
         for j in range(mz):
             corner[i, j] = XX[0, 0] * P[m + i, m + j] + dummies * P0[m + i, m + j] - explained[i, j]
@@ -156,7 +171,7 @@ def draw_normal(U: Matrix, column: int, noise: Matrix, row: int, first: int) -> 
 
 @routine
 def trace_of_product(A: Matrix, B: Matrix) -> float:
-    """For symmetric matrices."""
+    """The trace of A B, for symmetric matrices."""
     total = 0.0
     for i in range(len(A)):
         total += row_dot(A, B, i)
@@ -165,12 +180,13 @@ def trace_of_product(A: Matrix, B: Matrix) -> float:
 
 @routine
 def _log_det(U: Matrix) -> float:
-    """Of U'U, for the leading triangle of U."""
+    """The log determinant of U'U, for the leading triangle of U."""
     total, running = 0.0, 1.0
     for i in range(len(U)):
         running *= U[i, i]
         if i % 8 == 7:  # before the product can overflow
-            total, running = total + math.log(running), 1.0
+            total += math.log(running)
+            running = 1.0
     return 2 * (total + math.log(running))
 
 
@@ -184,7 +200,9 @@ def _make_orthogonal(F: Matrix, follower: Matrix) -> None:
                 overlap = spread(0.0)
                 for column in range(0, F.shape[1], LANES):
                     overlap = fma(load(F, i, column), load(F, j, column), overlap)
-                a, b, c = row_dot(F, F, i), row_dot(F, F, j), lane_sum(overlap)
+                a = row_dot(F, F, i)
+                b = row_dot(F, F, j)
+                c = lane_sum(overlap)
                 if c * c > 1e-26 * a * b:
                     largest = max(largest, c * c / (a * b))
                     tangent = 2 * c / (b - a + math.copysign(math.sqrt((b - a) ** 2 + 4 * c * c), b - a))

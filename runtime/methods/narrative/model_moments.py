@@ -1,6 +1,10 @@
 """The moments of (x, y, z) that a DSGE model implies. They are all that the VAR's prior takes from it.
 
 Instrument j is z_j = loading_j * (its shock, with unit variance) + noise_j * (an independent standard normal).
+
+So E[z_j^2] = loading_j^2 + noise_j^2, E[y z_j] is loading_j times the shock's impact on y, and z_j is uncorrelated with
+x and with the other instruments. The moments of (x, y) are the plain DSGE-VAR's, but not centred. The matrix is square,
+of size k + q. The prior built on it is that of Drautzburg (2020).
 """
 
 from typing import NamedTuple
@@ -43,7 +47,8 @@ class ModelMoments:
 
     def at(self, thetas: Matrix) -> tuple[Indices, Floats]:
         """The cause and the moments for each row."""
-        outcomes, moments = np.empty(len(thetas), np.int64), np.zeros((len(thetas), self._size, self._size))
+        outcomes = np.empty(len(thetas), np.int64)
+        moments = np.zeros((len(thetas), self._size, self._size))
         _fill_all(self.function, self.problem.address, floats(thetas), moments, outcomes)
         return outcomes, moments
 
@@ -58,16 +63,19 @@ def _fill(work: Scratch, address: int, theta: Vector, out: Vector, width: int) -
     cause, solved = solve_observables(work, model, values)
     if cause != causes.OK:
         return cause
-    G, m = model_moments(work, solved, model.n_shocks, lags), len(solved.mean)
+    G = model_moments(work, solved, model.n_shocks, lags)
+    m = len(solved.mean)
     mean = vector(work, len(G))
-    mean[0], G[0, 0] = 1.0, 0.0
+    mean[0] = 1.0
+    G[0, 0] = 0.0  # the constant has a mean, but no variance
     for i in range(1, len(G)):
         mean[i] = solved.mean[(i - 1) % m]
     for i in range(len(G)):
         for j in range(len(G)):
             out[i * width + j] = G[i, j] + mean[i] * mean[j]
     for j in range(len(links.shocks)):
-        z, loading = len(G) + j, values[links.loadings[j]]
+        z = len(G) + j
+        loading = values[links.loadings[j]]
         out[z * width + z] = loading**2 + values[links.noises[j]] ** 2
         for i in range(m):
             y = len(G) - m + i

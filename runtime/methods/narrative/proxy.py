@@ -3,6 +3,12 @@
 Instrument j belongs to the policy variable `policy[j]`. With several, the shocks are told apart by a Cholesky factor
 in that order, which is right if each policy variable reacts within the period to no later policy shock but through
 the other variables.
+
+Let Sigma be the covariance of the m residuals and Gamma (mz, m) that of the instruments with them. With block 1 the
+policy variables and block 2 the others (Drautzburg 2020, supplement, A.1 to A.8),
+
+    kappa = (Gamma1^-1 Gamma2)',        eta = (Sigma12 - Sigma11 kappa') (Sigma22 - Sigma21 kappa')^-1,
+    S1 S1' = [I, -eta] Sigma [I, -eta]',        impact = [I; kappa] (I - eta kappa)^-1 S1.
 """
 
 from typing import NamedTuple
@@ -24,11 +30,12 @@ class Identified(NamedTuple):
 
 
 def identify(covariance: Floats, policy: Indices) -> Identified:
-    """From V, whose last rows are the instruments'."""
+    """The identified shocks for each draw of V, whose last rows are the instruments'."""
     mz = len(policy)
     m = covariance.shape[1] - mz
     order = np.append(policy, np.delete(np.arange(m), policy))
-    Sigma, Gamma = covariance[:, order][:, :, order], covariance[:, m:, order]
+    Sigma = covariance[:, order][:, :, order]
+    Gamma = covariance[:, m:, order]
     sizes = np.sqrt(covariance.diagonal(0, 1, 2))
     correlations = Gamma[:, :, :mz] / (sizes[:, m:, None] * sizes[:, None, policy])
     if not np.linalg.svd(correlations, compute_uv=False).min() > 1e-12:
@@ -47,12 +54,12 @@ def identify(covariance: Floats, policy: Indices) -> Identified:
 
 
 def structural_shocks(data: Regression, coefficients: Floats, covariance: Floats, impact: Floats) -> Floats:
-    """Shaped (draw, period, shock)."""
+    """The identified shocks in standard deviations, shaped (draw, period, shock)."""
     return data.residuals(coefficients) @ np.linalg.solve(covariance[:, : data.m, : data.m], impact)
 
 
 def shock_correlations(covariance: Floats, impact: Floats) -> Floats:
-    """Of each instrument with each shock, shaped (draw, instrument, shock)."""
+    """The correlation of each instrument with each shock, shaped (draw, instrument, shock)."""
     m = impact.shape[1]
     loadings = covariance[:, m:, :m] @ np.linalg.solve(covariance[:, :m, :m], impact)
     return loadings / np.sqrt(covariance.diagonal(0, 1, 2)[:, m:, None])
@@ -69,7 +76,8 @@ def first_stage(data: Regression, policy: Indices) -> tuple[Vector, float]:
 
 
 def _f_statistic(residuals: Matrix, instruments: Matrix, data: Regression) -> float:
-    present, mz = ~np.isnan(instruments).any(axis=1), instruments.shape[1]
+    present = ~np.isnan(instruments).any(axis=1)
+    mz = instruments.shape[1]
     dof = present.sum() * (1 - data.k / data.periods) - mz
     if dof < 2:
         return float("nan")

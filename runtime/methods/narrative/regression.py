@@ -1,4 +1,10 @@
-"""The data of a VAR with instruments, grouped by which instruments are present."""
+"""The data of a VAR with instruments, grouped by which instruments are present.
+
+    y_t = By' x_t + u_t,        z_t = c + v_t,        (u_t, v_t) ~ N(0, V),
+
+as in Drautzburg (2020). The rows (x, y, z) form an array of shape (period, k + q). A period contributes the normal
+density of the errors that it observes, so the likelihood needs only each group's count and cross products.
+"""
 
 import math
 from functools import cached_property
@@ -12,10 +18,13 @@ class Regression:
     """`series` has `lags` more rows than `instruments`, in which NaN marks a gap."""
 
     def __init__(self, series: Matrix, instruments: Matrix, lags: int) -> None:
-        self.lags, self.periods = lags, len(instruments)
+        self.lags = lags
+        self.periods = len(instruments)
         self.m, self.mz = series.shape[1], instruments.shape[1]
-        self.k, self.q = 1 + self.m * lags, self.m + self.mz
-        self.instruments, self.gaps = instruments, np.isnan(instruments)
+        self.k = 1 + self.m * lags
+        self.q = self.m + self.mz
+        self.instruments = instruments
+        self.gaps = np.isnan(instruments)
         shifted = [series[lags - lag : len(series) - lag] for lag in (*range(1, lags + 1), 0)]
         self.rows = floats(np.hstack([np.ones((self.periods, 1)), *shifted, np.nan_to_num(instruments)]))
 
@@ -32,11 +41,11 @@ class Regression:
 
     @cached_property
     def variances(self) -> Vector:
-        """Of y and z, over the values that are present."""
+        """The variances of y and z, over the values that are present."""
         return np.append(self.rows[:, self.k : self.k + self.m].var(axis=0), np.nanvar(self.instruments, axis=0))
 
     def residuals(self, coefficients: Floats) -> Floats:
-        """Of y, shaped (..., period, m)."""
+        """The residuals of y, shaped (..., period, m)."""
         return self.rows[:, self.k : self.k + self.m] - self.rows[:, : self.k] @ coefficients[..., : self.m]
 
     def observed_precisions(self, covariance: Floats) -> tuple[Floats, Vector]:
