@@ -29,8 +29,8 @@ from .tree import (
 
 MOST_NESTING = 100
 
-_STARTS = """statement left_out trending choosing assignment model_row shocks_row estimated_row own_row trend_row initial_row
-    regime_row factor_row weight_row group_row""".split()
+_STARTS = """statement left_out trending choosing assignment model_row shocks_row estimated_row own_row trend_row
+    initial_row regime_row factor_row weight_row group_row""".split()
 _KINDS = {"|e": Kind.VARIABLE, "|x": Kind.SHOCK, "|p": Kind.PARAMETER}
 _SPELLINGS = {
     "NAME": "a name",

@@ -74,8 +74,14 @@ class _Writer:
     def write(self) -> str:
         self.kind = self.rng.choice(["linear", "linear", "known", "stated", "stated", "guessed"])
         moves = {
-            **{self.parameter: 3, self.shocks: 3, self.history: 2, self.option: 1, self.steady: 1},
-            **{self.stoch_simul: 3, self.forecast: 4, self.conditional_forecast: 2},
+            self.parameter: 3,
+            self.shocks: 3,
+            self.history: 2,
+            self.option: 1,
+            self.steady: 1,
+            self.stoch_simul: 3,
+            self.forecast: 4,
+            self.conditional_forecast: 2,
         }
         if self.kind == "known":
             moves[self.known_path] = 5
