@@ -10,8 +10,10 @@ import pandas as pd
 from ..bundled import find_recipe
 from ..runtime.base.arrays import Matrix
 from ..runtime.base.errors import DataError, OptionError, notify
-from ..runtime.data.raw import DATE_HEADINGS, RawFile
-from ..runtime.data.table import frame_table, read_table
+from ..runtime.data.files import read_table
+from ..runtime.data.frames import frame_grid, is_frame
+from ..runtime.data.layouts import arrange
+from ..runtime.data.raw import RawFile
 from .text import Recipe, read_recipe
 from .values import Values
 
@@ -37,10 +39,12 @@ def raw_sources(recipe: Recipe, raw: Any) -> list[Any]:
         )
     sources: list[Any] = []
     for source in given:
-        if isinstance(source, pd.DataFrame | pd.Series):
-            sources.append(pd.DataFrame(source))
+        if isinstance(source, pd.Series):
+            sources.append(source.to_frame())
+        elif is_frame(source):
+            sources.append(source)
         elif not isinstance(source, str | os.PathLike):
-            raise OptionError(f"raw cannot hold a {type(source).__name__}", "Give paths or pandas DataFrames.")
+            raise OptionError(f"raw cannot hold a {type(source).__name__}", "Give paths or DataFrames.")
         elif os.path.isdir(path := Path(source).expanduser()):
             if not (files := sorted(path.glob("[!.]*.[cC][sS][vV]"))):
                 raise DataError(f"{path} holds no CSV file", "Put the downloads in it, or name them one by one.")
@@ -51,9 +55,7 @@ def raw_sources(recipe: Recipe, raw: Any) -> list[Any]:
 
 
 def follow(recipe: Recipe, sources: list[Any]) -> pd.DataFrame:
-    wanted = [*DATE_HEADINGS, *sorted(recipe.names - recipe.formulas.keys())]
-    tables = [read_table(source, wanted) if isinstance(source, Path) else frame_table(source) for source in sources]
-    values = Values(recipe, list(map(RawFile, tables)))
+    values = Values(recipe, [_raw_file(source, sorted(recipe.names)) for source in sources])
     columns = np.column_stack([values.series(word) for word in recipe.kept])
     rows, label = _rows(recipe, values, columns), values.calendar.label
     for word, missing in zip(recipe.kept, np.isnan(columns[rows]).T, strict=True):
@@ -67,6 +69,14 @@ def follow(recipe: Recipe, sources: list[Any]) -> pd.DataFrame:
     start = pd.Period(year=year, month=month + 1, freq="M").asfreq(_PANDAS_FREQUENCIES[recipe.frequency])
     dates = pd.period_range(start, periods=len(rows), name="date")
     return pd.DataFrame(columns[rows], dates, [word.text for word in recipe.kept])
+
+
+def _raw_file(source: Any, wanted: list[str]) -> RawFile:
+    if not isinstance(source, Path):
+        return RawFile(arrange(frame_grid(source), wanted), wanted)
+    # FRED's older files are named after their one series, and head it VALUE.
+    is_named_after = source.name.partition(".")[0].lower() in map(str.lower, wanted)
+    return RawFile(read_table(source, [*wanted, "VALUE"] if is_named_after else wanted), wanted)
 
 
 def _rows(recipe: Recipe, values: Values, columns: Matrix) -> range:

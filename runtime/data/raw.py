@@ -3,18 +3,20 @@
 import datetime
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from ..base.arrays import floats
-from ..base.errors import DataError, listing, suggest
+from ..base.errors import DataError, listing, notify, suggest
+from .date_columns import date_columns
 from .dates import read_dates
+from .doubts import missing_code
 from .frequency import Days, RawSeries
-from .numbers import decimal_mark, read_number
-from .table import Table
+from .notes import is_label
+from .numbers import read_number, uses_decimal_comma, without_broken_ends
+from .table import Row, Table, as_text
 
 DATE_HEADINGS = ("observation_date", "date")
 _SERIAL = "days since 1899-12-30, as spreadsheets count"
@@ -29,61 +31,59 @@ _TIME_OF_DAY = re.compile(r"[T ]\d\d?:\d\d.*")
 class RawFile:
     """A table whose dates and numbers are read only when one of its series is wanted."""
 
-    def __init__(self, table: Table) -> None:
-        headings = [heading.lower() for heading in table.header]
-        self._date_column = next((headings.index(name) for name in DATE_HEADINGS if name in headings), 0)
-        filled = [i for i, row in enumerate(table.rows) if self._is_period(row)]
-        self.table = replace(table, rows=[table.rows[i] for i in filled], lines=[table.lines[i] for i in filled])
+    def __init__(self, table: Table, wanted: Sequence[str]) -> None:
+        lowered = [heading.lower() for heading in table.header]
+        series = [j for j, heading in enumerate(table.header) if heading in wanted or heading.lower() == "value"]
+        found = date_columns(table, series, sum(map(_has_figures, table.rows)))
+        if found and found[0].reading.is_periodic and not set(DATE_HEADINGS) & set(lowered):
+            date_places, dates = found[0].columns, found[0].texts
+        else:
+            named = [lowered.index(name) for name in DATE_HEADINGS if name in lowered]
+            date_places = (named[0] if named else found[0].columns[0] if found else 0,)
+            dates = [as_text(cell) for cell in table.column(date_places[0])]
+        rows = _periods(table, dates)
+        self.table = table.select(rows)
+        self._dates = [_TIME_OF_DAY.sub("", dates[i]) for i in rows]
         # FRED's older files name their one series only in the file's name.
         self.names = {
-            i: Path(table.origin).stem if heading.lower() == "value" else heading
-            for i, heading in enumerate(table.header)
-            if heading and i != self._date_column
+            j: Path(table.origin).name.partition(".")[0] if heading.lower() == "value" else heading
+            for j, heading in enumerate(table.header)
+            if heading and j not in date_places
         }
 
-    def _is_period(self, row: list[str]) -> bool:
-        """False for blank rows, units and remarks."""
-        date = "".join(row[self._date_column : self._date_column + 1])
-        return not _REMARK.match(date) and any(_FIGURE.match(cell) for cell in row)
-
     def series(self, column: int) -> RawSeries:
-        table, name, cells = self.table, self.names[column], self.table.column(column)
-        days, (decimal_comma, doubtful) = self._days, self._decimal_mark
-        if doubtful and table.delimiter != ";":
-            raise DataError(
-                f"{table.origin}: the comma in '{doubtful}' may mark decimals or thousands",
-                "Download the file again, or save it with a decimal point and no separators.",
-            )
-        values = [read_number(cell, decimal_comma or bool(doubtful)) for cell in cells]
-        for row in (row for row, value in enumerate(values) if value is None):
-            raise DataError(
-                f"{table.where(row)}: {name} is '{cells[row]}', which is not a number"
-                + " with a decimal comma, like the file's others" * decimal_comma,
-                "Write a plain number, or a full stop or nothing where the value is missing.",
-            )
+        table, name, days = self.table, self.names[column], self._days
+        cells = without_broken_ends(table, column)
+        values = [read_number(cell, self._decimal_comma) for cell in cells]
+        if None in values:
+            row = values.index(None)
+            cause = f"{table.where(row)}: {name} is '{cells[row]}', which is not a number"
+            if self._decimal_comma:
+                cause += " with a decimal comma, like the file's others"
+            raise DataError(cause, "Write a plain number, or a full stop or nothing where the value is missing.")
         if np.isnan(floats(values)).all():
             raise DataError(f"{table.origin} has no value for {name}", "Download the series again.")
+        known = np.flatnonzero(~np.isnan(floats(values)))
+        if doubt := missing_code(floats(values)[known], lambda i: self._dates[known[i]]):
+            notify(f"{table.origin}: {name} {doubt}")
         order = np.argsort(days)
         return RawSeries(f"{name} in {table.origin}", days[order], floats(values)[order])
 
     @cached_property
-    def _decimal_mark(self) -> tuple[bool, str]:
-        return decimal_mark(cell for column in self.names for cell in self.table.column(column))
+    def _decimal_comma(self) -> bool:
+        return uses_decimal_comma(self.table, list(self.names))
 
     @cached_property
     def _days(self) -> Days:
-        table = self.table
-        cells = [_TIME_OF_DAY.sub("", cell) for cell in table.column(self._date_column)]
+        table, cells = self.table, self._dates
         if not cells:
             raise DataError(f"{table.origin} has no rows under its header", "Download the series again.")
         readings = _readings(cells)
         best = min(readings, key=lambda days: days.count(None))
         if None in best:
             row = best.index(None)
-            raise DataError(
-                f"{table.where(row)}: '{cells[row]}' is not a date" + " like the others" * any(best),
-                "Write dates as 1982-10-01 or 1982Q4, in the first column or under the heading observation_date.",
-            )
+            cause = f"{table.where(row)}: '{cells[row]}' is not a date"
+            raise DataError(f"{cause} like the others" if any(best) else cause, "Write dates as 1982-10-01 or 1982Q4.")
         whole = {tuple(days) for days in readings if None not in days}
         if len(whole) > 1:
             raise DataError(
@@ -98,6 +98,17 @@ class RawFile:
         return np.array(best, dtype="datetime64[D]")
 
 
+def _has_figures(row: Row) -> bool:
+    return any(_FIGURE.match(as_text(cell)) for cell in row)
+
+
+def _periods(table: Table, dates: list[str]) -> list[int]:
+    """The rows that are not blank, remarks, or labelled rows above the first date, such as FRED-MD's codes."""
+    filled = [i for i, row in enumerate(table.rows) if _has_figures(row) and not _REMARK.match(dates[i])]
+    first = next((i for i in filled if not is_label(dates[i])), 0)
+    return [i for i in filled if i >= first]
+
+
 def _readings(cells: list[str]) -> list[list[datetime.date | None]]:
     """The ways to read a column of dates that are worth weighing. None marks a cell that does not fit."""
     iso = [_day(cell, "%Y-%m-%d") for cell in cells]
@@ -105,7 +116,7 @@ def _readings(cells: list[str]) -> list[list[datetime.date | None]]:
         return [iso]
     reading = read_dates(cells)
     periods = [period for period in reading.periods if period is not None]
-    if reading.regular > (len(cells) - 1) / 2:
+    if reading.is_periodic:
         months = [None if period is None else divmod(period * reading.step, 12) for period in reading.periods]
         by_period = [month and datetime.date(month[0], month[1] + 1, 1) for month in months]
         if len(set(periods)) == len(periods) or not any(_day(cells[0], form) for form in _DAY_FORMATS):

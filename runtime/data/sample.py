@@ -7,6 +7,7 @@ import numpy as np
 
 from ..base.errors import DataError, OptionError
 from .dataset import Dataset
+from .spellings import is_year
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,8 @@ class Window:
         return f"{self.data.label(self.unscored)}:{self.data.label(len(self.data.values) - 1)}"
 
     def in_logs(self) -> "Window":
-        for row, column in np.argwhere(self.data.values <= 0)[:1]:
+        if (self.data.values <= 0).any():
+            row, column = np.argwhere(self.data.values <= 0)[0]
             where = f"{self.data.names[column]} is {self.data.values[row, column]:g} at {self.data.label(row)}"
             cure = "If the data are already in logs, add the option logdata."
             raise DataError(f"{self.data.origin}: loglinear takes the logarithm of the data, but {where}", cure)
@@ -44,7 +46,9 @@ def parse_sample(sample: str, data: Dataset) -> tuple[int | None, int]:
     n = len(data.values)
     for cut in (i for i, character in enumerate(sample) if character == ":"):
         first, last = sample[:cut].strip(), sample[cut + 1 :].strip()
-        start, end = _row(first or "1", data), _row(last or str(n), data)
+        as_years = _means_years([first, last], data)
+        start = _row(first, data, as_years, is_last=False) if first else 0
+        end = _row(last, data, as_years, is_last=True) if last else n - 1
         if start is None or end is None:
             continue
         if not 0 <= start <= end < n:
@@ -60,15 +64,27 @@ def parse_sample(sample: str, data: Dataset) -> tuple[int | None, int]:
             "Add a date column, or give rows, as in --sample 71:230. --sample : takes all rows.",
         )
     raise OptionError(
-        f"cannot read the sample '{sample}'", "Write FIRST:LAST with dates (1982Q4:2005Q4) or rows (71:230)."
+        f"cannot read the sample '{sample}'",
+        "Write FIRST:LAST with dates (1982Q4:2005Q4), years (1983:2005) or rows (71:230).",
     )
 
 
-def _row(text: str, data: Dataset) -> int | None:
+def _means_years(ends: Sequence[str], data: Dataset) -> bool:
+    """1984:2007 are years if the data have dates and too few rows."""
+    return data.calendar is not None and any(is_year(end) and int(end) > len(data.values) for end in ends)
+
+
+def _row(text: str, data: Dataset, as_year: bool, is_last: bool) -> int | None:
     calendar = data.calendar
+    if calendar and as_year and is_year(text):
+        first = 12 * int(text) // calendar.step - calendar.first
+        rows = range(first, first + 12 // calendar.step)
+        within = [row for row in rows if 0 <= row < len(data.values)] or rows
+        return within[-1] if is_last else within[0]
     if text.isascii() and text.isdigit():
-        is_year = calendar and calendar.step == 12 and int(text) > len(data.values)
-        return calendar.row_of(text) if calendar and is_year else int(text) - 1
+        # Such as 19824 or 198204, as the data may spell their dates.
+        is_packed_date = calendar is not None and len(text) in (5, 6, 8) and int(text) > len(data.values)
+        return calendar.row_of(text) if calendar and is_packed_date else int(text) - 1
     return calendar.row_of(text) if calendar else None
 
 
@@ -82,7 +98,8 @@ def choose_window(data: Dataset, sample: str, presample: int, lags: int, before:
         if start and start < before:
             cause = f"the filter is to run through {before} rows before the sample, but {data.origin} has {start}"
             raise DataError(cause, f"Start the sample at {data.label(before)} or later, or give --presample.")
-        start, presample = start and start - before, before
+        start = start and start - before
+        presample = before
     scored = max(presample, lags) if start is None else start + presample
     if scored < lags:
         raise DataError(

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -166,6 +167,48 @@ def test_files_of_several_frequencies_and_ages(build):
 def test_other_frequencies(build, frequency, sample, expected):
     found = build(f"frequency {frequency}\nsample {sample}\nkeep A", raw=fred(counting("2000-01", "2002-02", "MS")))
     assert found["A"].rename(index=str).to_dict() == expected
+
+
+MONTHS = pd.DataFrame({"A": counting("2000-01", "2000-12", "MS"), "B": 2.0}).rename_axis("when")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        fred(MONTHS, "sasdate", "%m/%d/%Y").replace("B\n", "B\nTransform:,5,2\n") + ",,\n",
+        fred(MONTHS, "sasdate", "%m/%d/%Y").replace("B\n", "B\nfactors,1,0\ntransform,5,2\n"),
+        MONTHS.reset_index().melt("when").to_csv(index=False),
+        MONTHS.to_period().T.to_csv(),
+        MONTHS.assign(year=2000, month=range(1, 13))[::-1].to_csv(index=False),
+        MONTHS.assign(Zeit=MONTHS.index)[::-1].to_csv(index=False, sep=";", decimal=","),
+    ],
+    ids=["FRED-MD", "FRED-QD", "long", "in rows", "year and month", "dates last"],
+)
+@pytest.mark.filterwarnings("error")
+def test_raw_files_in_any_layout(build, text):
+    found = build("y = A*B\nkeep y", raw=text)["y"].rename(index=str).to_dict()
+    assert found == {"2000Q1": 4, "2000Q2": 10, "2000Q3": 16, "2000Q4": 22}
+
+
+@pytest.mark.parametrize("name", ["raw.xlsx", "raw.csv.gz", "raw.dta", "raw.parquet", None])
+def test_raw_data_in_any_format(tmp_path, name):
+    raw = pl.from_pandas(MONTHS.reset_index())
+    if name:
+        raw = tmp_path / name
+        writers = {
+            ".xlsx": MONTHS.to_excel,
+            ".gz": MONTHS.to_csv,
+            ".dta": MONTHS.to_stata,
+            ".parquet": MONTHS.to_parquet,
+        }
+        writers[raw.suffix](raw)
+    (tmp_path / "r.recipe").write_text("keep A")
+    assert dsgevar.build_data(tmp_path / "r.recipe", raw)["A"].tolist() == [2, 5, 8, 11]
+
+
+def test_a_code_for_a_missing_value_is_named_before_it_is_averaged(build):
+    with pytest.warns(dsgevar.Notice, match="is -999 in 2000-05-01"):
+        build("keep A", raw=fred(MONTHS.replace(5.0, -999)))
 
 
 GOOD = fred(counting("2000-01", "2001-12", "QS"))
