@@ -1,7 +1,10 @@
 """Putting a whole folder in place at once, so that a reader never meets half a run."""
 
+import json
 import os
+import re
 import shutil
+import time
 import uuid
 from collections.abc import Callable
 from pathlib import Path
@@ -9,6 +12,11 @@ from pathlib import Path
 from ..base.errors import RunError
 
 MANIFEST, CHECKPOINT = "run.json", "checkpoint"
+HEADER, NOTE = "started.json", "unfinished.txt"  # in the checkpoint
+HOW_TO_RESUME = "To go on, give the same command with --resume."
+_FORMER_LOCK = "lock"
+_LITTER = frozenset({".ds_store", ".localized", "icon\r", "thumbs.db", "ehthumbs.db", "desktop.ini", ".directory"})
+_PAUSES = (0.05, 0.1, 0.25, 0.5, 1.0)  # seconds
 
 
 def check_destination(folder: Path, overwrite: bool) -> None:
@@ -30,11 +38,21 @@ def check_destination(folder: Path, overwrite: bool) -> None:
         raise cannot_write(folder, problem) from None
 
 
+def contents(folder: Path) -> list[Path]:
+    """What a folder holds, but for the files that Finder, Explorer and the like leave wherever they look."""
+    paths = folder.iterdir() if folder.is_dir() else ()
+    return [path for path in paths if path.name.lower() not in _LITTER and not path.name.startswith("._")]
+
+
+def is_unfinished(folder: Path) -> bool:
+    """Whether the folder has a checkpoint of ours, and not just a folder of that name."""
+    return any((folder / CHECKPOINT / name).exists() for name in (NOTE, HEADER, _FORMER_LOCK))
+
+
 def _is_unused(folder: Path) -> bool:
-    is_checkpoint = (folder / CHECKPOINT / "lock").exists() or not any((folder / CHECKPOINT).glob("*"))
-    return folder.is_dir() and all(
-        path.name == CHECKPOINT and path.is_dir() and is_checkpoint for path in folder.iterdir()
-    )
+    checkpoint = folder / CHECKPOINT
+    is_ours = checkpoint.is_dir() and (is_unfinished(folder) or not contents(checkpoint))
+    return folder.is_dir() and contents(folder) == ([checkpoint] if is_ours else [])
 
 
 def check_replaceable(file: Path, overwrite: bool) -> None:
@@ -51,12 +69,57 @@ def free_name(folder: Path) -> Path:
     return candidate
 
 
-def default_folder(model: str, resume: bool) -> Path:
-    """A new folder under `runs`; or, to resume, the model's last."""
+def default_folder(model: str, resume: bool, estimation: int | None = None) -> Path:
+    """A new folder under `runs`; or, to resume, the model's latest unfinished run, or else its last.
+
+    `estimation` limits the search to the runs of one of the file's estimation commands.
+    """
     first = Path("runs", model)
-    free = free_name(first)
-    number = int(free.name.removeprefix(first.name).lstrip("-") or 0)
-    return free if not resume else first if number <= 2 else first.with_name(f"{first.name}-{number - 1}")
+    if not resume:
+        return free_name(first)
+    found = [first, *_numbered(first)]
+    own = [
+        folder for folder in found if (held := _estimation_in(folder, model)) is not None and estimation in (None, held)
+    ]
+    if unfinished := [folder for folder in own if is_unfinished(folder)]:
+        return max(unfinished, key=lambda folder: (folder / CHECKPOINT).stat().st_mtime)
+    return own[-1] if own else free_name(first)
+
+
+def later_folder(first: Path, model: str, estimation: int, may_reuse: bool) -> Path:
+    """Where a file's later estimation is stored if its first is in `first`: in `first-2`, `first-3` and so on.
+
+    With `may_reuse`, a folder that holds the same estimation of the same model will do. Any other is passed over.
+    """
+    if may_reuse:
+        for folder in _numbered(first):
+            if _estimation_in(folder, model) == estimation:
+                return folder
+    number = estimation + 1
+    while os.path.lexists(folder := first.with_name(f"{first.name}-{number}")):
+        if _is_unused(folder) and _estimation_in(folder, model) in (None, estimation):
+            break
+        number += 1
+    return folder
+
+
+def _numbered(first: Path) -> list[Path]:
+    """Those of `first-2`, `first-3`, ... that exist, in order."""
+    pattern = re.compile(rf"{re.escape(first.name)}-([0-9]+)")
+    numbers = {int(found[1]): path for path in contents(first.parent) if (found := pattern.fullmatch(path.name))}
+    return [numbers[number] for number in sorted(numbers)]
+
+
+def _estimation_in(folder: Path, model: str) -> int | None:
+    """Which of the model's estimation commands a finished or unfinished run is of. None for any other folder."""
+    try:
+        if (folder / MANIFEST).exists():
+            record = json.loads((folder / MANIFEST).read_bytes())
+            return int(record["posterior"]["estimation"]) if record["model"] == model else None
+        header = json.loads((folder / CHECKPOINT / HEADER).read_bytes())
+        return int(header["estimation"]) if header.get("name", model) == model else None
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -87,22 +150,42 @@ def write_folder(folder: Path, write: Callable[[Path], None], overwrite: bool, o
 def _put_in_place(partial: Path, folder: Path, overwrite: bool, own_names: frozenset[str]) -> None:
     old = _sibling(folder, "replaced")
     if (overwrite and (folder / MANIFEST).is_file()) or _is_unused(folder):
-        folder.rename(old)
+        try:
+            rename(folder, old)
+        except PermissionError:
+            cause = f"{folder} cannot be replaced, perhaps because another program has a file in it open"
+            raise _stored_aside(partial, folder, cause) from None
     try:
         if folder.exists():
             folder.rmdir()  # fails unless it is empty
-        partial.rename(folder)
+        rename(partial, folder)
     except OSError:
         if old.exists():
-            old.rename(folder)
+            rename(old, folder)
             raise
-        spare = partial.rename(free_name(folder))
-        raise RunError(f"{folder} was taken while this run was being made", f"This run is safe in {spare}.") from None
+        raise _stored_aside(partial, folder, f"{folder} was taken while this run was being made") from None
     if old.exists():
-        for path in old.iterdir():
+        for path in contents(old):
             if path.name not in own_names:
-                path.rename(folder / path.name)
-        shutil.rmtree(old)
+                rename(path, folder / path.name)
+        shutil.rmtree(old, ignore_errors=True)
+
+
+def _stored_aside(partial: Path, folder: Path, cause: str) -> RunError:
+    spare = free_name(folder)
+    rename(partial, spare)
+    return RunError(cause, f"This run is safe in {spare}.")
+
+
+def rename(path: Path, target: Path) -> None:
+    """Windows refuses for as long as a virus scanner or a backup holds a new file open, so it is asked again."""
+    for pause in _PAUSES:
+        try:
+            os.replace(path, target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    os.replace(path, target)
 
 
 def _sibling(folder: Path, purpose: str) -> Path:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,7 @@ import xarray as xr
 
 from ..base.errors import RunError
 from ..base.plain_json import plain_json
-from .folder import CHECKPOINT, MANIFEST, write_folder
+from .folder import CHECKPOINT, HOW_TO_RESUME, MANIFEST, is_unfinished, write_folder
 
 FORMAT_VERSION = 2
 
@@ -53,6 +54,7 @@ def _write_files(folder: Path, run: StoredRun) -> None:
     manifest = {"format_version": FORMAT_VERSION, **plain_json(run.record)}
     manifest["sha256"] = {name: _checksum(folder / name) for name in (MODEL, DATA, DRAWS)}
     manifest["files"] = {name: hashlib.sha256(content).hexdigest() for name, content in run.files.items()}
+    manifest["files_as_text"] = {name: _text_checksum(content) for name, content in run.files.items()}
     for name, content in run.files.items():
         (folder / FILES).mkdir(exist_ok=True)
         (folder / FILES / manifest["files"][name]).write_bytes(content)
@@ -61,6 +63,8 @@ def _write_files(folder: Path, run: StoredRun) -> None:
 
 def read_run(folder: Path) -> StoredRun:
     if not (folder / MANIFEST).is_file():
+        if is_unfinished(folder):
+            raise RunError(f"the run in {folder} is unfinished: it has only a checkpoint", HOW_TO_RESUME)
         raise RunError(
             f"{folder} is not a stored run: it has no {MANIFEST}", "Name a folder that `estimate --out` wrote."
         )
@@ -74,7 +78,8 @@ def read_run(folder: Path) -> StoredRun:
         for name in (MODEL, DATA, DRAWS):
             if _checksum(folder / name) != record["sha256"][name]:
                 raise damaged(folder, f"{name} has changed since it was written")
-        files = {name: _kept_file(folder, checksum) for name, checksum in record.get("files", {}).items()}
+        as_text = record.get("files_as_text", {})
+        files = {name: _kept_file(folder, each, as_text.get(name)) for name, each in record.get("files", {}).items()}
         with xr.open_datatree(folder / DRAWS, engine="h5netcdf") as tree:
             draws = tree.load()
         model_text, data_text = ((folder / name).read_text(encoding="utf-8") for name in (MODEL, DATA))
@@ -85,11 +90,20 @@ def read_run(folder: Path) -> StoredRun:
     return StoredRun(record, model_text, data_text, draws, files)
 
 
-def _kept_file(folder: Path, checksum: str) -> bytes:
+def _kept_file(folder: Path, checksum: str, text_checksum: str | None) -> bytes:
+    """Version control and file transfers may have changed its line ends, and they are then changed back."""
     content = (folder / FILES / bytes.fromhex(checksum).hex()).read_bytes()
-    if hashlib.sha256(content).hexdigest() != checksum:
-        raise damaged(folder, f"{FILES}/{checksum} has changed since it was written")
-    return content
+    plain = content.replace(b"\r\n", b"\n")
+    for original in (content, plain, plain.replace(b"\n", b"\r\n")):
+        if hashlib.sha256(original).hexdigest() == checksum:
+            return original
+    if b"\0" not in content and _text_checksum(content) == text_checksum:  # it had line ends of both kinds
+        return content
+    raise damaged(folder, f"{FILES}/{checksum} has changed since it was written")
+
+
+def _text_checksum(content: bytes) -> str:
+    return hashlib.sha256(re.sub(rb"\r+\n", b"\n", content)).hexdigest()
 
 
 def damaged(folder: Path, reason: str) -> RunError:
@@ -98,6 +112,6 @@ def damaged(folder: Path, reason: str) -> RunError:
 
 def _checksum(path: Path) -> str:
     if path.suffix != ".nc":  # version control may change the line ends of text
-        return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+        return _text_checksum(path.read_bytes())
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
