@@ -12,7 +12,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
-from numba.core import event
 from numba.core.caching import NullCache
 from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
@@ -41,16 +40,27 @@ def _kernel_folder() -> Path:
     return cache_folder("kernels")
 
 
-def _is_ours(function: Callable[..., Any]) -> bool:
-    return (function.__module__ or "").startswith("dsgevar.")
+class KernelCache(CodeCache):
+    """The cache of one of the package's functions. It says once why the first run of an installation pauses."""
+
+    has_announced = False
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        compiled = super().load_overload(signature, context)
+        if compiled is None and not KernelCache.has_announced:
+            KernelCache.has_announced = True
+            logging.getLogger("dsgevar").warning(
+                "Compiling numerical kernels. This happens once for each installation, not for each model."
+            )
+        return compiled
 
 
 def _cache_for(function: Callable[..., Any]) -> Any:
     """Code from outside the package is compiled in each process: it may extend numba where no fingerprint looks."""
-    if not _is_ours(function):
+    if not (function.__module__ or "").startswith("dsgevar."):
         return NullCache()
     name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-    return CodeCache(_kernel_folder(), name, function, _OPTIONS)
+    return KernelCache(_kernel_folder(), name, function, _OPTIONS)
 
 
 def routine(function: F) -> F:
@@ -134,23 +144,3 @@ def native_fill(source: str) -> Callback:
     exec(compile(without_negative_powers(source), module.__name__, "exec"), module.__dict__)
     sys.modules[module.__name__] = module  # numba looks for it there when it loads the code
     return Callback(module.fill, VOID(POINTER, POINTER), source)
-
-
-class _Announcer(event.Listener):
-    """Says once why the first run of an installation pauses."""
-
-    announced = False
-
-    def on_start(self, compilation: Any) -> None:
-        if not self.announced and _is_ours(compilation.data["dispatcher"].py_func):
-            self.announced = True
-            logging.getLogger("dsgevar").warning(
-                "Compiling numerical kernels. This happens once for each installation, not for each model."
-            )
-
-    def on_end(self, compilation: Any) -> None:
-        pass
-
-
-ANNOUNCER = _Announcer()
-event.register("numba:compile", ANNOUNCER)

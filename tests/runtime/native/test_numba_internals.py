@@ -13,12 +13,10 @@ import numpy as np
 import pytest
 from numba.core.registry import cpu_target
 
-import dsgevar
 from dsgevar.runtime.base.arrays import Indices, Matrix, indices
-from dsgevar.runtime.native import jit
 from dsgevar.runtime.native.code_cache import CodeCache
 from dsgevar.runtime.native.fingerprint import fingerprint
-from dsgevar.runtime.native.jit import Callback, kernel, routine
+from dsgevar.runtime.native.jit import Callback, KernelCache, kernel, routine
 from dsgevar.runtime.native.pointers import Packed, call_c, caller, unpacker
 from dsgevar.runtime.native.signatures import INTEGER, POINTER, REAL
 from dsgevar.runtime.native.simd import LANES, fma, lane_sum, load, spread, spread_from, store
@@ -102,17 +100,14 @@ def test_a_kernel_is_pickled_by_its_name():
     assert pickle.loads(pickle.dumps(joint._log_density)) is joint._log_density
 
 
-def test_the_start_of_a_compilation_is_announced_once(monkeypatch, caplog):
-    def ours(x):
-        return x
-
-    ours.__module__ = dsgevar.runtime.__name__
-    monkeypatch.setattr(jit.ANNOUNCER, "announced", False)
+def test_the_first_compilation_of_our_own_code_is_announced(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(KernelCache, "has_announced", False)
     monkeypatch.setattr(logging.getLogger("dsgevar"), "propagate", True)
-    kernel(doubled)(1)
+    ours, outside = kernel(doubled), kernel(doubled)
+    ours._cache = KernelCache(tmp_path, "doubled", doubled)
+    assert outside(1) == 2
     assert not caplog.records
-    for argument in (1, 1.0):
-        numba.njit(ours)(argument)
+    assert (ours(1), ours(1.5)) == (2, 3.0)
     assert ["Compiling" in record.message for record in caplog.records] == [True]
 
 
