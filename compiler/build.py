@@ -2,7 +2,7 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,40 +16,42 @@ from .linearity import check_linear
 
 
 def compile_model(spec: ModelSpec) -> CompiledModel:
-    """The cache is keyed by the equations alone, so new values, priors or comments compile nothing."""
     try:
-        names = (list(spec.variables), list(spec.shocks), spec.observables, input_names(spec))
-        formulas = (
-            spec.locals,
-            spec.equations,
-            spec.expressions,
-            list(spec.observation_trends),
-            spec.steady_state_model,
-        )
-        choices: tuple[Any, ...] = (
-            spec.widenings,
-            spec.declared_linear,
-            spec.in_logs,
-            spec.unchecked,
-            list(spec.deterministic),
-        )
-        choices += (list(spec.initial_state), spec.regimes, len(spec.prior_factors))
-        key = digest(_compiler_version(), repr((names, formulas, choices)))
-        path = cache_folder("records") / f"{key}.json"
-        if record := _read(path):
-            return record
-        check_linear(spec)
-        from .symbolic import derive
-
-        record = derive(spec).record
+        record = _cached_record(spec)
     except RecursionError:
-        raise ModelError(
-            f"{spec.source.file}: an equation is nested too deeply", "Split it with # variables."
-        ) from None
+        cause = f"{spec.source.file}: an equation is nested too deeply"
+        raise ModelError(cause, "Split it with # variables.") from None
+    function = spec.steady_function
+    guessed = {*spec.guessed, *function.guesses}
+    unguessed = tuple(record.variables[i] for i in record.unknowns if record.variables[i] not in guessed)
+    if function.tape:
+        return replace(record, tape=function.tape, stated_by=function.file)
+    return replace(record, unguessed=unguessed)
+
+
+def _cached_record(spec: ModelSpec) -> CompiledModel:
+    path = cache_folder("records") / f"{_key(spec)}.json"
+    if record := _read(path):
+        return record
+    check_linear(spec)
+    from .symbolic import derive
+
+    record = derive(spec).record
     text = json.dumps(asdict(record))
     with suppress(OSError):  # a full disk costs only time
         write_atomically(path, f"{digest(text)}\n{text}")
     return record
+
+
+def _key(spec: ModelSpec) -> str:
+    """It holds the equations alone, so new values, priors or comments compile nothing."""
+    tape = spec.steady_function.tape
+    names = (list(spec.variables), list(spec.shocks), spec.observables, list(spec.deterministic), input_names(spec))
+    formulas = (spec.locals, spec.equations, spec.expressions, spec.steady_state_model)
+    owners = (list(spec.observation_trends), list(spec.initial_state), spec.regimes, len(spec.prior_factors))
+    choices = (spec.widenings, spec.declared_linear, spec.in_logs, spec.unchecked)
+    function = tape and (tape.inputs, tape.outputs, tape.needs)
+    return digest(_compiler_version(), repr((names, formulas, owners, choices, function)))
 
 
 @cache

@@ -14,7 +14,7 @@ import sympy
 from ..modelspec.spec import ModelSpec, level_name, stderr_name
 from ..modelspec.tree import Call, Chain, Expression, Kind, Name, Number, Symbol, dated
 from .functions import Expr, call, is_zero, number, partial, reciprocal
-from .inputs import input_names
+from .inputs import given_name, input_names
 from .linearity import is_linear
 
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
@@ -57,12 +57,12 @@ class LinearEquation:
 
 @dataclass(frozen=True)
 class Derivatives:
-    inputs: dict[str, Expr]  # the symbol for each input
+    inputs: dict[str, Expr]  # the symbol for each input, and then for each value that the steady-state function binds
     locals: dict[str, tuple[Expr, Expr]]  # symbol and definition of each named value, in order
     equations: list[LinearEquation]
     is_linear: bool
     levels: dict[str, Expr]  # the stated steady state, or the guess at it
-    parameters: dict[str, Expr]  # those that steady_state_model sets
+    parameters: dict[str, Expr]  # those that steady_state_model or the steady-state function sets
     trends: dict[str, Expr]  # of observables
     initial_state: dict[Symbol, Expr]
     sizes: list[Expr]  # one for each regime
@@ -110,6 +110,8 @@ class _Translator:
         self.locals: dict[str, tuple[Expr, Expr]] = {}
         self.values = {name: self.inputs[name] for name in spec.parameters}
         self.values |= {name: self.inputs.get(level_name(name), _ZERO) for name in (*spec.shocks, *spec.deterministic)}
+        for name in spec.steady_function.bound(spec.unchecked):
+            self.values[name] = self.inputs[given_name(name)] = sympy.Symbol(f"p{len(self.inputs)}")
         for row in spec.steady_state_model:
             self.values[row.name] = self._named(f"steady {row.name}", self.translate(row.value).value)
 

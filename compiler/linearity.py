@@ -8,7 +8,12 @@ from ..modelspec.tree import Call, Chain, Expression, Kind, Symbol, walk
 
 def is_linear(spec: ModelSpec) -> bool:
     """Whether the coefficients follow from the parameters alone, and the steady state from the coefficients."""
-    if spec.in_logs or spec.static_equations or (spec.unchecked and spec.steady_state_model):
+    if (
+        spec.in_logs
+        or spec.static_equations
+        or spec.steady_function.tape
+        or (spec.unchecked and spec.steady_state_model)
+    ):
         return False
     nodes = (node for expression in (*spec.expressions, *spec.locals.values()) for node in walk(expression))
     return not any(_is_steady_state(node) for node in nodes) and not has_nonlinear_terms(spec)

@@ -8,7 +8,7 @@ from .codegen import generate
 from .derivatives import Derivatives, differentiate
 from .first_order import System, first_order_system
 from .functions import Expr
-from .inputs import unknowns
+from .inputs import given_name, input_names, unknowns
 from .rule import RuleRefused, rule_in_observables
 from .widening import widen
 
@@ -27,13 +27,8 @@ def derive(spec: ModelSpec) -> SymbolicModel:
         system.put(Block.DERIVED, row, 0, value, name)
     instrument, refusal = _add_rule(system, spec, derivatives)
 
-    uses = {symbol: {i} for i, symbol in enumerate(derivatives.inputs.values())}
-
-    def inputs_of(expression: Expr) -> set[int]:
-        return set().union(*(uses[symbol] for symbol in expression.free_symbols))
-
-    for symbol, definition in derivatives.locals.values():
-        uses[symbol] = inputs_of(definition)
+    inputs = input_names(spec)
+    uses = _inputs_behind(spec, inputs, derivatives)
     coefficients = {key: system.coefficients[key][0] for key in sorted(system.coefficients)}
     record = CompiledModel(
         variables=tuple(system.variables),
@@ -41,8 +36,8 @@ def derive(spec: ModelSpec) -> SymbolicModel:
         equations=tuple(system.equations),
         shocks=tuple(spec.shocks),
         observables=tuple(spec.observables),
-        inputs=tuple(derivatives.inputs),
-        entries=tuple(Entry(*key, tuple(sorted(inputs_of(value)))) for key, value in coefficients.items()),
+        inputs=inputs,
+        entries=tuple(Entry(*key, tuple(sorted(_used(value, uses)))) for key, value in coefficients.items()),
         derived=tuple(derived),
         source=generate(system, derivatives),
         instrument=instrument,
@@ -50,10 +45,26 @@ def derive(spec: ModelSpec) -> SymbolicModel:
         stands_for=tuple(system.stands_for),
         is_linear=derivatives.is_linear,
         unknowns=tuple(system.variables[name] for name in unknowns(spec)),
-        is_stated=bool(spec.steady_state_model),
-        is_checked=not (spec.unchecked and spec.steady_state_model),
+        is_stated=bool(spec.stated),
+        is_checked=not (spec.unchecked and spec.stated),
+        in_logs=spec.in_logs,
     )
     return SymbolicModel(derivatives, list(coefficients.values()), record)
+
+
+def _inputs_behind(spec: ModelSpec, inputs: tuple[str, ...], derivatives: Derivatives) -> dict[Expr, set[int]]:
+    """For each symbol, the positions of the inputs that its value depends on."""
+    uses = {derivatives.inputs[name]: {i} for i, name in enumerate(inputs)}
+    if tape := spec.steady_function.tape:
+        for name, needs in zip(spec.steady_function.bound(spec.unchecked), tape.needs, strict=False):
+            uses[derivatives.inputs[given_name(name)]] = {inputs.index(tape.inputs[i]) for i in needs}
+    for symbol, definition in derivatives.locals.values():
+        uses[symbol] = _used(definition, uses)
+    return uses
+
+
+def _used(expression: Expr, uses: dict[Expr, set[int]]) -> set[int]:
+    return set().union(*(uses[symbol] for symbol in expression.free_symbols))
 
 
 def _add_rule(system: System, spec: ModelSpec, derivatives: Derivatives) -> tuple[str, str]:

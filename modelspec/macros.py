@@ -11,6 +11,7 @@ from typing import Any
 
 from ..runtime.base.errors import ModelError, OptionError, suggest
 from ..runtime.base.text import read_text
+from .files import is_outside, say_outside
 from .macro_expressions import SUBSTITUTION, Evaluator, Function, parse
 from .macro_values import MacroFault, from_python, show, truth
 from .source import Line, Source, split_lines
@@ -20,6 +21,9 @@ MOST_INCLUDE_DEPTH = 30
 
 _DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]*)(.*)", re.S)
 _FIRST_LINE_OPTIONS = re.compile(r"\s*(?://|%) *--\+ *options:([^\n]*?)\+--")
+_QUOTED_OR_COMMENT = re.compile(
+    r"""(?<![\w)\]}.'])'[^'\n]*'|"[^"\n]*"|\$[^$\n]*\$|/\*(?P<block>(?s:.*?))\*/|(?://|%)(?P<line>.*)"""
+)
 _OPENERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 _SIMPLE = ("define", "include", "includepath", "echo", "echomacrovars", "error", "line")
 
@@ -40,18 +44,21 @@ def expand_file(path: Path, defines: Mapping[str, Any] = {}, folders: Sequence[P
     text = read_text(path, ModelError)
     options = first[1].replace(",", " ").split() if (first := _FIRST_LINE_OPTIONS.match(text)) else []
     own = {name: value or "1" for name, _, value in (o[2:].partition("=") for o in options if o.startswith("-D"))}
-    expander = _Expander([path.parent, *folders, *(path.parent / o[2:] for o in options if o.startswith("-I"))])
+    # The user vouches for the folders that are passed in, but not for those that the file itself names.
+    expander = _Expander([path.parent, *folders], [path.parent / o[2:] for o in options if o.startswith("-I")])
     for name, value in (own | dict(defines)).items():
         expander.predefine(name, value)
     expander.expand(text, path, 0)
-    return Source(expander.lines, str(path))
+    return Source(_without_comments(expander.lines, expander.outside), str(path))
 
 
 class _Expander:
-    def __init__(self, folders: list[Path]) -> None:
+    def __init__(self, trusted: list[Path], others: list[Path]) -> None:
         self.lines: list[Line] = []
+        self.outside: set[str] = set()  # the included files that lie outside the trusted folders
+        self._trusted = trusted
         self._size = 0
-        self._folders = folders
+        self._folders = [*trusted, *others]
         self._evaluator = Evaluator({"DSGEVAR": True})
 
     def predefine(self, name: str, value: Any) -> None:
@@ -111,6 +118,9 @@ class _Expander:
                 if depth >= MOST_INCLUDE_DEPTH:
                     raise MacroFault(f"files include each other more than {MOST_INCLUDE_DEPTH} deep")
                 path = self._find(show(self._value(directive.text)), directive.line)
+                if str(path) not in self.outside and is_outside(path, self._trusted):
+                    self.outside.add(str(path))
+                    say_outside(show(self._value(directive.text)), path)
                 self.expand(read_text(path, ModelError), path, depth + 1)
             case "includepath":
                 self._folders.append(self._folders[0] / show(self._value(directive.text)))
@@ -148,6 +158,26 @@ class _Expander:
         raise ModelError(
             f"there is no file '{name}' to include", f"Looked in: {looked}. Name other folders with -I.", line.place()
         )
+
+
+def _without_comments(lines: list[Line], files: set[str]) -> list[Line]:
+    """A stored run keeps the expanded text. Of the lines from these files, it has no need of what is in a comment."""
+    if not files:
+        return lines
+    text = "\n".join(line.text for line in lines)
+    bare = _QUOTED_OR_COMMENT.sub(_blanked, text).split("\n")
+    if len(bare) != len(lines):  # a substitution has brought in a line break
+        return lines
+    return [x._replace(text=new.rstrip()) if x.file in files else x for x, new in zip(lines, bare, strict=True)]
+
+
+def _blanked(match: re.Match[str]) -> str:
+    """The marks that open and close a comment stay, as does every position."""
+    group = "block" if match["block"] is not None else "line" if match["line"] is not None else ""
+    if not group or match[0].rstrip() in ("%{", "%}"):
+        return match[0]
+    start, end = (position - match.start() for position in match.span(group))
+    return match[0][:start] + re.sub(".", " ", match[group]) + match[0][end:]
 
 
 @contextmanager

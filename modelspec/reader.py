@@ -26,7 +26,8 @@ from .scanner import Scanner, last_statement
 from .source import Source
 from .spec import ANALYSING, COMPUTING, Command, ModelSpec
 from .statements import BLOCK_READERS, STATEMENT_READERS, listed_variables
-from .steady_blocks import check_steady_state_function, read_saved_values
+from .steady_blocks import read_saved_values
+from .steady_tracing import SteadyTracer
 from .tree import Kind, Name, Option, Row, Statement
 from .vocabulary import COMMANDS, KEYWORDS, STRUCTURE
 from .workspace import SteadyStateSolver, Workspace
@@ -59,6 +60,7 @@ class _Reader:
         self.scanner = Scanner(spec.source)
         self.script = self.space.script
         self.script.dynare_functions = dynare_functions(self.space)
+        self._tracer = SteadyTracer(self.space)
         self.start = 0  # of the statement being read
         self._solve = solve
         self._last_computation = last_statement(self.source.text, COMPUTING)
@@ -71,7 +73,6 @@ class _Reader:
     def read(self) -> None:
         spec, space = self.spec, self.space
         refuse_hooks(spec)
-        check_steady_state_function(spec)
         try:
             self._read_statements()
         except UnsupportedError as refusal:
@@ -80,6 +81,7 @@ class _Reader:
             spec.refusal = refusal
             spec.computes_after_refusal = self._lies_ahead(self._last_computation)
         if not self._has_computed:
+            self._tracer.before_command()
             require_known_parameters(space)
         if space.results.last_estimation < 0:
             prepare_estimation(space, self.start)  # a caller may estimate without the command
@@ -191,6 +193,7 @@ class _Reader:
         elif keyword in COMMANDS:
             head = self._head(keyword)
             listed_variables(space, head)
+            self._tracer.before_command()
             add_command(space, head, self._solve)
             self._has_computed |= keyword in COMPUTING
         else:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypedDict
 
 from ..runtime.base.errors import ModelError
-from .files import Files
+from .files import Files, Written
 from .source import Source
 from .steady_function import SteadyFunction
 from .tree import Assignment, Declared, Equation, Expression, Option, Statement, Symbol, walk
@@ -117,6 +117,7 @@ class Arguments(TypedDict, total=False):
     bounds: dict[str, tuple[float, float]]
     weights: dict[tuple[str, str], float]
     seed: Seed | None
+    written: dict[str, Written]  # the files that MATLAB lines have written
     origin: str  # the date that set_time gives to the first row
 
 
@@ -202,8 +203,8 @@ class ModelSpec:
 
     @property
     def stated(self) -> set[str]:
-        """The names that `steady_state_model` sets."""
-        return {row.name for row in self.steady_state_model}
+        """The names that `steady_state_model` or the steady-state function sets."""
+        return {*(row.name for row in self.steady_state_model), *self.steady_function.bound(self.unchecked)}
 
     @property
     def rule(self) -> tuple[int, str] | None:

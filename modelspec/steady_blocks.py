@@ -3,12 +3,10 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import PurePath
 
-from ..runtime.base.errors import UnsupportedError, listing, notify, suggest
+from ..runtime.base.errors import listing, notify, suggest
 from ..runtime.base.text import decode
 from .arithmetic import CONSTANTS, FUNCTIONS, function_name
-from .spec import ModelSpec
 from .tree import Assignment, Call, Chain, Expression, Kind, Name, Number, Statement
 from .workspace import Workspace
 
@@ -76,18 +74,3 @@ def read_saved_values(space: Workspace, start: int, statement: str) -> None:
             space.set_parameter(key, value, ())
         elif space.kind(key) in _WITH_LEVELS:
             space.set_guess(key, value)
-
-
-def check_steady_state_function(spec: ModelSpec) -> None:
-    """Dynare would call NAME_steadystate.m. We can do without one only if it finds nothing but the steady state."""
-    found = spec.files.find(f"{PurePath(spec.source.file).stem}_steadystate.m")
-    if found is None:
-        return
-    code = re.sub("%.*", "", decode(found[1]))
-    if re.search(r"set_param_value|params *\([^=\n]*\) *=(?!=)|M_\.params *=(?!=)", code):
-        raise UnsupportedError(
-            f"dsgevar does not support a separate steady-state function that sets parameters ({found[0]})",
-            "MATLAB is never executed. Move its formulas into a steady_state_model block, and remove the file.",
-        )
-    spec.steady_function.file = found[0]
-    notify(f"{found[0]} is not run: the steady state is found from the model file alone")

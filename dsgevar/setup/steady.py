@@ -7,12 +7,12 @@ import numpy as np
 
 from ..compiler.build import compile_model
 from ..modelspec.checks import check_model
-from ..modelspec.spec import ModelSpec, Settings
+from ..modelspec.spec import ModelSpec, Settings, level_name
 from ..runtime.base.arrays import Vector
 from ..runtime.base.errors import SolutionError, listing, notify
 from ..runtime.solving.compiled import Block, CompiledModel
 from ..runtime.solving.reference import steady_state
-from ..runtime.solving.steady import settle, unsolved_equations
+from ..runtime.solving.steady import settle, settle_nearby, unsolved_equations
 from .values import input_values
 
 
@@ -21,8 +21,10 @@ def settled_inputs(
 ) -> Vector:
     """The inputs, with the steady state in place of the guesses at it, if one is found."""
     values = input_values(spec, compiled, settings, changes)
+    guesses = {level_name(name): x for name, x in spec.steady_function.guesses.items()}
+    from_function = input_values(spec, compiled, settings, guesses | dict(changes))
     if compiled.is_linear:
-        return values
+        return from_function
     if spec.in_logs:
         in_levels = replace(spec, in_logs=False)
         levels = steady_values(in_levels, settings, changes)
@@ -30,6 +32,8 @@ def settled_inputs(
             cause = f"loglinear needs a positive steady state, and that of {listing(flat)} is not"
             raise SolutionError(cause, "Remove the option, or write exp(x) for each variable that is to be in logs.")
         values[compiled.guesses] = np.log([levels[compiled.variables[i]] for i in compiled.unknowns])
+    elif guesses and (found := settle_nearby(compiled, from_function)) is not None:
+        return found
     # Files reach a hard steady state in steps, with a `steady` after each change of the parameters.
     steps = [command.settings for command in spec.commands if command.name == "steady"][:3] + spec.waypoints[:3]
     anchors = [input_values(spec, compiled, each, {}) for each in ([settings] if changes else []) + steps]
@@ -52,7 +56,7 @@ def levels_and_parameters(
     try:
         levels, coefficients = steady_state(compiled, inputs), compiled.at_guess(inputs)
     except SolutionError as failure:
-        if not spec.steady_function.file:
+        if spec.steady_function.tape or not spec.steady_function.file:
             raise
         cause = f"{failure.cause}. Dynare would call {spec.steady_function.file}, which dsgevar does not run"
         raise SolutionError(cause, "Move its formulas into a steady_state_model block.") from None
@@ -67,7 +71,7 @@ def levels_and_parameters(
     elif unsolved := unsolved_equations(compiled, coefficients):
         labels = listing((compiled.equations[i] for i in unsolved), 5)
         notify(
-            f"steady_state_model does not solve {labels}. As nocheck or diffuse_filter asks, it is used all the same"
+            f"{compiled.stated_by} does not solve {labels}. As nocheck or diffuse_filter asks, it is used all the same"
         )
     return dict(zip(spec.variables, levels.tolist(), strict=False)), dict(
         zip(spec.parameters, values.tolist(), strict=False)

@@ -1,25 +1,28 @@
 """The values of MATLAB expressions, among a set of variables."""
 
-from pathlib import PurePosixPath
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..files import Files
-from . import values
-from .functions import FUNCTIONS
-from .saved import read_saved
-from .syntax import Node
-from .tokens import MatlabFault
-from .values import ALL, NeedsUnknown, Unknown
+from ...runtime.base.errors import Place
+from . import traced, values
+from .budget import CALL, OPERATION, Budget, cost_of_operator
+from .functions import ABOUT_CONTAINERS, FUNCTIONS, WITH_SEVERAL_RESULTS, cost
+from .syntax import Node, leaves
+from .tokens import MatlabFault, UndefinedName
+from .traced import Traced
+from .traced_functions import call_traced
+from .values import ALL, EMPTY, Handle, NeedsUnknown, Unknown, known
 
 
 class Evaluator:
-    def __init__(self, files: Files) -> None:
-        self.files = files
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
         self.variables: dict[str, Any] = {}
         self.reads: set[str] = set()
-        self.work = 0  # elements computed, so that no file can keep us busy for long
+        self.place = Place("", 1, 1, "")  # of the statement being read
         self._ends: list[float] = []  # what `end` stands for in each open index
 
     def value(self, node: Node) -> Any:
@@ -27,30 +30,87 @@ class Evaluator:
         with np.errstate(all="ignore"):
             return self._value(node)
 
+    def attempt(self, compute: Callable[[], Any]) -> Any:
+        """The result, or else an Unknown."""
+        try:
+            return compute()
+        except NeedsUnknown as need:
+            return need.unknown
+        except MatlabFault as fault:
+            return Unknown(self.place, str(fault))
+        except RecursionError:
+            return Unknown(self.place, "it is nested too deeply")
+        except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError):
+            return Unknown(self.place, "its sizes, indices or arguments do not fit")
+
+    def results(self, node: Node, count: int) -> list[Any]:
+        """The values for the left side of `[a, b] = ...`, or of a statement that has none. Some may be Unknown."""
+        with np.errstate(all="ignore"):
+            match node:
+                case ("name", name) if self.read(name) is None:
+                    return self.call_by_name(name, [], count)
+                case ("index", ("name", name), arguments) if self.read(name) is None:
+                    return self.call_by_name(name, arguments, count)
+                case ("index", ("name", name), arguments) if isinstance(self.read(name), Handle):
+                    return self.apply(self.read(name), self.lazy_arguments(arguments), count)
+            return self.arguments([node])
+
+    def arguments(self, nodes: list[Node]) -> list[Any]:
+        """One value for each node, but for `cells{:}`, which gives all that it holds."""
+        found: list[Any] = []
+        for node in nodes:
+            found += self._part(node).ravel("F").tolist() if node[0] == "content" else [self._value(node)]
+        return found
+
+    def lazy_arguments(self, nodes: list[Node]) -> list[Any]:
+        """An argument that cannot be worked out is Unknown, since the function may have no need of it."""
+        found: list[Any] = []
+        for node in nodes:
+            part = self.attempt(partial(self.arguments, [node]))
+            found += [part] if isinstance(part, Unknown) else part
+        return found
+
     def read(self, name: str) -> Any:
         """A variable's value, or None."""
         self.reads.add(name)
         return self.variables.get(name)
 
+    def call_by_name(self, name: str, nodes: list[Node], count: int) -> list[Any]:
+        return self.call_builtin(name, self.arguments(nodes), count)
+
+    def call_builtin(self, name: str, arguments: list[Any], count: int) -> list[Any]:
+        if count < 2:
+            return [self.call(name, arguments)]
+        if name == "deal":
+            return arguments * count if len(arguments) == 1 else arguments
+        if name not in WITH_SEVERAL_RESULTS:
+            raise MatlabFault(f"dsgevar cannot take several results from '{name}'")
+        self.budget.spend(CALL + cost(name, arguments))
+        return list(WITH_SEVERAL_RESULTS[name](*arguments))
+
     def call(self, name: str, arguments: list[Any]) -> Any:
-        if name in ("load", "csvread", "dlmread") and (len(arguments) == 1 or name == "load"):
-            return self.load(*map(values.text, arguments))[1]
-        if name in ("pwd", "cd") and not arguments:
-            return _Folder(self.files.current)
+        """One of MATLAB's own functions."""
         if name not in FUNCTIONS:
-            raise MatlabFault(f"'{name}' is not defined, or is a function that dsgevar does not have")
+            raise UndefinedName(name)
+        self.budget.spend(CALL + cost(name, arguments))
+        if name not in ABOUT_CONTAINERS and (recorder := traced.recorder_among(arguments)):
+            self.budget.spend(values.TRACING_COST * cost(name, arguments))
+            return call_traced(recorder, name, arguments)
         return FUNCTIONS[name](*arguments)
 
-    def load(self, *words: str) -> tuple[str, Any]:
-        """The file's stem, and its content."""
-        name, *wanted = (word for word in words if not word.startswith("-"))
-        found = self.files.find(name, (".mat", ""))
-        if found is None:
-            raise MatlabFault(f"there is no file '{name}'")
-        content = read_saved(*found)
-        if wanted and isinstance(content, dict):
-            content = {key: content[key] for key in wanted}
-        return PurePosixPath(found[0]).stem, content
+    def apply(self, function: Handle, arguments: list[Any], count: int) -> list[Any]:
+        """The results of a function that the user has written, or has named."""
+        raise NotImplementedError
+
+    def combine(self, sign: str, left: Any, right: Any) -> Any:
+        if type(left) is float and type(right) is float:
+            return values.combine(sign, left, right)
+        work = cost_of_operator(sign, left, right)
+        if recorder := traced.recorder_among([left, right]):
+            self.budget.spend(CALL + values.TRACING_COST * work * (1 if sign in "+-" else min(np.size(right), 5)))
+            return traced.combine(recorder, sign, left, right)
+        self.budget.spend(CALL + work)
+        return values.combine(sign, left, right)
 
     def updated(self, target: Node, new: Any) -> Any:
         """The value of the variable at the root of `target`, after `target = new`."""
@@ -59,61 +119,100 @@ class Evaluator:
         kind, base, part = target
         old = self._existing(base)
         if kind == "field":
-            return self.updated(base, {**(old or {}), values.text(self._value(part)): new})
-        indices = self._indices(np.empty((0, 0)) if old is None else old, part)
-        changed = values.with_elements(old, indices, values.cell([[new]]) if kind == "content" else new)
-        self.work += changed.size
+            fields = old if old is not None and np.size(old) else {}
+            return self.updated(base, fields | {values.text(self._value(part)): new})
+        old = EMPTY if old is None else old
+        indices = self._indices(old, part)
+        new = values.cell([[new]]) if kind == "content" else known(new)
+        if values.is_cell(old) and not values.is_cell(new) and np.size(new):
+            new = values.cell([[new]])
+        changed = traced.rearranged(lambda whole, piece: values.with_elements(whole, indices, piece), old, new)
+        self.budget.spend(CALL + changed.size * (50 if isinstance(changed, Traced) else 1))
         return self.updated(base, changed)
 
     def _existing(self, node: Node) -> Any:
         if node[0] == "name":
-            return _known(self.read(node[1]))
+            return known(self.read(node[1]))
         if node[0] == "field":
-            return _known((self._existing(node[1]) or {}).get(self._value(node[2])))
+            structure, name = self._existing(node[1]), values.text(self._value(node[2]))
+            return (
+                known(values.field_of(structure, name)) if isinstance(structure, dict) and name in structure else None
+            )
         return self._value(node)
 
     def _value(self, node: Node) -> Any:
-        found = _known(self._compute(node))
-        self.work += getattr(found, "size", 1)
-        return found
+        if node[0] == "number":
+            return node[1]
+        found = known(self._compute(node))
+        is_number = isinstance(found, np.ndarray | np.float64) and found.size == 1 and found.dtype == float
+        is_new = node[0] != "name" and isinstance(found, np.ndarray | str)
+        self.budget.spend(OPERATION + ((len(found) if isinstance(found, str) else found.size) if is_new else 0))
+        return found.item() if is_number else found
 
     def _compute(self, node: Node) -> Any:
         match node:
-            case ("number" | "text", constant):
-                return constant
-            case ("all",):
-                return ALL
             case ("name", "end") if self._ends:
                 return self._ends[-1]
             case ("name", name):
-                return self.call(name, []) if (found := self.read(name)) is None else found
-            case ("index", ("name", name), arguments) if self.read(name) is None:
-                return self.call(name, list(map(self._value, arguments)))
-            case ("index" | "content" as kind, base, arguments):
-                whole = self._value(base)
-                part = values.select(whole, self._indices(whole, arguments))
-                return part if kind == "index" else part.item()
-            case ("field", base, name):
-                structure, key = self._value(base), values.text(self._value(name))
-                if not isinstance(structure, dict) or key not in structure:
-                    raise MatlabFault(f"the field '{key}' is not known")
-                return structure[key]() if callable(structure[key]) else structure[key]
-            case ("matrix" | "cell" as kind, rows):
-                return (values.join if kind == "matrix" else values.cell)([list(map(self._value, r)) for r in rows])
-            case ("range", limits) if len(limits) <= 3:
-                return values.span(*map(self._value, limits))
-            case ("transpose", operand):
-                return _transposed(self._value(operand))
-            case ("unary", sign, operand):
-                return values.combine(sign if sign in "+-" else "==", 0.0, self._value(operand))
+                return self.call_by_name(name, [], 1)[0] if (found := self.read(name)) is None else found
             case ("chain", operands, ["||" | "&&" as sign, *_]):
-                return (any if sign == "||" else all)(values.truth(self._value(operand)) for operand in operands)
+                return self._short_circuit(sign, operands)
             case ("chain", [first, *rest], signs):
                 total = self._value(first)
                 for sign, operand in zip(signs, rest, strict=True):
-                    total = values.combine(sign, total, self._value(operand))
+                    total = self.combine(sign, total, self._value(operand))
                 return total
+            case ("text", constant):
+                return constant
+            case ("all",):
+                return ALL
+            case ("index", ("name", name), arguments) if self.read(name) is None:
+                return self.call_by_name(name, arguments, 1)[0]
+            case ("index", _, _):
+                return self._part(node)
+            case ("content", _, _):
+                return self._part(node).item()
+            case ("field", base, name):
+                return values.field_of(self._value(base), values.text(self._value(name)))
+            case ("matrix", rows):
+                return _joined([list(map(known, self.arguments(row))) for row in rows])
+            case ("cell", rows):
+                return values.cell([self.arguments(row) for row in rows])
+            case ("range", limits) if len(limits) <= 3:
+                return values.span(*map(self._value, limits))
+            case ("transpose", operand):
+                return traced.rearranged(_transposed, self._value(operand))
+            case ("unary", sign, operand):
+                return self.combine(sign if sign in "+-" else "==", 0.0, self._value(operand))
+            case ("handle", name):
+                return Handle(name, self)
+            case ("anonymous", inputs, formula):
+                seen = {name: self.read(name) for name in leaves(formula, "name") if name not in inputs}
+                return Handle("", self, tuple(inputs), formula, {name: x for name, x in seen.items() if x is not None})
         raise MatlabFault("it cannot be read")
+
+    def _part(self, node: Node) -> Any:
+        kind, base, arguments = node
+        whole = self._value(base)
+        if isinstance(whole, Handle):
+            return self.apply(whole, self.lazy_arguments(arguments), 1)[0]
+        if kind == "content" and not values.is_cell(whole):
+            raise MatlabFault("it uses braces on something that is not a cell")
+        indices = self._indices(whole, arguments)
+        self.budget.spend(CALL + (len(whole) * 20 if isinstance(whole, str) else np.size(whole) / 10))
+        return traced.rearranged(lambda array: values.select(array, indices), whole)
+
+    def _short_circuit(self, sign: str, operands: list[Node]) -> Any:
+        """An operand that depends on parameters decides nothing yet, so those after it are worked out too."""
+        undecided = None
+        for operand in operands:
+            value = self._value(operand)
+            if isinstance(value, Traced):
+                value = traced.from_terms(value.recorder, traced.truth(value))
+                undecided = value if undecided is None else self.combine(sign[0], undecided, value)
+            elif values.truth(value) == (sign == "||"):
+                return sign == "||"
+        return sign == "&&" if undecided is None else self.combine("~=", undecided, 0.0)
 
     def _indices(self, whole: Any, arguments: list[Node]) -> list[Any]:
         shape = FUNCTIONS["size"](whole)[0]
@@ -127,19 +226,13 @@ class Evaluator:
         return indices
 
 
-class _Folder(str):
-    """What `pwd` gives: a path from the model's folder, whatever the current one is later."""
+def _joined(rows: list[list[Any]]) -> Any:
+    def join(*items: Any) -> Any:
+        remaining = iter(items)
+        return values.join([[next(remaining) for _ in row] for row in rows])
 
-
-def is_from_model_folder(path: object) -> bool:
-    return isinstance(path, _Folder)
+    return traced.rearranged(join, *(item for row in rows for item in row))
 
 
 def _transposed(value: Any) -> Any:
-    return value.T if getattr(value, "dtype", None) == np.dtype(object) else values.matrix(value).conj().T
-
-
-def _known(value: Any) -> Any:
-    if isinstance(value, Unknown):
-        raise NeedsUnknown(value)
-    return value
+    return value.T if values.is_cell(value) else values.matrix(value).conj().T

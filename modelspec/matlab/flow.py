@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from . import values
 from .tokens import MatlabFault, Token
+from .traced import rearranged
 from .values import Unknown
 
 State = bool | Unknown
@@ -24,6 +26,7 @@ class _Frame:
     state: State = True
     taken: State = False  # an earlier branch, or a loop's exit
     subject: Any = None  # of a switch; a for loop's variable; a while loop's condition
+    failure: State = False  # whether an error has been raised under a `try`
     items: list[Any] = field(default_factory=list)
 
 
@@ -48,6 +51,24 @@ class Flow:
     def earliest(self) -> int | None:
         """The first position that a loop may go back to."""
         return next((frame.start for frame in self.frames if frame.keyword in _LOOPS), None)
+
+    @property
+    def is_trying(self) -> bool:
+        return any(frame.keyword == "try" for frame in self.frames)
+
+    def may_have_failed(self, unknown: Unknown) -> None:
+        """Put in doubt what the `catch` sets."""
+        for frame in self.frames:
+            if frame.keyword == "try":
+                frame.failure = frame.failure or unknown
+
+    def throw(self) -> bool:
+        """Go on at the nearest `catch`, and tell whether there is one."""
+        trying = [frame for frame in self.frames if frame.keyword == "try"]
+        if trying:
+            trying[-1].state = False
+            trying[-1].failure = True
+        return bool(trying)
 
     def follow(self, tokens: list[Token], start: int, end: int) -> int:
         """Obey a keyword's statement, and return the position to go on from."""
@@ -76,16 +97,20 @@ class Flow:
             frame.subject, frame.state = rest, self._evaluate(rest, values.truth)
             frame.taken = frame.state is not True
         elif frame.keyword == "switch":
-            frame.subject = self._evaluate(rest, _label)
+            frame.subject = self._evaluate(rest, label_of)
         elif frame.keyword != "try":
             rest = rest[1:-1] if rest and rest[0].text == "(" else rest
-            frame.subject, items = rest[0].text if rest else "", self._evaluate(rest[2:], _columns)
+            frame.subject, items = rest[0].text if rest else "", self._evaluate(rest[2:], columns_of)
             frame.state, frame.items = (items, [items]) if isinstance(items, Unknown) else (bool(items), items)
             if frame.items:
                 self._assign(frame.subject, frame.items.pop())
 
     def _branch(self, frame: _Frame, keyword: str, rest: list[Token]) -> None:
-        if frame.taken is True or keyword == "catch":
+        if keyword == "catch":
+            frame.state = frame.failure
+            frame.keyword = keyword
+            return
+        if frame.taken is True:
             frame.state = False
             return
         frame.state = True
@@ -95,7 +120,7 @@ class Flow:
         elif keyword == "case" and isinstance(frame.subject, Unknown):
             holds = frame.subject
         elif keyword == "case":
-            holds = self._evaluate(rest, lambda x: frame.subject in map(_label, np.ravel(np.array(x, dtype=object))))
+            holds = self._evaluate(rest, partial(is_among, frame.subject))
         frame.state = holds and (frame.taken or holds)
         frame.taken = frame.taken or holds
 
@@ -129,12 +154,20 @@ class Flow:
         return frame.body
 
 
-def _label(value: Any) -> str | float:
+def label_of(value: Any) -> str | float:
     return value if isinstance(value, str) else values.scalar(value)
 
 
-def _columns(value: Any) -> list[Any]:
-    """Last first."""
+def is_among(subject: str | float, labels: Any) -> bool:
+    """Whether a `case` matches."""
+    return subject in map(label_of, labels.flat if values.is_cell(labels) else [labels])
+
+
+def columns_of(value: Any) -> list[Any]:
+    """What a `for` takes in turn, last first."""
     if isinstance(value, str | dict):
         raise MatlabFault("it loops over text or a structure")
-    return [column[:, None] for column in np.atleast_2d(value).T[::-1]]
+    count = (1, 1, *np.shape(value))[-1] if np.size(value) else 0
+    if isinstance(value, np.ndarray) and value.dtype == float and len(value) == 1:
+        return value[0, ::-1].tolist()
+    return [rearranged(lambda whole, j=j: np.atleast_2d(whole)[:, j : j + 1], value) for j in reversed(range(count))]

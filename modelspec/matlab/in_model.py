@@ -10,38 +10,56 @@ from ...runtime.base.errors import Error, ModelError, suggest
 from ..files import Files
 from ..option_fields import matters, set_field
 from ..results import SUMMARIES
+from ..scanner import last_statement
 from ..source import Source
 from ..tree import Name, OptionValue
 from ..vocabulary import KEYWORDS
 from . import values
-from .script import Script, arguments_of
+from .disk import DYNARE_STRUCTURES
+from .script import Script
+from .statements import arguments_of
 from .syntax import parse
 from .tokens import MatlabFault, Token, take_statement
-from .values import NeedsUnknown, Unknown
+from .values import Handle, NeedsUnknown, Unknown
 
 if TYPE_CHECKING:
     from ..workspace import Workspace
 
-_DYNARE_STRUCTURES = ("M_", "options_", "oo_", "estim_params_", "bayestopt_", "dataset_")
+
+# Commands compute most of oo_ anew. These fields are read by later commands, with the statements that read them.
+_FORECASTS = ("forecast", "conditional_forecast")
+_SMOOTHERS = ("calib_smoother", "shock_decomposition", "conditional_forecast", "identification")
+_PATHS = ("perfect_foresight_solver", "simul")
+_READERS_OF_RESULTS = {
+    "dr": _FORECASTS,
+    "exo_det_simul": (*_FORECASTS, *_PATHS),
+    "endo_simul": (*_FORECASTS, *_PATHS),
+    "exo_simul": _PATHS,
+    **dict.fromkeys(("posterior_mean", "posterior_median", "posterior_mode", "mle_mode"), _SMOOTHERS),
+    **dict.fromkeys(("SmoothedVariables", "SmoothedShocks", "Smoother"), ("smoother2histval",)),
+}
 
 
 class ModelScript(Script):
-    harmless = Script.harmless - {"set_dynare_seed", "rng"}
-
     def __init__(self, space: "Workspace", files: Files) -> None:
         super().__init__(files)
-        self._space, self._spec = space, space.spec
+        self._space = space
+        self._spec = space.spec
         self.at = 0  # the position in the model file
         self.is_idle = False
         self.unused: dict[str, int] = {}  # the variables that nothing has read yet, with their positions
         self.dynare_functions: dict[str, Callable[[Any], Any]] = {}  # the reader fills this
+        # The fields of oo_ that lines have set, each with the number of commands by then. "" stands for all.
+        self._overwritten: dict[str, tuple[int, Unknown]] = {}
 
     def go_idle(self) -> None:
         """After the last computation no line can change a result, so no loop is followed and no file is read."""
-        self.is_idle, self.files = True, Files(None)
+        self.is_idle = True
+        self.files = Files(None)
 
     def step(self, source: Source, start: int) -> int:
-        self.at = start if source is self._spec.source else self.at
+        if source is self._spec.source:
+            self.at = start
         try:
             return super().step(source, start)
         except ModelError:
@@ -49,41 +67,67 @@ class ModelScript(Script):
                 raise
             self.skipped.append(self.place)
             return max(take_statement(source.text, start)[1], start + 1)
+        finally:
+            if self.files.written and not self.is_idle:
+                self._space.arguments["written"] = dict(self.files.written)
 
     def condition(self, tokens: list[Token], convert: Any) -> Any:
-        return (
-            Unknown(self.place, "it follows the last command") if self.is_idle else super().condition(tokens, convert)
-        )
+        if self.is_idle:
+            return Unknown(self.place, "it follows the last command")
+        return super().condition(tokens, convert)
+
+    def apply(self, function: Handle, arguments: list[Any], count: int) -> list[Any]:
+        if self.is_idle:
+            raise MatlabFault("it follows the last command")
+        return super().apply(function, arguments, count)
+
+    def names(self) -> list[str]:
+        return [*super().names(), "M_", "oo_", "options_"]
 
     def read(self, name: str) -> Any:
-        spec = self._spec
         self.unused.pop(name, None)
         if name == "M_":
-            names = {"param": spec.parameters, "endo": spec.variables, "exo": spec.shocks}
-            return {
-                **{f"{kind}_names": lambda x=x: values.cell([[name] for name in x]) for kind, x in names.items()},
-                **{f"{kind}_nbr": float(len(x)) for kind, x in names.items()},
-                "params": lambda: self._column(spec.parameters),
-                "Sigma_e": lambda: np.array(self._known(self._space.shock_covariance)),
-            }
+            return self._model()
         if name == "oo_":
-            levels = {"steady_state": lambda: self._column(spec.variables)}
-            found = {x: partial(self._known, partial(self._space.results.summary, x, self.at)) for x in SUMMARIES}
-            return {**levels, **found, "dr": {"ys": levels["steady_state"]}}
+            return self._results()
         if name == "options_":
             return {key: option.value for key, option in self._space.options.items() if isinstance(option.value, float)}
         return super().read(name)
 
+    def _model(self) -> dict[str, Any]:
+        """A field is worked out only if it is read, but from the values of now."""
+        spec, now = self._spec, self._space.snapshot()
+        names = {"param": spec.parameters, "endo": spec.variables, "exo": spec.shocks}
+        return {
+            **{f"{kind}_names": partial(values.text_rows, members) for kind, members in names.items()},
+            **{f"{kind}_nbr": float(len(members)) for kind, members in names.items()},
+            "orig_endo_nbr": float(len(spec.variables)),
+            "params": partial(self._column, spec.parameters, now),
+            "Sigma_e": lambda: np.array(self._known(now.shock_covariance)),
+        }
+
+    def _results(self) -> dict[str, Any] | Unknown:
+        now = self._space.snapshot()
+        levels = partial(self._column, self._spec.variables, now)
+        fields: dict[str, Any] = {"steady_state": levels, "dr": {"ys": levels}}
+        fields |= {kind: partial(self._known, partial(now.results.summary, kind, self.at)) for kind in SUMMARIES}
+        for field, (commands, unknown) in self._overwritten.items():
+            if commands == len(self._spec.commands) or (field in SUMMARIES and commands > now.results.last_estimation):
+                if not field:
+                    return unknown
+                fields[field] = unknown
+        return fields
+
     def call(self, name: str, arguments: list[Any]) -> Any:
         if name == "get_param_by_name":
-            return self._column([self._parameter(*arguments)])
+            return self._column([self._parameter(*arguments)], self._space)
         if name == "get_shock_stderr_by_name":
             return self._known(partial(self.dynare_functions[name], arguments))
         return super().call(name, arguments)
 
     def assign_part(self, target: list[Token], value: Any) -> None:
         root, field = target[0].text, target[2].text if len(target) > 2 and target[1].text == "." else ""
-        if root not in _DYNARE_STRUCTURES:
+        if root not in DYNARE_STRUCTURES:
             super().assign_part(target, value)
             self._space.made_from[root] = self._space.origins(self.reads)
             self.unused[root] = self.at
@@ -91,10 +135,22 @@ class ModelScript(Script):
             self._set_option("".join(token.text for token in target[2:]), value)
         elif (root, field) in (("M_", "params"), ("M_", "Sigma_e"), ("oo_", "steady_state")):
             self._set_elements(field, target[3:], value)
-        elif (root == "oo_" and field != "exo_steady_state") or (root == "bayestopt_" and not field):
-            self.skipped.append(self.place)  # results, which each command computes anew
+        elif root == "oo_" and field not in ("exo_steady_state", "exo_det_steady_state"):
+            self._set_result(field)
+        elif root == "bayestopt_" and not field:
+            self.skipped.append(self.place)  # each estimation makes it anew
         else:
-            raise self.refusal(f"it sets {root}{'.' * bool(field)}{field}")
+            raise self.refusal(f"it sets {root}.{field}" if field else f"it sets {root}")
+
+    def _set_result(self, field: str) -> None:
+        name = f"oo_.{field}" if field else "oo_"
+        readers = _READERS_OF_RESULTS.get(field, ()) if field else set().union(*_READERS_OF_RESULTS.values())
+        start = self.at if self.flow.earliest is None else self.flow.earliest
+        for reader in sorted(readers):
+            if last_statement(self._spec.source.text, [reader]) > start:
+                raise self.refusal(f"it sets {name}, which {reader} reads")
+        self._overwritten[field] = (len(self._spec.commands), Unknown(self.place, f"it sets {name}"))
+        self.skipped.append(self.place)
 
     def command(self, name: str, tokens: list[Token]) -> None:
         if name in self.dynare_functions:
@@ -118,7 +174,8 @@ class ModelScript(Script):
     def read_covariance(self, start: int) -> int:
         """Dynare's `Sigma_e = [...]`, which gives one triangle. Returns the position after it."""
         tokens, end = take_statement(self._spec.source.text, start)
-        self.place, n = self._spec.source.place(start), len(self._spec.shocks)
+        self.place = self._spec.source.place(start)
+        n = len(self._spec.shocks)
         tokens = [token for token in tokens[2:] if token.text != "\n"]
         rows = self.attempt(lambda: [[values.scalar(self.value(x)) for x in row] for row in parse(tokens)[1]])
         lengths = [] if isinstance(rows, Unknown) else list(map(len, rows))
@@ -134,9 +191,9 @@ class ModelScript(Script):
             raise MatlabFault(f"'{name}' is not a parameter. {suggest(name, self._spec.parameters)}".strip(". "))
         return values.text(name)
 
-    def _column(self, names: Any) -> Any:
+    def _column(self, names: Any, space: "Workspace") -> Any:
         self.reads.update(names if len(names) == 1 else ())
-        return self._known(lambda: np.array([[self._space.value_of(Name(self.at, name))] for name in names]))
+        return self._known(lambda: np.array([[space.value_of(Name(self.at, name))] for name in names]))
 
     def _known(self, compute: Callable[[], Any]) -> Any:
         """A fault in finding a value of the model's matters only if the value is needed."""

@@ -9,7 +9,10 @@ import numpy as np
 
 from ...runtime.base.text import decode
 from .tokens import MatlabFault
-from .values import bounded, cell
+from .values import TextRows, bounded, cell, is_cell, text_rows
+
+WITHHELD = "dsgevar_withheld"
+"""In a .mat file that we make, this variable lists others whose values are left out."""
 
 _OCTAVE_VARIABLE = re.compile(r"^# name: (\w+)\n# type: (?:scalar|matrix)\n((?:# .*\n)*)([^#]*)", re.M)
 
@@ -29,6 +32,37 @@ def read_saved(name: str, content: bytes) -> Any:
         raise
     except Exception:  # the readers raise many kinds at a damaged file
         raise MatlabFault(f"{name} is neither a .mat file nor a table of numbers, or is damaged") from None
+
+
+def write_mat(variables: dict[str, Any], withheld: list[str]) -> bytes:
+    """A .mat file that `read_saved` reads back, the same each time. A value that it cannot hold is withheld too."""
+    from scipy.io import savemat
+
+    plain = {}
+    for name, value in variables.items():
+        try:
+            plain[name] = _for_scipy(value)
+        except MatlabFault:
+            withheld = [*withheld, name]
+    if withheld:
+        plain[WITHHELD] = _for_scipy(cell([sorted(withheld)]))
+    file = io.BytesIO()
+    savemat(file, plain, long_field_names=True)
+    return b"MATLAB 5.0 MAT-file".ljust(116) + file.getvalue()[116:]  # its own header holds the time
+
+
+def _for_scipy(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _for_scipy(item) for name, item in value.items()}
+    if isinstance(value, TextRows):
+        return np.array(value.ravel().tolist(), dtype=str)
+    if is_cell(value):
+        return cell([[_for_scipy(item) for item in row] for row in value])
+    if value is None:  # an object in a cell, which reading has left out
+        return np.empty((0, 0))
+    if not isinstance(value, str | float | bool | np.ndarray | np.generic):
+        raise MatlabFault("it cannot be saved")
+    return value
 
 
 def _table(text: str) -> Any:
@@ -57,7 +91,7 @@ def _convert(value: Any) -> Any:
         fields = {name: _convert(value[name].flat[0]) for name in value.dtype.names} if value.size == 1 else {}
         return {name: item for name, item in fields.items() if item is not None}
     if value.dtype.kind == "U":
-        return str(value.item()) if value.size == 1 else cell([[str(row)] for row in value.flat])
+        return str(value.item()) if value.size == 1 else text_rows(map(str, value.flat)) if value.size else ""
     if value.dtype == object:
         return cell([list(map(_convert, row)) for row in value])
     return value.astype(complex if value.dtype.kind == "c" else float)
@@ -79,7 +113,7 @@ def _from_hdf5(content: bytes) -> dict[str, Any]:
             return cell([[convert(file, file[link]) for link in row] for row in item[()].T])
         if kind == "char":
             rows = ["".join(map(chr, row)) for row in item[()].T]
-            return rows[0] if len(rows) == 1 else cell([[row] for row in rows])
+            return rows[0] if len(rows) == 1 else text_rows(rows)
         return item[()].T.astype(float) if item.dtype.kind in "fiub" else None
 
     with h5py.File(io.BytesIO(content)) as file:

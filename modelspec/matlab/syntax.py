@@ -1,5 +1,7 @@
 """MATLAB expressions as trees of tuples. Its grammar depends on white space, which lark's lexer cannot follow."""
 
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 from .tokens import MatlabFault, Token
@@ -20,14 +22,31 @@ _LEVELS = (
 
 
 def parse(tokens: list[Token]) -> Node:
+    """Short statements are remembered, since loops come back to them. Long ones are data."""
+    return (_remembered if len(tokens) < 2000 else _parse)(tuple(tokens))
+
+
+def _parse(tokens: tuple[Token, ...]) -> Node:
     parser = _Parser(tokens)
     node = parser.expression(False)
     parser.expect("")
     return node
 
 
+_remembered = lru_cache(maxsize=2048)(_parse)
+
+
+def leaves(node: Any, kind: str) -> Iterator[str]:
+    """Every name, or every piece of text, in a tree."""
+    if isinstance(node, tuple) and node[:1] == (kind,):
+        yield node[1]
+    elif isinstance(node, tuple | list):
+        for part in node:
+            yield from leaves(part, kind)
+
+
 class _Parser:
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, tokens: tuple[Token, ...]) -> None:
         self._tokens = [*tokens, _END, _END]
         self._at = 0
 
@@ -76,10 +95,24 @@ class _Parser:
             node = self.expression(False)
             self.expect(")")
             return node
+        if self._take("@"):
+            return self._function()
         for opener, closer, kind in (("[", "]", "matrix"), ("{", "}", "cell")):
             if self._take(opener):
                 return (kind, self._rows(closer))
         raise self._fault()
+
+    def _function(self) -> Node:
+        if self._tokens[self._at].kind == "name":
+            return ("handle", self._next().text)
+        self.expect("(")
+        inputs = []
+        while not self._take(")"):
+            if self._tokens[self._at].kind != "name" and self._sign() != "~":
+                raise self._fault()
+            inputs.append(self._next().text)
+            self._take(",")
+        return ("anonymous", inputs, self.expression(False))
 
     def _arguments(self, closer: str) -> list[Node]:
         arguments: list[Node] = []
@@ -119,8 +152,6 @@ class _Parser:
 
     def _fault(self) -> MatlabFault:
         found = self._tokens[self._at].text.strip()
-        if found == "@":
-            return MatlabFault("it defines a function")
         return MatlabFault(f"it cannot be read at '{found[:20]}'" if found else "it ends too early")
 
 

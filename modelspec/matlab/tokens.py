@@ -7,6 +7,7 @@ KEYWORDS = frozenset(
     """if elseif else end endif for parfor endfor while endwhile switch case otherwise endswitch try catch
     end_try_catch break continue return function endfunction""".split()
 )
+_DECLARING = ("global", "persistent")
 
 # Dynare's own comments are comments here too.
 _COMMENT = r"(?m:^[ \t]*%\{[ \t]*$)(?s:.*?)(?m:^[ \t]*%\}[ \t]*$)|(?:%|//)[^\n]*|/\*(?s:.*?)\*/"
@@ -23,6 +24,14 @@ _COMMAND = re.compile(r"([A-Za-z_]\w*)[ \t]+(?=[\w'\"]|\.(?!\.\.|[*/^] )|[-\\][A
 
 class MatlabFault(Exception):
     """Why a statement has no value that we can work out."""
+
+
+class UndefinedName(MatlabFault):
+    """A name that is no variable, and no function that we know."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"'{name}' is not defined, or is a function that dsgevar does not have")
+        self.name = name
 
 
 class Token(NamedTuple):
@@ -42,7 +51,7 @@ def take_statement(text: str, start: int) -> tuple[list[Token], int]:
     A command such as `load file` is given as `load('file')`. A bracket that never closes ends with its line.
     """
     command = _COMMAND.match(text, start)
-    if command and command[1] not in KEYWORDS:
+    if command and command[1] not in (*KEYWORDS, *_DECLARING):
         words = re.findall(r"'([^']*)'|(\S+)", re.split(r"\s//", command[2])[0])
         arguments = [token for word in words for token in (Token("sign", ","), Token("text", "".join(word)))][1:]
         return [Token("name", command[1]), Token("sign", "("), *arguments, Token("sign", ")")], command.end()
@@ -76,6 +85,40 @@ def take_statement(text: str, start: int) -> tuple[list[Token], int]:
         position = match.end()
         if len(tokens) == 1 and word in ("else", "try", "otherwise"):
             return tokens, position
+
+
+def keyword_of(tokens: list[Token]) -> str:
+    """The keyword that a statement begins with, or ""."""
+    return tokens[0].text if tokens and tokens[0].kind == "name" and tokens[0].text in KEYWORDS else ""
+
+
+def split_assignment(tokens: list[Token]) -> tuple[list[Token], list[Token]] | None:
+    """The two sides of the first `=` outside brackets. Octave's `x += y` and `x++` are written out."""
+    signs, depth = [token.text if token.kind == "sign" else "" for token in tokens], 0
+    for position, sign in enumerate(signs):
+        depth += (sign in ("(", "[", "{")) - (sign in (")", "]", "}"))
+        if sign == "=" and not depth:
+            left, right = tokens[:position], tokens[position + 1 :]
+            if position > 1 and signs[position - 1] in ("+", "-", "*", "/", "^"):
+                return left[:-1], [*left, Token("sign", "("), *right, Token("sign", ")")]
+            return left, right
+    if len(tokens) > 2 and signs[-2:] in (["+", "+"], ["-", "-"]):
+        return tokens[:-2], [*tokens[:-1], Token("number", "1")]
+    return None
+
+
+def split_targets(tokens: list[Token]) -> list[list[Token]]:
+    """The parts of `[a, b.c(1) ~]`."""
+    targets: list[list[Token]] = [[]]
+    depth = 0
+    for token in tokens[1:-1]:
+        sign = token.text if token.kind == "sign" else ""
+        if not depth and (sign == "," or (token.spaced and (token.kind == "name" or sign == "~"))):
+            targets.append([])
+        if depth or sign not in (",", "\n"):
+            targets[-1].append(token)
+        depth += (sign in ("(", "[", "{")) - (sign in (")", "]", "}"))
+    return [target for target in targets if target]
 
 
 def _ends_value(token: Token) -> bool:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.arrays import Floats, Indices, Vector, indices
+from ..base.tape import Fault, Tape
 
 
 class Block(IntEnum):
@@ -35,7 +36,7 @@ class Block(IntEnum):
     LEVEL = 11
     RESIDUAL = 12
     ON_STEADY = 13
-    PARAMETER = 14  # those that steady_state_model sets
+    PARAMETER = 14  # those that steady_state_model or the steady-state function sets
     INITIAL = 15  # a state's value before the first period
     SIZE = 16  # a shock's standard deviation in some periods
     FACTOR = 17  # the logarithm of the prior's factors
@@ -73,8 +74,15 @@ class CompiledModel:
     stands_for: tuple[int, ...]  # the declared variable whose steady state each variable has; -1 for a past shock
     is_linear: bool
     unknowns: tuple[int, ...]  # the variables whose guessed steady states are the last inputs
-    is_stated: bool  # the file has a steady_state_model
+    is_stated: bool  # formulas give the steady state, or a part of it
     is_checked: bool  # the steady state must solve the equations
+    in_logs: bool = False  # each variable stands for its logarithm
+    # The rest is added to the record that the cache holds.
+    # The steady-state function. If `is_stated`, the generated function reads its outputs after the inputs.
+    # Otherwise they are guesses.
+    tape: Tape | None = None
+    stated_by: str = "steady_state_model"
+    unguessed: tuple[str, ...] = ()  # the unknowns whose search starts from zero
 
     def __getstate__(self) -> dict[str, Any]:
         """The generated function cannot travel to a worker, but its source can."""
@@ -83,9 +91,34 @@ class CompiledModel:
     def at_guess(self, values: Vector) -> Vector:
         """Run the generated source as plain Python, which needs no compilation."""
         out = np.empty(len(self.entries))
+        if self.tape and self.is_stated:
+            values = np.concatenate([values[: len(self.inputs)], self.play(values)[0]])
         with np.errstate(all="ignore"):
             self._fill(values, out)
         return out
+
+    def play(self, values: Vector) -> tuple[Vector, Fault | None]:
+        """What the steady-state function gives, and the fault behind a NaN."""
+        if self.tape is None:
+            return np.empty(0), None
+        given = values[self.tape_inputs]
+        if self.in_logs:
+            is_guess = self.tape_inputs >= self.guesses.start
+            given[is_guess] = np.exp(given[is_guess])
+        return self.tape.play(given)
+
+    @cached_property
+    def tape_inputs(self) -> Indices:
+        """Their positions among the inputs."""
+        return indices([self.inputs.index(name) for name in self.tape.inputs] if self.tape else [])
+
+    @cached_property
+    def tape_outputs(self) -> Indices:
+        """Their positions in the vector that the generated function reads."""
+        outputs = self.tape.outputs if self.tape else ()
+        if self.is_stated:
+            return indices(len(self.inputs) + np.arange(len(outputs)))
+        return indices([self.guesses.start + self.unknowns.index(self.variables.index(name)) for name in outputs])
 
     def select(self, *blocks: Block) -> tuple[Indices, Indices, Indices]:
         """The positions among the coefficients, the rows and the columns of the entries in `blocks`."""

@@ -13,15 +13,16 @@ from ..base.arrays import Floats, Vector
 from ..base.errors import SolutionError, listing
 from .compiled import Block, CompiledModel, Entry
 from .gensys import STABLE_BELOW, Gensys, QZSolution, balance
-from .steady import unsolved_equations
+from .steady_faults import check_steady_function, check_steady_state
 
 
 def check_coefficients(model: CompiledModel, values: Vector, coefficients: Vector) -> None:
     """Raise SolutionError if a parameter has no value, the steady state fails, or a coefficient is undefined."""
     undefined = np.flatnonzero(~np.isfinite(coefficients)).tolist()
+    check_steady_function(model, values, coefficients)
     _check_values(model, values, undefined)
     if not model.is_linear:
-        _check_steady_state(model, coefficients, [model.entries[position] for position in undefined])
+        check_steady_state(model, coefficients)
     for position in undefined:
         entry = model.entries[position]
         if entry.block >= Block.RULE:
@@ -39,31 +40,6 @@ def _owner(model: CompiledModel, entry: Entry) -> str:
         return f"the steady state of {model.variables[entry.row]}"
     is_size = entry.block in (Block.SHOCK_COVARIANCE, Block.ERROR_COVARIANCE)
     return "the shocks block" if is_size else model.equations[entry.row]
-
-
-def _check_steady_state(model: CompiledModel, coefficients: Vector, undefined: list[Entry]) -> None:
-    if levels := [model.variables[entry.row] for entry in undefined if entry.block == Block.LEVEL]:
-        cure = "It divides by zero, or takes a root or logarithm out of range. Check these lines and the parameters."
-        raise SolutionError(f"steady_state_model gives no finite, real value to {listing(levels)}", cure)
-    unsolved = unsolved_equations(model, coefficients) if model.is_checked else []
-    if not unsolved:
-        return
-    residuals = model.matrix(Block.RESIDUAL, coefficients)[:, 0]
-    worst = listing((f"{model.equations[i]} ({_miss(residuals[i])})" for i in unsolved), 5)
-    if model.is_stated:
-        left_out = listing(model.variables[i] for i in model.unknowns)
-        cause = f"steady_state_model does not solve {worst}"
-        if left_out:
-            cause += f", whatever the values of {left_out}"
-        raise SolutionError(cause, "Correct the block or the equations. `resid;` shows every residual.")
-    raise SolutionError(
-        f"no steady state was found: the nearest point leaves {worst}",
-        "Give better guesses in initval, or formulas in steady_state_model. A model that grows has no steady state.",
-    )
-
-
-def _miss(residual: float) -> str:
-    return f"off by {residual:.3g}" if np.isfinite(residual) else "undefined there"
 
 
 def _check_values(model: CompiledModel, values: Vector, undefined: list[int]) -> None:

@@ -7,6 +7,19 @@ from ..native.lapack import Lapack
 from ..native.pointers import unpacker
 
 
+class TapeArrays(NamedTuple):
+    """A steady-state function."""
+
+    player: int  # address of player(scratch, packed, point), or 0 if there is no function
+    steps: Indices
+    memory: Vector
+    inputs: Indices  # positions in the point
+    outputs: Indices
+    n_bound: int  # how many outputs follow the model's inputs in the point; 0 if the outputs are guesses
+    rejects: Indices  # for each fault, whether it is the function's own word that there is no steady state
+    in_logs: int
+
+
 class ModelArrays(NamedTuple):
     fill: int  # address of fill(values, coefficients)
     fallback: int  # address of fallback(coefficients, rules, width of rules, cause)
@@ -36,6 +49,7 @@ class ModelArrays(NamedTuple):
     among_unknowns: Indices  # each declared variable's position there, or -1
     static_columns: Indices  # for each coefficient, the variable of the steady state that it multiplies, or -1
     anchor: Vector  # inputs that hold their own steady state
+    function: TapeArrays
 
 
 unpack_model = unpacker(ModelArrays)

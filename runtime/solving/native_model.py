@@ -13,7 +13,8 @@ from ..native.lapack import Lapack, link_lapack
 from ..native.pointers import Packed
 from .compiled import Block, CompiledModel
 from .gensys import canonical_form, solve_qz
-from .model_arrays import ModelArrays
+from .model_arrays import ModelArrays, TapeArrays
+from .native_tape import player
 from .newton import settler
 from .rules import solver
 from .unit_roots import starter
@@ -67,6 +68,7 @@ class NativeModel:
             among_unknowns=indices([order.get(variable, -1) for variable in range(model.n_declared)]),
             static_columns=model.static_columns,
             anchor=floats(np.zeros(len(model.inputs)) if anchor is None else anchor[: len(model.inputs)]),
+            function=_tape_arrays(model),
         )
         for_solver = Packed(arrays)
         self.arrays = arrays._replace(packed=for_solver.address)
@@ -87,6 +89,20 @@ class NativeModel:
             found = np.hstack([solution.transition[:n, self.states], solution.impact[:n]])
             np.ctypeslib.as_array(rules, (n, width))[:, : found.shape[1]] = found
         cause[0] = solution.cause
+
+
+def _tape_arrays(model: CompiledModel) -> TapeArrays:
+    tape = model.tape
+    return TapeArrays(
+        player=player.address if tape else 0,
+        steps=indices(tape.steps if tape else ()),
+        memory=floats(tape.memory if tape else ()),
+        inputs=model.tape_inputs,
+        outputs=model.tape_outputs,
+        n_bound=len(model.tape_outputs) if model.is_stated else 0,
+        rejects=indices([not fault.is_ours for fault in tape.faults] if tape else ()),
+        in_logs=model.in_logs,
+    )
 
 
 def _exogenous(model: CompiledModel) -> set[int]:

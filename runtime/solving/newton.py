@@ -1,9 +1,13 @@
-"""The steady state of a nonlinear model inside compiled code, by Newton's method from a known one nearby."""
+r"""The steady state of a nonlinear model inside compiled code, by Newton's method.
+
+It starts from what the steady-state function gives, or else from a steady state that is known at other parameters,
+the anchor. The step, the scaling and the test for success are those of `steady.py`.
+"""
 
 import math
 
 from ..base.arrays import Matrix, Vector
-from ..native.jit import Callback, routine
+from ..native.jit import Callback, inlined, routine
 from ..native.lapack import least_squares
 from ..native.linalg import solve_into
 from ..native.pointers import caller
@@ -12,38 +16,61 @@ from ..native.signatures import INTEGER, VOID
 from ..native.views import view_at
 from .compiled import Block
 from .model_arrays import ModelArrays, unpack_model
+from .native_tape import PLAYED, REJECTED
 from .steady import LARGEST_RESIDUAL, LARGEST_SHARE, ROUNDING, SMALLEST_LEVEL
 
 _LEVEL, _RESIDUAL = int(Block.LEVEL), int(Block.RESIDUAL)
 _call = caller(VOID)
+_call_player = caller(INTEGER)
+# Sums of squared, scaled residuals that need no further step. A function's formulas are exact but for rounding.
+_EXACT, _EXACT_FROM_FUNCTION = 1e-30, 1e-24
 
 
 def _settle(work: Scratch, address: int, values_at: int, coefficients_at: int) -> None:
     """Fill the coefficients at the steady state. If none is found, the first residual is infinite."""
     model = unpack_model(address)
-    n, n_unknown = len(model.anchor), len(model.unknowns)
-    values, coefficients = view_at(values_at, n, 1), view_at(coefficients_at, len(model.rows), 1)
-    # Where the direct way fails, the steady state is followed from the anchor's parameters in smaller steps.
-    known, done, stride = copied(work, model.anchor), 0.0, 1.0
-    while done < 1.0 and stride > (0.02 if n_unknown else 0.9):
-        share, point = min(1.0, done + stride), copied(work, known)
-        for i in range(n - n_unknown):
-            point[i] = values[i] if share == 1.0 else model.anchor[i] + share * (values[i] - model.anchor[i])
-        if _newton(work, model, point, coefficients):
-            known, done = point, share
-        else:
-            stride /= 2
-    coefficients[model.starts[_RESIDUAL]] = 0.0 if done == 1.0 else math.inf
+    values, coefficients = view_at(values_at, len(model.anchor), 1), view_at(coefficients_at, len(model.rows), 1)
+    coefficients[model.starts[_RESIDUAL]] = 0.0 if _search(work, address, model, values, coefficients) else math.inf
 
 
 settler = Callback(_settle, VOID(INTEGER, INTEGER, INTEGER, INTEGER))
+
+
+@inlined
+def _search(work: Scratch, address: int, model: ModelArrays, values: Vector, coefficients: Vector) -> bool:
+    """Where the direct way fails, the steady state is followed from the anchor's parameters in smaller steps."""
+    n, first_guess = len(model.anchor), len(model.anchor) - len(model.unknowns)
+    function = model.function
+    known, point = copied(work, model.anchor), vector(work, n + function.n_bound)
+    done, stride = 0.0, 1.0
+    asks_function = function.player != 0
+    while done < 1.0 and stride > (0.02 if len(model.unknowns) else 0.9):
+        share = min(1.0, done + stride)
+        for i in range(first_guess):
+            point[i] = values[i] if share == 1.0 else model.anchor[i] + share * (values[i] - model.anchor[i])
+        for i in range(first_guess, n):
+            point[i] = known[i]
+        outcome = _call_player(function.player, (work, address, point)) if asks_function else PLAYED
+        if outcome == REJECTED:
+            return False
+        if outcome == PLAYED and _newton(work, model, point, coefficients):
+            done = share
+            for i in range(first_guess, n):
+                known[i] = point[i]
+        elif asks_function and not function.n_bound:
+            asks_function = False  # its guess has failed, so the anchor's is tried
+        else:
+            stride /= 2
+    return done == 1.0
 
 
 @routine
 def _newton(work: Scratch, model: ModelArrays, point: Vector, coefficients: Vector) -> bool:
     """Move the guesses in `point`, and tell whether they have reached a steady state."""
     n, count, residuals = model.n_declared, len(model.unknowns), model.starts[_RESIDUAL]
-    first, sizes, start = len(point) - count, vector(work, n), vector(work, count)
+    first = len(model.anchor) - count
+    sizes, start = vector(work, n), vector(work, count)
+    exact = _EXACT_FROM_FUNCTION if model.function.player else _EXACT
     _call(model.fill, (point, coefficients))
     if not model.is_checked:
         return True
@@ -51,7 +78,7 @@ def _newton(work: Scratch, model: ModelArrays, point: Vector, coefficients: Vect
         inner = open_scratch()
         system = _static_system(inner, model, coefficients, sizes)
         merit = _merit(coefficients, residuals, sizes)
-        is_over = not (count and 1e-30 < merit < math.inf)
+        is_over = not (count and exact < merit < math.inf)
         if not is_over:
             step, longest, share = _step(inner, model, system, coefficients, sizes), 0.0, 1.0
             for j in range(count):

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.linalg
 
 from ..base.arrays import Matrix, Vector, floats
-from ..base.errors import notify
+from ..base.errors import listing, notify
 from .compiled import Block, CompiledModel
 
 # A residual may be as large as Dynare allows. One that we found must also be small beside the equation's terms,
@@ -33,6 +33,8 @@ def settle(model: CompiledModel, values: Vector, anchors: Sequence[Vector] = ())
     if np.isnan(values[[i for i in needed if i < model.guesses.start]]).any():
         return values
     with np.errstate(all="ignore"):
+        if model.tape and not model.is_stated and (given := _from_function(model, values)) is not None:
+            return given
         tried = []
         for found, is_own in _attempts(model, values, anchors):
             if not unsolved_equations(model, model.at_guess(found)) and not _has_faded(model, found):
@@ -41,6 +43,27 @@ def settle(model: CompiledModel, values: Vector, anchors: Sequence[Vector] = ())
                 return found
             tried.append(found)
         return min(tried, key=lambda point: _distance(model, point))
+
+
+def settle_nearby(model: CompiledModel, values: Vector) -> Vector | None:
+    """The steady state to which Newton's method leads from the guesses, if it does."""
+    with np.errstate(all="ignore"):
+        found = _newton(model, values)
+        return None if unsolved_equations(model, model.at_guess(found)) else found
+
+
+def _from_function(model: CompiledModel, values: Vector) -> Vector | None:
+    """None if the search must go on without the function. Where it says that there is none, the guesses are NaN."""
+    levels, fault = model.play(values)
+    start = floats(values)
+    start[model.tape_outputs] = np.log(levels) if model.in_logs else levels
+    if fault and not fault.is_ours and np.isnan(levels).all():
+        return start
+    unsolved = unsolved_equations(model, model.at_guess(start))
+    if unsolved and len(model.tape_outputs) == len(model.unknowns):
+        labels = listing((model.equations[i] for i in unsolved), 5)
+        notify(f"{model.stated_by} does not solve {labels}. Dynare would stop; the steady state is found numerically")
+    return settle_nearby(model, start)
 
 
 def unsolved_equations(model: CompiledModel, coefficients: Vector) -> list[int]:

@@ -79,11 +79,11 @@ def test_what_feeds_the_model_is_worked_out(load_text, tmp_path, code):
 @pytest.mark.parametrize(
     ("code", "line", "phrase"),
     [
-        ("x = fzero(@(r) r - 0.2, 0);\ny2 = 2*x;\nrho = y2;", 11, "'rho' depends on this MATLAB line"),
+        ("x = fminsearch(@(r) (r - 0.2)^2, 0);\ny2 = 2*x;\nrho = y2;", 11, "'rho' depends on this MATLAB line"),
         ("x = 0.1;\nload absent\nrho = x;", 12, "no file 'absent'"),
         ("if rand > 0.5\n rho = 0.1;\nend", 11, "'rand' is not defined"),
         ("x = 0.1;\nfor i = 1:3\n if unknown(i), break; end\nend\nrho = i/10;", 13, "'unknown' is not defined"),
-        ("if exist('x')\n shocks; var e = 2; end;\nend", 11, "'shocks' depends"),
+        ("if exist('gurobi', 'file')\n shocks; var e = 2; end;\nend", 11, "'shocks' depends"),
         ("my_settings;", 11, "'my_settings' is not a Dynare statement"),
         ("z = sneaky(1);", 11, "sneaky.m may set parameters"),
         ("system('touch made');", 11, "'system' is not a Dynare statement"),

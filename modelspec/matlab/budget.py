@@ -1,0 +1,44 @@
+"""A limit on the work that a file's MATLAB may ask for. Work is counted, never timed, so every machine agrees."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .tokens import MatlabFault
+
+# The unit is an addition of two elements of large arrays. This many take a few seconds.
+MOST_WORK = 600_000_000
+OPERATION, CALL, CHARACTER, BYTE = 150, 1500, 100, 3
+
+
+class Budget:
+    def __init__(self) -> None:
+        self._spent = 0.0
+
+    @property
+    def is_spent(self) -> bool:
+        return self._spent > MOST_WORK
+
+    def spend(self, work: float) -> None:
+        """Call this before the work is done."""
+        self._spent += work
+        if self._spent > MOST_WORK:
+            raise MatlabFault(f"it takes more than {MOST_WORK:,} operations")
+
+
+def cost_of_operator(sign: str, left: Any, right: Any) -> float:
+    """The work in one operator on matrices."""
+    (rows, inner), (others, columns) = ((1, 1, *np.shape(x))[-2:] for x in (left, right))
+    work = max(rows, others) * max(inner, columns)
+    if sign == "^" and rows > 1:
+        exponent = float(np.abs(right).max()) if isinstance(right, float | np.ndarray) else 1.0
+        return work + rows**3 * (1 + 2 * math.log2(min(1 + exponent, 1e6))) / 100
+    if sign in ("^", ".^"):
+        return 10 * work
+    if sign == "*" and rows * inner > 1 and others * columns > 1:
+        return rows * columns * (1 + inner / 100)
+    if sign in ("/", "\\"):
+        divisor = (others, columns) if sign == "/" else (rows, inner)
+        return work * (1 + min(divisor) / (50 if divisor[0] == divisor[1] else 10))
+    return work
