@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-slow lint benchmark
 
 demo: .venv/demo.done
 	$(BIN)/dsgevar run ds2008
 
 test: .venv/test.done
-	$(BIN)/pytest
+	$(BIN)/pytest -m "not slow"
+
+test-slow: .venv/test.done
+	$(BIN)/pytest -m slow
 
 lint: .venv/lint.done
 	$(BIN)/ruff check .

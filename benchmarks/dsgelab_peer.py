@@ -15,6 +15,7 @@ import sympy
 from peer_model import ONE, PeerModel, Row, Term, label, translate, write
 
 import dsgevar
+from support.inside import problem_of
 
 
 def is_installed() -> bool:
@@ -23,7 +24,7 @@ def is_installed() -> bool:
 
 def log_posterior(posterior: dsgevar.Posterior, vectors: np.ndarray) -> dict[str, list[float]]:
     """The log likelihood at each vector, and the seconds that each took. No prior is evaluated."""
-    problem = _problem(translate(posterior), posterior._data, vectors[0])
+    problem = _problem(translate(posterior), problem_of(posterior).data, vectors[0])
     problem.filter(vectors[0])  # warms up, and raises where `log_likelihood` would only return -inf
     answer: dict[str, list[float]] = {"log_likelihood": [], "seconds": []}
     for theta in vectors:

@@ -6,6 +6,7 @@ import sympy
 
 import dsgevar
 from dsgevar.compiler.derivatives import Expr, Term, differentiate
+from support.inside import spec_of
 
 Row = dict[Term, Expr]  # the sum of coefficient * term
 ONE = Term("1", 0)  # the term whose coefficient is the constant
@@ -23,7 +24,7 @@ class PeerModel:
 
 def translate(posterior: dsgevar.Posterior) -> PeerModel:
     """Observables and static variables are substituted out, as the peers pay for every variable they are given."""
-    spec = posterior.model._spec
+    spec = spec_of(posterior.model)
     derivatives = differentiate(spec)
     symbols = derivatives.inputs
     meanings = {symbols[name]: x for name, x in posterior.model.parameters.items() if name not in posterior.names}

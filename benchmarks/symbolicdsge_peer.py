@@ -14,6 +14,7 @@ import numpy as np
 from peer_model import ONE, PeerModel, Term, label, translate, write
 
 import dsgevar
+from support.inside import problem_of
 
 REPEATS = 5
 SHORT_RUN = 20  # draws
@@ -44,7 +45,7 @@ def log_posterior(posterior: dsgevar.Posterior, vectors: np.ndarray) -> dict[str
     }
     estimator = Estimator(
         compiled=DSGESolver(config).compile(),
-        y=np.array(posterior._data),
+        y=np.array(problem_of(posterior).data),
         observables=[f"observed_{name}" for name in model.observables],
         estimated_params=priors,
         R=np.zeros((len(model.observables),) * 2),

@@ -20,6 +20,7 @@ from dsgevar.runtime.native.simd import LANES, fma, lane_sum, spread
 from dsgevar.runtime.native.views import view
 from dsgevar.runtime.solving.observables import solve_observables, values_at
 from dsgevar.runtime.solving.rules import decision_rules
+from support.inside import density_of, native_of
 
 REPEATS = 100
 _unpack, _integrated = kalman._unpack, dsge_var._integrated
@@ -64,7 +65,7 @@ def _burn(steps: int, x: float) -> float:
 
 def _multiply_adds(posterior: dsgevar.Posterior) -> dict[str, float]:
     """Of each algorithm as it is written, on dense matrices with no padding."""
-    arrays, roots, T = posterior._native.arrays, posterior.model.solve().roots, posterior.observations
+    arrays, roots, T = native_of(posterior).arrays, posterior.model.solve().roots, posterior.observations
     s, k, f, n = len(arrays.states), arrays.n_endogenous, len(arrays.forwards), len(arrays.observed)
     x, m, stable, unstable = s - k, 5 * n + 1, roots[roots < 1].max(), roots[roots > 1].min()
     steps, sums = (
@@ -83,7 +84,7 @@ def _multiply_adds(posterior: dsgevar.Posterior) -> dict[str, float]:
 def measure() -> pd.DataFrame:
     model = dsgevar.load("sw2007")
     filtered, var = model.posterior(presample=0), model.posterior(presample=0, weight=1)
-    addresses = [posterior._target.likelihood.problem.address for posterior in (filtered, var)]
+    addresses = [density_of(posterior).target.likelihood.problem.address for posterior in (filtered, var)]
     peak, rows = 10 * LANES * 10**6 / min(timeit.repeat(lambda: _burn(10**6, 0.5), number=1, repeat=30)), {}
     for stage, (name, count) in enumerate(_multiply_adds(filtered).items()):
         seconds = min(timeit.repeat(partial(_repeat, stage, *addresses, filtered.start), number=1, repeat=30)) / REPEATS

@@ -13,6 +13,7 @@ from timing import DS2008_ROWS, DS2008_VAR, MODELS, median_seconds, typical_vect
 
 import dsgevar
 from support import plain
+from support.inside import problem_of
 
 VECTORS, CHECKED = 200, 10
 SW2007_ROWS = "datafile='sw2007.csv', first_obs=43, nobs=160"
@@ -65,7 +66,7 @@ def _dynare(posterior: dsgevar.Posterior, options: str, vectors: np.ndarray) -> 
 def _counting_gain(posterior: dsgevar.Posterior, theta: np.ndarray) -> float:
     """What Dynare's DSGE-VAR gains by counting the p lags as observations, which is like adding p rows of zeros."""
     values, n = dict(zip(posterior.names, theta, strict=True)), len(posterior.model.observables)
-    G, W = plain.var_moments(posterior.model, values, posterior._data, posterior.lags)
+    G, W = plain.var_moments(posterior.model, values, problem_of(posterior).data, posterior.lags)
     longer = np.vstack([W, np.zeros((posterior.lags, len(G)))])
     return plain.var_log_likelihood(G, longer, n, posterior.weight) - plain.var_log_likelihood(
         G, W, n, posterior.weight

@@ -11,6 +11,7 @@ from timing import median_seconds
 import dsgevar
 from dsgevar.runtime.methods.narrative import sampler
 from dsgevar.runtime.methods.narrative.gibbs import Gibbs
+from support.inside import joint_of
 from support.plain_narrative import PlainVar
 
 ROUTES = ("bridged_evidence", "chib_within_geweke")
@@ -18,7 +19,7 @@ ROUTES = ("bridged_evidence", "chib_within_geweke")
 
 def measure() -> pd.DataFrame:
     posterior, rng = dsgevar.load("fiscal").posterior(weight=1, identification_weight=0.2), np.random.default_rng(1)
-    problem = posterior._problem
+    problem = joint_of(posterior)
     moments = problem.moments.at(posterior.start[None])[1][0]
     gibbs, plain = Gibbs(problem.data, problem.dummies), PlainVar(problem.data, moments, problem.dummies)
     precision = gibbs.run(moments, rng, 100)[0][-1]

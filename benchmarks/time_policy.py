@@ -9,16 +9,18 @@ import pandas as pd
 from timing import median_seconds
 
 import dsgevar
-from dsgevar.policy.analyses import ANALYSES, Analyst
-from dsgevar.policy.setup import PolicyRequest, resolve_policy
+from dsgevar.fit import estimate_of
+from dsgevar.model import file_of
 from dsgevar.runtime.base.parallel import start_workers
+from dsgevar.runtime.policy.analyses import ANALYSES, Analyst
+from dsgevar.setup.policy import PolicyRequest, resolve_policy
 from support.plain_policy import PlainPolicy
 
 
 def measure() -> pd.DataFrame:
     model = dsgevar.load("ds2008")
     fit = model.posterior().estimate(200, seed=1, sampler="mode", progress=False)
-    analyst = Analyst(fit, resolve_policy(model._spec, PolicyRequest()))
+    analyst = Analyst(estimate_of(fit), resolve_policy(file_of(model), PolicyRequest()))
     rules = [{"psi1": psi1, "psi2": psi2} for psi1 in np.linspace(1.25, 3, 9) for psi2 in np.linspace(0, 0.375, 6)]
     cases, rows = [(draw, rule) for draw in range(0, 200, 20) for rule in range(0, 54, 9)], {}
     with start_workers(1) as workers:
@@ -28,10 +30,10 @@ def measure() -> pd.DataFrame:
             variances, _ = analyst.evaluate(analysis, rules, workers)
             ours = (time.perf_counter() - began) / variances[..., 0].size
             # What does not depend on the rule is prepared outside the timing.
-            calls = [partial(getattr(PlainPolicy(analyst, draw), analysis), rules[rule]) for draw, rule in cases]
+            calls = [partial(getattr(PlainPolicy(fit, analyst, draw), analysis), rules[rule]) for draw, rule in cases]
             gap = abs(
-                analyst.setup.loss(np.array([call() for call in calls]))
-                / analyst.setup.loss(variances)[tuple(zip(*cases, strict=True))]
+                analyst.question.loss(np.array([call() for call in calls]))
+                / analyst.question.loss(variances)[tuple(zip(*cases, strict=True))]
                 - 1
             ).max()
             if not gap < 1e-6:

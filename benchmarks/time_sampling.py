@@ -9,6 +9,7 @@ from timing import DS2008_VAR, MODELS
 
 import dsgevar
 from dsgevar.runtime.samplers.convergence import effective_sizes
+from support.inside import theta_of
 
 DYNARE_DRAWS = 20_000
 
@@ -23,7 +24,7 @@ def measure() -> pd.DataFrame:
         rows[f"dsgevar, {draws} draws, {workers} workers"] = (wall, cpu, fit.summary()["ess"].min())
     if dynare_peer.is_installed():
         # Dynare is handed the true covariance and a start in the posterior. Our times include everything.
-        theta = fit._theta.reshape(-1, len(posterior.names))
+        theta = theta_of(fit).reshape(-1, len(posterior.names))
         chain, cpu = dynare_peer.random_walk(
             MODELS / "ds2008.mod", DS2008_VAR, theta.mean(axis=0), np.cov(theta.T), DYNARE_DRAWS
         )

@@ -13,12 +13,13 @@ from timing import MODELS, median_seconds
 
 import dsgevar
 from support import plain
+from support.inside import spec_of
 
 
 def linked_economies(count: int) -> str:
     """`count` copies of sw2007 in a chain, each with spending that follows a neighbour's output."""
     model = dsgevar.load(MODELS / "sw2007.mod")
-    text = re.sub(r"//.*|\[name=.*\]", "", model._spec.source.text)
+    text = re.sub(r"//.*|\[name=.*\]", "", spec_of(model).source.text)
     head, block, tail = re.split(r"model\(linear\);|end;", text, maxsplit=2)
     rows = [row.strip() + ";" for row in block.split(";") if row.strip()]
     shared = [row for row in rows if row.startswith("#") and "pi(+1)" not in row]

@@ -21,23 +21,29 @@ from .runtime.base.errors import (
     SolutionError,
     UnsupportedError,
 )
+from .runtime.base.version import VERSION
 
 if TYPE_CHECKING:
+    from .bundled import bundled_models, bundled_recipes, copy_model
     from .comparison import compare
-    from .estimation.storage import open_run
     from .fit import Fit
     from .model import Model, load
-    from .narrative.flat import proxy_svar
-    from .narrative.svar import ProxySvar
-    from .policy.losses import policy_table
+    from .pages import analysis_page
     from .posterior import Posterior
+    from .proxy import proxy_svar
     from .recipes.build import build_data
     from .recipes.trend import TargetFit, fit_target, low_pass
     from .report import Report
+    from .runtime.policy.losses import policy_table
     from .runtime.solving.gensys import Gensys
+    from .script.runner import run
+    from .script.step import Step
     from .solution import Solution
+    from .storage import open_run
+    from .study import reproduce_study
+    from .svar import ProxySvar
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "DataError",
@@ -54,16 +60,23 @@ __all__ = [
     "RunError",
     "Solution",
     "SolutionError",
+    "Step",
     "TargetFit",
     "UnsupportedError",
+    "analysis_page",
     "build_data",
+    "bundled_models",
+    "bundled_recipes",
     "compare",
+    "copy_model",
     "fit_target",
     "load",
     "low_pass",
     "open_run",
     "policy_table",
     "proxy_svar",
+    "reproduce_study",
+    "run",
 ]
 
 # Imported on first use, so that `dsgevar --help` waits for no numerical library.
@@ -72,18 +85,25 @@ _HOMES = {
     "Gensys": "runtime.solving.gensys",
     "Model": "model",
     "Posterior": "posterior",
-    "Solution": "solution",
-    "load": "model",
-    "compare": "comparison",
+    "ProxySvar": "svar",
     "Report": "report",
-    "open_run": "estimation.storage",
-    "policy_table": "policy.losses",
-    "ProxySvar": "narrative.svar",
-    "proxy_svar": "narrative.flat",
-    "build_data": "recipes.build",
-    "low_pass": "recipes.trend",
-    "fit_target": "recipes.trend",
+    "Solution": "solution",
+    "Step": "script.step",
     "TargetFit": "recipes.trend",
+    "analysis_page": "pages",
+    "build_data": "recipes.build",
+    "bundled_models": "bundled",
+    "bundled_recipes": "bundled",
+    "compare": "comparison",
+    "copy_model": "bundled",
+    "fit_target": "recipes.trend",
+    "load": "model",
+    "low_pass": "recipes.trend",
+    "open_run": "storage",
+    "policy_table": "runtime.policy.losses",
+    "proxy_svar": "proxy",
+    "reproduce_study": "study",
+    "run": "script.runner",
 }
 
 

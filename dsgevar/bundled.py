@@ -11,11 +11,12 @@ FOLDER = Path(models.__file__).parent
 
 
 def bundled_models() -> dict[str, str]:
-    """Each name with its title, which is the first line of its file."""
+    """Each bundled model's name with its title, which is the first line of its file."""
     return _titles(".mod")
 
 
 def bundled_recipes() -> dict[str, str]:
+    """Each recipe's name with its title."""
     return _titles(".recipe")
 
 
@@ -54,8 +55,9 @@ def _companions(file: str) -> list[str]:
     return [*named, *(other for other in beside if (FOLDER / other).exists())]
 
 
-def copy_model(name: str, folder: Path) -> list[Path]:
+def copy_model(name: str, out: str | os.PathLike[str] = ".") -> list[Path]:
     """Copy a bundled model with its data and their recipe. A file that differs from ours is never replaced."""
+    folder = Path(out).expanduser()
     names = list(bundled_models())
     if name not in names:
         raise ModelError(f"there is no bundled model '{name}'", suggest(name, names, f"They are {', '.join(names)}."))

@@ -2,44 +2,41 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .estimation.draws import stored_name
-from .policy.setup import PolicyRequest
-from .posterior import Posterior
-from .runtime.base.arguments import whole_number
-from .runtime.base.arrays import Floats, Indices, Matrix
-from .runtime.base.errors import OptionError, listing
-from .runtime.base.parallel import Stream, generator
-from .runtime.samplers.convergence import effective_sizes, r_hats
-from .setup.priors import describe_prior
+from .modelspec.options import Options
+from .runtime.analysis import history
+from .runtime.analysis.forecasts import posterior_forecast
+from .runtime.analysis.predictive import predictive_check
+from .runtime.analysis.responses import impulse_responses
+from .runtime.analysis.variants import model_dynamics
+from .runtime.base.errors import OptionError, RunError
+from .runtime.base.progress import working
+from .runtime.estimation.estimate import Estimate
+from .runtime.estimation.identification import identification_at
+from .runtime.methods.dsge_var.method import DsgeVar
+from .runtime.methods.kalman.filtered import Filtered
+from .runtime.methods.scenario import read_scenario
+from .runtime.policy.ranking import Ranking, rank
+from .runtime.runs.rankings import store_ranking, stored_ranking
+from .runtime.runs.records import neighbour, save_estimate
+from .setup.model_file import ModelFile
+from .setup.policy import PolicyRequest, resolve_policy
 
+# Reports need matplotlib, and policy analyses and instruments have kernels of their own.
 if TYPE_CHECKING:
-    from .narrative.svar import ProxySvar
-    from .paths.filtered import Filtered
     from .report import Report
+    from .svar import ProxySvar
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What an estimation found, apart from the draws."""
-
-    options: dict[str, Any]
-    log_evidence: float
-    log_evidence_se: float
-    mode: dict[str, float] | None
-    details: dict[str, float]
-    evaluations: dict[str, int]
-    doubts: list[str]
-    evidence_curve: list[dict[str, Any]] = field(default_factory=list)  # weight, log_evidence and se
+class _NoInstrumentsError(OptionError, AttributeError):
+    """It is an AttributeError too, so that `hasattr(fit, "narrative")` is false."""
 
 
 class Fit:
@@ -50,84 +47,71 @@ class Fit:
     log_evidence: as in Dynare, with the prior as written. NaN where the sampler gives none.
     mode: the mode by name, from the sampler "mode"; otherwise None.
     evaluations: how many parameter vectors were tried, by outcome.
+    details: the sampler's own figures, such as the seconds that it took.
     doubts: sentences that give reasons to distrust the result.
     """
 
-    def __init__(self, posterior: Posterior, draws: xr.DataTree, outcome: Outcome) -> None:
-        self.posterior = posterior
-        self.draws = draws
-        self.path: Path | None = None
-        self.sampler: str = outcome.options["sampler"]
-        self.seed: int = outcome.options["seed"]
+    def __init__(
+        self, posterior: Any, file: ModelFile, estimate: Estimate, as_fit: Callable[[Estimate], "Fit"]
+    ) -> None:
+        outcome = estimate.outcome
+        self.posterior = posterior  # a Posterior, which cannot be named here because it makes this class
+        self.sampler = estimate.sampler
+        self.seed = estimate.seed
         self.log_evidence = outcome.log_evidence
         self.log_evidence_se = outcome.log_evidence_se
         self.mode = outcome.mode
         self.evaluations = outcome.evaluations
+        self.details = outcome.details
         self.doubts = outcome.doubts
-        self._outcome = outcome
-        self._neighbours: dict[float, Fit] = {}
+        self._file = file
+        self._estimate = estimate
+        self._density = estimate.density
+        self._as_fit = as_fit
 
     def __repr__(self) -> str:
-        posterior = self.posterior
-        return f"<Fit of {posterior.model.name}: {posterior._description}, log evidence {self.log_evidence:.2f}>"
+        return f"<Fit of {self._file.program.name}: {self._density.describe()}, log evidence {self.log_evidence:.2f}>"
+
+    @property
+    def draws(self) -> xr.DataTree:
+        return self._estimate.draws
+
+    @draws.setter
+    def draws(self, draws: xr.DataTree) -> None:
+        self._estimate.draws = draws
+
+    @property
+    def path(self) -> Path | None:
+        """Where the run is stored, if it is."""
+        return self._estimate.path
 
     def summary(self) -> pd.DataFrame:
         """For each parameter: mean, sd, median, the 90% interval, ess, r_hat, and the prior with its own interval.
 
         The coefficients of widened shocks follow the estimated parameters that they are derived from.
         """
-        posterior = self.posterior
-        names = [*posterior.names, *posterior.model._compiled.derived]
-        draws = self._stack(names)
-        lower, median, upper = np.quantile(draws, [0.05, 0.5, 0.95], axis=(0, 1))
-        priors = [
-            (describe_prior(row, m), *([math.nan] * 2 if m.shape == "flat" else m.quantile(np.array([0.05, 0.95]))))
-            for row, m in zip(posterior._setup.settings.estimated, posterior._prior.marginals, strict=True)
-        ]
-        priors += [("derived", math.nan, math.nan)] * (len(names) - len(priors))
-        columns = {
-            **({"mode": [self.mode.get(name, math.nan) for name in names]} if self.mode else {}),
-            "mean": draws.mean(axis=(0, 1)),
-            "sd": draws.std(axis=(0, 1), ddof=1),
-            "median": median,
-            "q05": lower,
-            "q95": upper,
-            "ess": effective_sizes(draws),
-            "r_hat": r_hats(draws),
-            **dict(zip(("prior", "prior_q05", "prior_q95"), zip(*priors, strict=True), strict=True)),
-        }
-        return pd.DataFrame(columns, pd.Index(names, name="parameter"))
+        return self._estimate.summary()
 
     @property
     def evidence_curve(self) -> pd.DataFrame | None:
         """After a grid of weights: the log evidence at each, its standard error, and the posterior odds."""
-        from .comparison import with_odds
-
-        rows = self._outcome.evidence_curve
-        return with_odds(pd.DataFrame(rows).set_index("weight")) if rows else None
+        return self._estimate.evidence_curve
 
     @cached_property
     def narrative(self) -> "ProxySvar":
         """After narrative-var: the VAR as the instruments identify it, beside the model."""
-        from .narrative.against_model import AgainstModel
+        from .runtime.analysis.instruments import identified_var
+        from .svar import ProxySvar
 
-        if not self.posterior._setup.narrative:
-            raise OptionError(f"the method {self.posterior.method} uses no instruments", "Estimate by narrative-var.")
-        return AgainstModel(self)
+        identified = identified_var(self._estimate)
+        if identified is None:
+            cause = f"the method {self._density.method.name} uses no instruments"
+            raise _NoInstrumentsError(cause, "Estimate by narrative-var.")
+        return ProxySvar(identified, self.seed, self.doubts, self.report, self._estimate.evidence_map)
 
     def at_weight(self, weight: float) -> "Fit":
         """The fit at another weight of the same grid."""
-        from .estimation.storage import open_neighbour
-
-        if weight == self.posterior.weight:
-            return self
-        if weight not in self._weights:
-            raise OptionError(
-                f"there is no fit at weight {weight}", f"The grid has {listing(self._weights) or 'none'}."
-            )
-        if weight not in self._neighbours:
-            self._neighbours[weight] = open_neighbour(self.path or Path(), weight)
-        return self._neighbours[weight]
+        return self._as_fit(neighbour(self._estimate, weight))
 
     def irf(
         self,
@@ -148,9 +132,7 @@ class Fit:
 
         `variables` names others than the observables. The VARs' responses are NaN for those that are not observed.
         """
-        from .responses.of_fit import impulse_responses
-
-        return impulse_responses(self, whole_number("horizon", horizon, 1, 2000), values, draws, variables)
+        return impulse_responses(self._density, self._estimate.thinned(draws), horizon, values, variables)
 
     def target_responses(
         self,
@@ -167,15 +149,22 @@ class Fit:
         DSGE-VAR's. If this fit is not a DSGE-VAR with these lags and this weight, one with a Minnesota prior is
         estimated for it. Arguments default to the file's `reference_var`.
         """
-        from .responses.target_shock import target_responses
+        from .runtime.analysis.target_shock import target_responses
 
-        return target_responses(self, target, horizon, draws, lags, weight)
+        statement = self._file.spec.reference_var
+        if not target:
+            if not statement:
+                cure = "Name the observable that follows a random walk, as in --target NAME."
+                raise OptionError("no target is named", cure)
+            target = statement.names[0].name
+        options = Options(statement, self._file.spec.source)
+        stated = options.number("weight")
+        usual = DsgeVar(weight=1.0 if stated is None else stated, lags=options.count("lags", 4, 2))
+        return target_responses(self._estimate, target, horizon, draws, lags, weight, usual)
 
     def invertibility(self, draws: int = 1000) -> xr.DataArray:
         """For each draw, a spectral radius that is below 1 if current and past observables reveal the shocks."""
-        from .responses.of_fit import invertibility_radii
-
-        return invertibility_radii(self, draws)
+        return model_dynamics(self._density, self._estimate.thinned(draws)).invertibility()
 
     def smooth(self, variables: Sequence[str] = (), draws: int = 500, *, expected: bool = False) -> xr.Dataset:
         """The model's `variables`, `shocks` and `measurement_errors` in each period, given all the data.
@@ -183,9 +172,7 @@ class Fit:
         Each posterior draw has one random path, so bands hold the uncertainty about the past as well as about the
         parameters. With `expected` it has its expected path, as in Dynare. Observables are in the data's units.
         """
-        from .paths.history import smooth
-
-        return smooth(self._filtered(draws), variables, None if expected else self._rng())
+        return history.smooth(self._filtered(draws), variables, None if expected else self._estimate.rng())
 
     def shock_decomposition(
         self, variables: Sequence[str] = (), draws: int = 500, *, expected: bool = False
@@ -194,9 +181,7 @@ class Fit:
 
         It runs over (draw, period, variable, source), by default for the observables. `expected` is as in `smooth`.
         """
-        from .paths.history import decompose_history
-
-        return decompose_history(self._filtered(draws), variables, None if expected else self._rng())
+        return history.decompose_history(self._filtered(draws), variables, None if expected else self._estimate.rng())
 
     def variance_decomposition(
         self, horizons: Sequence[float] = (1, 4, 8, 20, math.inf), variables: Sequence[str] = (), draws: int = 500
@@ -205,9 +190,7 @@ class Fit:
 
         An infinite horizon gives the unconditional variance, and NaN for a variable with a unit root.
         """
-        from .paths.history import decompose_variance
-
-        return decompose_variance(self._filtered(draws), variables, horizons)
+        return history.decompose_variance(self._filtered(draws), variables, horizons)
 
     def forecast(
         self,
@@ -225,35 +208,19 @@ class Fit:
         conditions: paths to hold variables to, as in {"ffr": [5, 5, None, 4]}. `shocks` in the result meet them.
         shocks: the only ones that move to meet the conditions. By default all do, as little as they can.
         """
-        from .paths.forecasting import from_model, from_var, read_scenario, with_history
-
-        posterior, rng = self.posterior, self._rng()
-        scenario, (rows, _) = (
-            read_scenario(posterior.model._spec, horizon, conditions, shocks, variables),
-            self._thinned(draws),
-        )
-        parts = [from_model(self._filtered(draws), scenario, rng)] if posterior.weight != 0 else []
-        if posterior.lags:
-            parts.append(from_var(posterior, rows, self._whole_vars(rows), scenario, rng))
-        return with_history(parts, posterior)
+        scenario = read_scenario(self._file.program, horizon, conditions, shocks, variables)
+        return posterior_forecast(self._density, self._estimate.thinned(draws), scenario, self._estimate.rng())
 
     def predictive_check(self, draws: int = 500) -> pd.DataFrame:
         """Means, sds, autocorrelations and correlations: of the data, and of data sets drawn from the posterior.
 
         `p_above` is the share of those sets whose statistic is above the data's. A DSGE-VAR's come from its VAR.
         """
-        from .paths import predictive
-
-        posterior, (rows, _) = self.posterior, self._thinned(draws)
-        if posterior.lags:
-            return predictive.compare_with_data(
-                posterior, predictive.from_var(posterior, self._whole_vars(rows), self._rng())
-            )
-        return predictive.compare_with_data(posterior, predictive.from_model(self._filtered(draws), self._rng()))
+        return predictive_check(self._density, self._estimate.thinned(draws), self._estimate.rng())
 
     def identification(self) -> pd.DataFrame:
         """As `Model.identification`, at the draw with the highest density."""
-        return self.posterior.identification(self._best_theta)
+        return identification_at(self._density, self._estimate.best_theta)
 
     def policy(
         self,
@@ -287,66 +254,52 @@ class Fit:
         The result holds `loss` and `baseline_loss`, the `variance` of each variable, and the `outcome` that says
         why a draw is at the bound; `policy_table` sums it up. A search adds `best_rule` and `best_loss`.
         """
-        from .policy.grid import analyse
-
         request = PolicyRequest(grid, baseline, weights, analyses, draws, bound, policy_shock, rule, search)
-        return analyse(self, request, workers, progress, scheduler)
+        return policy_losses(self, request, workers, progress, scheduler)
+
+    def save_policy(self, losses: xr.Dataset) -> None:
+        """Keep the ranking of a result of `policy` with the stored run, for its report, as `dsgevar policy` does."""
+        if self._estimate.folder is None:
+            raise RunError("this fit is not stored, so no ranking can be kept with it", "Call `save` first.")
+        store_ranking(rank(losses), self._estimate.folder)
 
     def report(self, losses: xr.Dataset | None = None, *, target: str | None = None) -> "Report":
         """Findings, doubts, figures and tables.
 
-        The policy section shows `losses`, or else the last ranking that the command line stored with the run, or
+        The policy section shows `losses`, or else the last ranking that was kept with the run, or
         else the one that the model file asks for. `target`, or the file's `reference_var`, adds `target_responses`.
         """
         from .report.of_fit import report_on
 
-        return report_on(self, losses, target)
+        has_target = target or self._file.spec.reference_var
+        responses = partial(self.target_responses, target) if has_target else None
+        return report_on(self._estimate, partial(self._ranking, losses), responses)
 
     def save(self, out: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Store the run in a folder that needs nothing outside itself."""
-        from .estimation.storage import save_run
+        folder = Path(out).expanduser()
+        save_estimate(self._estimate, folder, overwrite)
+        return folder
 
-        save_run(self, Path(out).expanduser(), overwrite)
-        return Path(out).expanduser()
+    def _filtered(self, draws: int) -> Filtered:
+        return model_dynamics(self._density, self._estimate.thinned(draws)).filtered
 
-    @property
-    def _weights(self) -> list[float]:
-        return [row["weight"] for row in self._outcome.evidence_curve]
+    def _ranking(self, losses: xr.Dataset | None) -> Ranking | None:
+        if losses is not None:
+            return rank(losses)
+        if stored := stored_ranking(self._estimate.folder):
+            return stored
+        is_planned = any(command.plan for command in self._file.spec.commands)
+        return rank(self.policy()) if is_planned else None
 
-    @cached_property
-    def _theta(self) -> Floats:
-        return self._stack(self.posterior.names)
 
-    def _stack(self, names: Sequence[str]) -> Floats:
-        """Shaped (chain, draw, parameter)."""
-        return np.stack([np.asarray(self.draws["posterior"][stored_name(name)]) for name in names], axis=2)
+def estimate_of(fit: Fit) -> Estimate:
+    return fit._estimate
 
-    def _thinned(self, count: int) -> tuple[Indices, Matrix]:
-        """At most `count` evenly spaced draws: their numbers across all chains, and their inputs."""
-        theta = self._theta.reshape(-1, len(self.posterior.names))
-        count = min(whole_number("draws", count, 1), len(theta))
-        rows = np.arange(count) * len(theta) // count
-        return rows, self.posterior._values_at(theta[rows])
 
-    @property
-    def _best_theta(self) -> Floats:
-        return self._theta.reshape(-1, len(self.posterior.names))[np.asarray(self.draws["sample_stats"]["lp"]).argmax()]
+def policy_losses(fit: Fit, request: PolicyRequest, workers: int | None, progress: bool, scheduler: Any) -> xr.Dataset:
+    from .runtime.policy.grid import analyse
 
-    def _filtered(self, draws: int) -> "Filtered":
-        from .paths.filtered import filtered
-
-        return filtered(self.posterior, *self._thinned(draws))
-
-    def _rng(self) -> np.random.Generator:
-        return generator(self.seed, Stream.PATHS)
-
-    def _whole_vars(self, rows: Indices) -> tuple[Floats, Floats]:
-        """The VAR's coefficients, with the constant last, and its covariance."""
-        slopes, covariance = (np.asarray(self.draws["var_posterior"][name]) for name in ("coefficients", "covariance"))
-        where = np.unravel_index(rows, slopes.shape[:2])
-        return slopes[where], covariance[where]
-
-    def _var_draws(self, rows: Indices) -> tuple[Floats, Floats]:
-        """The same without the constant."""
-        coefficients, covariance = self._whole_vars(rows)
-        return coefficients[:, :-1], covariance
+    question = resolve_policy(fit._file, request)
+    with working(workers, progress, scheduler) as pool:
+        return analyse(fit._estimate, question, pool)

@@ -3,35 +3,28 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .bundled import find_model
-from .compiler.build import compile_model
 from .modelspec.files import Files
 from .modelspec.macros import expand_file
-from .modelspec.reader import read_spec
-from .modelspec.source import Source
-from .modelspec.spec import Settings
-from .runtime.base.arguments import named
-from .runtime.base.arrays import Vector
+from .runtime.base.arguments import name_list, named
 from .runtime.base.errors import notify
 from .runtime.solving.diagnosis import check_coefficients
 from .runtime.solving.gensys import Gensys, canonical_form
 from .runtime.solving.steady import settled_coefficients
 from .setup.approximation import flag_approximation
-from .setup.steady import settled_inputs, steady_values
-from .setup.values import flag_stale_values, input_name, read_changes
+from .setup.model_file import ModelFile
 from .solution import Solution
 
+# Solving a model waits for neither numba nor pandas, so what needs them is imported where it is used.
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .estimation.setup import Request
     from .posterior import Posterior
+    from .setup.estimation import Request, Setup
 
 
 def load(
@@ -48,67 +41,91 @@ def load(
     path = find_model(model)
     folders = [include_paths] if isinstance(include_paths, str | os.PathLike) else include_paths
     source = expand_file(path, named("defines", defines), [Path(folder).expanduser() for folder in folders])
-    return Model(source, path.stem, path.parent.absolute())
+    folder = path.parent.absolute()
+    return Model(ModelFile.read(source, path.stem, folder, Files(folder)))
 
 
 class Model:
     """Made by `load`. Its values are those in force at the file's first `stoch_simul` or `estimation`."""
 
-    def __init__(self, source: Source, name: str, folder: Path, files: Files | None = None) -> None:
-        self.name = name
-        self._folder = folder
-        self._spec = read_spec(source, files or Files(folder), steady_values)
-        self._compiled = compile_model(self._spec)
+    def __init__(self, file: ModelFile) -> None:
+        self.name = file.program.name
+        self._file = file
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
 
     @property
     def variables(self) -> list[str]:
-        return list(self._spec.variables)
+        return self._file.program.variables
 
     @property
     def shocks(self) -> list[str]:
-        return list(self._spec.shocks)
+        return self._file.program.shocks
 
     @property
     def observables(self) -> list[str]:
-        return list(self._spec.observables)
+        return self._file.program.observables
 
     @property
     def parameters(self) -> dict[str, float]:
         """Each parameter's value, or NaN if the file gives it none."""
-        values = self._spec.own_settings.values
-        return {name: values.get(name, math.nan) for name in self._spec.parameters}
+        values = self._file.spec.own_settings.values
+        return {name: values.get(name, math.nan) for name in self._file.program.parameters}
 
     @property
     def long_names(self) -> dict[str, str]:
         """For every declared name, its `long_name`, or else the name itself."""
-        declared = self._spec.variables | self._spec.shocks | self._spec.parameters
-        return {
-            name: next((str(a.value) for a in d.attributes if a.name == "long_name"), name)
-            for name, d in declared.items()
-        }
+        return dict(self._file.program.long_names)
 
     @property
     def source(self) -> str:
         """The generated function that fills the model's coefficients."""
-        return self._compiled.source
+        return self._file.program.compiled.source
+
+    def check(self, values: Mapping[str, float] | None = None) -> dict[str, Any]:
+        """Look for faults that can be found without data. An error is raised, and a doubt is given as a warning.
+
+        The result counts the model's variables, states, shocks and parameters, and holds the moduli of its `roots`.
+        """
+        from .setup.check import check_statements, flag_obstacles, model_counts
+
+        check_statements(self._file)
+        roots = self.solve(values).roots
+        flag_obstacles(self._file, values)
+        return {**model_counts(self._file), "roots": roots, "determinate": True}
 
     def solve(self, values: Mapping[str, float] | None = None, *, loglinear: bool = False) -> Solution:
         """The unique stable solution, with `values` in place of the file's. Raises SolutionError if there is none.
 
         A nonlinear model is approximated to first order: in its variables, or with `loglinear` in their logarithms.
         """
-        flag_approximation(self._spec, self._compiled, self._spec.own_command)
-        return (self._in_logs if loglinear else self)._solve(self._spec.own_settings, values)
+        spec = self._file.spec
+        flag_approximation(spec, self._file.program.compiled, spec.own_command)
+        return Solution(self._file.in_logs if loglinear else self._file, spec.own_settings, values)
 
     def gensys(self, values: Mapping[str, float] | None = None) -> Gensys:
         """Sims's matrices and the measurement equation, with the names of their rows and columns."""
-        inputs = self._inputs(self._spec.own_settings, values)
-        coefficients = settled_coefficients(self._compiled, inputs)
-        check_coefficients(self._compiled, inputs, coefficients)
-        return canonical_form(self._compiled, coefficients)
+        compiled = self._file.program.compiled
+        inputs = self._file.inputs(self._file.spec.own_settings, values)
+        coefficients = settled_coefficients(compiled, inputs)
+        check_coefficients(compiled, inputs, coefficients)
+        return canonical_form(compiled, coefficients)
+
+    def symbolic(self, *, latex: bool = False) -> str:
+        """The same matrices as formulas in the parameters, as plain text or as LaTeX."""
+        from .compiler import display
+
+        return display.as_latex(self._file.spec) if latex else display.as_text(self._file.spec)
+
+    def export(
+        self, path: str | os.PathLike[str], values: Mapping[str, float] | None = None, *, overwrite: bool = False
+    ) -> Path:
+        """Write `symbolic` to a .txt or .tex file, `source` to a .py file, or `gensys` to a .npz or .mat file."""
+        from .export import write_product
+
+        texts = {".txt": self.symbolic, ".tex": lambda: self.symbolic(latex=True), ".py": lambda: self.source}
+        return write_product(Path(path).expanduser(), texts, lambda: self.gensys(values), overwrite)
 
     def identification(
         self, values: Mapping[str, float] | None = None, parameters: Sequence[str] = ()
@@ -120,12 +137,14 @@ class Model:
         `strength` is the share of a parameter's effect that no others can copy. `confounded_with` names those that
         copy all of it.
         """
-        from .estimation.identification import identification_table
+        from .runtime.estimation.identification import identification_table
 
-        settings = self._spec.own_settings
-        settings = replace(settings, estimated=settings.estimated or self._spec.commands[-1].settings.estimated)
-        inputs, names = self._inputs(settings, values), [input_name(self._spec, name) for name in parameters]
-        return identification_table(self, inputs, names or self._free_inputs(settings, inputs))
+        file, settings = self._file, self._file.spec.own_settings
+        if not settings.estimated:
+            settings = replace(settings, estimated=file.spec.commands[-1].settings.estimated)
+        inputs = file.inputs(settings, values)
+        names = [file.program.input_name(name) for name in name_list(parameters)]
+        return identification_table(file.program, inputs, names or file.free_inputs(settings, inputs))
 
     def optimal_rule(
         self,
@@ -138,11 +157,11 @@ class Model:
 
         A pair of names among the weights stands for their covariance. The search is local.
         """
-        from .policy.optimal_rule import optimal_rule
+        from .runtime.policy.optimal_rule import optimal_rule
 
-        return optimal_rule(
-            self, self._spec.own_settings, read_changes(self._spec, values), parameters, weights, bounds
-        )
+        file, settings = self._file, self._file.spec.own_settings
+        file.program.flag_stale_values(settings.made_from, name_list(parameters))
+        return optimal_rule(file.program, file.inputs(settings, values), parameters, weights, bounds)
 
     def posterior(
         self,
@@ -160,6 +179,7 @@ class Model:
         minnesota: bool | Sequence[float] | Mapping[str, float] | None = None,
         tau: int | None = None,
         identification_weight: float | None = None,
+        **options: Any,
     ) -> "Posterior":
         """The prior and the likelihood on some data. Every argument defaults to the file's `estimation`.
 
@@ -180,56 +200,32 @@ class Model:
             values (0.1, 3.1, 5, 1, 1). With weight 0 this is the plain Bayesian VAR.
         tau: how many periods back a DSGE-VAR's moments are started. A model with a unit root gets 40 unless
             another is asked for; 0 insists on stationary moments.
+        options: those of any other method.
         """
-        from .estimation.setup import Request
+        from .setup.estimation import Request
 
-        changes = read_changes(self._spec, values)
-        request = Request(data, method, weight, lags, sample, presample, changes, lik_init, xls_sheet, xls_range)
-        return self._posterior(
-            replace(request, minnesota=minnesota, tau=tau, identification_weight=identification_weight)
-        )
+        options |= {"weight": weight, "lags": lags, "minnesota": minnesota, "tau": tau, "lik_init": lik_init}
+        options["identification_weight"] = identification_weight
+        changes = self._file.program.read_changes(values)
+        return posterior_for(self, Request(data, method, options, sample, presample, changes, xls_sheet, xls_range))
 
-    def _posterior(self, request: "Request") -> "Posterior":
-        from .estimation.doubts import misfit_doubts
-        from .estimation.setup import resolve_setup
-        from .posterior import make_posterior
 
-        posterior = make_posterior(self, resolve_setup(self._spec, self._folder, request))
-        for doubt in misfit_doubts(posterior):
-            notify(doubt)
-        return posterior
+def file_of(model: Model) -> ModelFile:
+    return model._file
 
-    @cached_property
-    def _in_logs(self) -> "Model":
-        if self._spec.in_logs:
-            return self
-        logged = copy(self)
-        logged._spec = replace(self._spec, in_logs=True)
-        logged._compiled = compile_model(logged._spec)
-        return logged
 
-    def _free_inputs(self, settings: Settings, inputs: Vector) -> list[str]:
-        """The estimated ones; or else the parameters that matter, and the shock sizes that are not zero."""
-        compiled = self._compiled
-        sizes = [name for name, x in zip(compiled.inputs, inputs, strict=True) if x and name.startswith("stderr ")]
-        return [row.name for row in settings.estimated] or [
-            *filter(compiled.used_inputs.__contains__, self._spec.parameters),
-            *sizes,
-        ]
+def posterior_for(model: Model, request: "Request") -> "Posterior":
+    from .runtime.estimation.doubts import misfit_doubts
+    from .setup.estimation import Resolver
 
-    def _solve(self, settings: Settings, values: Mapping[str, float] | None) -> Solution:
-        return Solution(self._spec, self._compiled, settings, self._inputs(settings, values))
+    setup = Resolver(model._file, request).resolve()
+    for doubt in misfit_doubts(setup.density.problem):
+        notify(doubt)
+    return posterior_from(model, setup)
 
-    def _inputs(self, settings: Settings, values: Mapping[str, float] | None) -> Vector:
-        return settled_inputs(self._spec, self._compiled, settings, self._changes(settings, values))
 
-    def _changes(self, settings: Settings, values: Mapping[str, float] | None) -> dict[str, float]:
-        from .setup.priors import starting_values
+def posterior_from(model: Model, setup: "Setup") -> "Posterior":
+    """Under `loglinear` the posterior's model is the one in logs."""
+    from .posterior import Posterior
 
-        changes = read_changes(self._spec, values)
-        flag_stale_values(self._compiled, settings, changes)
-        # Many files give what they estimate no value but its start. A shock that a shocks block leaves out is zero.
-        sizes_shocks = bool(settings.values.keys() - self._spec.parameters.keys())
-        unset = [row for row in settings.estimated if row.name not in (*settings.values, *changes)]
-        unset = [row for row in unset if row.name in self._spec.parameters or not sizes_shocks]
-        return starting_values(self._spec, unset, {}) | changes
+    return Posterior(model if setup.file is model._file else Model(setup.file), setup)

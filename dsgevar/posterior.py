@@ -1,52 +1,30 @@
 """A model's prior and likelihood on one set of data."""
 
-import math
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .estimation.checks import check_posterior, weight_error
-from .estimation.likelihood_choice import build_likelihood, settle_start
-from .estimation.setup import Setup, without_weight
-from .modelspec.spec import WEIGHT
-from .runtime.base import causes
-from .runtime.base.arguments import real_number, whole_number
-from .runtime.base.arrays import Matrix, Vector, floats, indices
-from .runtime.base.errors import Error, Notice, OptionError, SolutionError, listing
+from .runtime.base.arguments import whole_number
+from .runtime.base.arrays import Vector, floats
+from .runtime.base.errors import Error, OptionError, listing
 from .runtime.base.parallel import Stream, generator
 from .runtime.base.progress import working
-from .runtime.data.dataset import Dataset
-from .runtime.data.sample import choose_window
-from .runtime.methods.prior_factor import prior_factor
-from .runtime.methods.rejections import explain_rejection
-from .runtime.priors.joint import Prior
-from .runtime.samplers.target import Target
-from .runtime.solving.native_model import NativeModel
-from .runtime.solving.observables import Parameters
-from .setup.priors import row_prior, starting_values
-from .setup.steady import settled_inputs
-from .setup.values import flag_stale_values, read_changes
+from .runtime.methods.density import Density
+from .runtime.methods.draws import PosteriorDraws
+from .setup.estimation import Setup
 
+# A single likelihood waits for neither pandas nor xarray, so what needs them is imported where it is used.
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
     from .fit import Fit
-    from .model import Model
-    from .paths.filtered import Filtered
-
-
-def make_posterior(model: "Model", setup: Setup) -> "Posterior":
-    if setup.narrative is None:
-        return Posterior(model, setup)
-    from .narrative.posterior import NarrativePosterior
-
-    return NarrativePosterior(model, setup)
+    from .runtime.estimation.estimate import Estimate
+    from .runtime.methods.kalman.dynamics import ModelDynamics
 
 
 class Posterior:
@@ -57,71 +35,52 @@ class Posterior:
     from fixed random numbers, and takes about half a second.
     """
 
-    def __init__(self, model: "Model", setup: Setup) -> None:
-        self.model = model = model._in_logs if setup.in_logs else model
-        self.method, self.weight, self.lags = setup.method, setup.weight, setup.lags
-        self.identification_weight = setup.narrative.identification_weight if setup.narrative else None
-        self.sample: str = setup.window.span
-        self.observations: int = setup.window.periods
+    def __init__(self, model: Any, setup: Setup) -> None:
+        problem, options = setup.density.problem, setup.density.method.record()
+        self.model = model  # a Model, which cannot be named here because it makes this class
+        self.method: str = setup.density.method.name
+        self.weight: float | None = options.get("weight")
+        self.identification_weight: float | None = options.get("identification_weight")
+        self.lags: int = options.get("lags", 0)
+        self.sample: str = problem.sample
+        self.observations: int = problem.observations
+        self.names: list[str] = list(problem.names)
         self._setup = setup
-        spec, compiled, rows = model._spec, model._compiled, setup.settings.estimated
-
-        self.names: list[str] = [row.name for row in rows]
-        self._prior = Prior([row_prior(spec, row, setup.prior_tail) for row in rows])
-        calibrated = {row.name for row in rows if setup.settings.use_calibration or row.shape == "flat"}
-        calibration = {name: value for name, value in setup.settings.values.items() if name in calibrated}
-        values = starting_values(spec, rows, calibration) | setup.changes
-        for row in rows:
-            if math.isnan(values[row.name]):
-                raise spec.source.error(row.at, f"{row.name} has no starting value", "Give it one, or a prior.")
-        self._start = floats([values[name] for name in self.names])
-        inputs = settled_inputs(spec, compiled, setup.settings, values)
-        slots = indices([len(inputs) if name == WEIGHT else compiled.inputs.index(name) for name in self.names])
-        self._parameters = Parameters(
-            np.append(inputs, values.get(WEIGHT, math.nan if self.weight is None else self.weight)), slots
-        )
-        flag_stale_values(compiled, setup.settings, values)
-        self._setup = settle_start(self)
-        check_posterior(self)
+        self._density = setup.density
 
     def __repr__(self) -> str:
-        return f"<Posterior of {self.model.name}: {self._description}, {len(self.names)} parameters>"
+        return f"<Posterior of {self.model.name}: {self._density.describe()}, {len(self.names)} parameters>"
 
     @property
     def start(self) -> Vector:
-        return self._start.copy()
+        return self._density.problem.start.copy()
 
     def log_prior(self, theta: Any = None) -> float:
         """As in Dynare, the density is not rescaled for bounds, or for where the model does not solve.
 
         It includes the file's prior_factors as they are written. The evidence divides by their mean.
         """
-        posterior, vector = self._locate(theta)
-        return posterior._prior.log_density(vector) + posterior._log_factor(vector)
+        density, vector = self._locate(theta)
+        return density.log_prior(vector)
 
     def log_likelihood(self, theta: Any = None) -> float:
-        posterior, vector = self._locate(theta)
-        return posterior._target.log_likelihood(vector)[0]
+        density, vector = self._locate(theta)
+        return density.log_likelihood(vector)[0]
+
+    def log_likelihood_se(self, theta: Any = None) -> float:
+        """The standard error of a simulated log likelihood, and 0 for one that is exact."""
+        density, vector = self._locate(theta)
+        return density.log_likelihood(vector)[1]
 
     def log_density(self, theta: Any = None) -> float:
         """The log prior plus the log likelihood, in one compiled call."""
-        posterior, vector = self._locate(theta)
-        return posterior._target.log_density(vector)
+        density, vector = self._locate(theta)
+        return density.log_density(vector)
 
     def explain(self, theta: Any = None) -> Error | None:
         """Why the density is zero at `theta`, as an error that can be printed or raised. None if it is not."""
-        posterior, vector = self._locate(theta)
-        for name, value, marginal in zip(self.names, vector, self._prior.marginals, strict=True):
-            if Prior([marginal]).log_density(floats([value])) == -math.inf:
-                low, high = marginal.support
-                cause = f"{name} = {value:g} is outside its prior, which lies between {low:g} and {high:g}"
-                return SolutionError(cause, "Change the value, the bounds or the prior.")
-        cause_code, values = posterior._target.log_likelihood(vector)[1], posterior._values_at(vector)
-        if cause_code == causes.WEIGHT_TOO_SMALL:
-            return weight_error(self, values[-1])
-        if cause_code == causes.OK and posterior._log_factor(vector) == -math.inf:
-            return SolutionError("a prior factor is zero or undefined here", "Change the values, or prior_factors.")
-        return None if cause_code == causes.OK else explain_rejection(self.model._compiled, values, cause_code)
+        density, vector = self._locate(theta)
+        return density.explain(vector)
 
     def estimate(
         self,
@@ -141,6 +100,7 @@ class Posterior:
         overwrite: bool = False,
         resume: bool = False,
         progress: bool = True,
+        **options: Any,
     ) -> "Fit":
         """Draw from the posterior, and estimate the evidence.
 
@@ -159,32 +119,43 @@ class Posterior:
             or "mode" (the mode and the normal approximation around it).
         workers: threads to use; by default one for each core.
         scheduler: a Dask scheduler's address, or a Client, whose workers take the place of those threads.
+        options: those of any other sampler, and the grid of any other method.
         """
-        from .estimation.runs import estimate
-        from .estimation.sampler_options import SamplerOptions
+        from .runtime.estimation.estimator import announce_doubts, estimate_grid
+        from .runtime.estimation.grid import densities_on_grid, grid_arguments
+        from .runtime.estimation.sampling import choose_sampling
+        from .runtime.runs.resuming import estimate_in_folder
 
-        options = SamplerOptions(sampler, draws, seed, particles, chains, thin, evidence)
-        return estimate(
-            self,
-            options,
-            (weights, identification_weights),
-            out,
-            overwrite,
-            resume,
-            working(workers, progress, scheduler),
-        )
+        options |= {"weights": weights, "identification_weights": identification_weights}
+        options |= {"evidence": evidence, "particles": particles, "chains": chains, "thin": thin}
+        given = {name: value for name, value in options.items() if value is not None}
+        grid = {name: given.pop(name) for name in grid_arguments() if name in given}
+        densities = densities_on_grid(self._density, {**self._setup.grid, **grid})
+        sampling = choose_sampling(densities[0], sampler, draws, seed, given)
+        if resume and out is None:
+            raise OptionError("resume needs the run's folder", "Give the same `out` as when the run was started.")
+        with working(workers, progress, scheduler) as pool:
+            if out is None:
+                best = estimate_grid(densities, sampling, pool)
+            else:
+                folder, is_seeded = Path(out).expanduser(), seed is not None
+                best = estimate_in_folder(
+                    densities, sampling, pool, folder, is_seeded=is_seeded, overwrite=overwrite, resume=resume
+                )
+        announce_doubts(best)
+        return FitMaker(self)(best)
 
     def smooth(self, theta: Any = None, variables: Sequence[str] = ()) -> "xr.Dataset":
         """As `Fit.smooth`, but the expected values at one `theta`."""
-        from .paths.history import smooth
+        from .runtime.analysis.history import smooth
 
-        return smooth(self._filtered_at(theta), variables, None).squeeze("draw", drop=True)
+        return smooth(self._dynamics_at(theta).filtered, variables, None).squeeze("draw", drop=True)
 
     def shock_decomposition(self, theta: Any = None, variables: Sequence[str] = ()) -> "xr.DataArray":
         """As `Fit.shock_decomposition`, but the expected values at one `theta`."""
-        from .paths.history import decompose_history
+        from .runtime.analysis.history import decompose_history
 
-        return decompose_history(self._filtered_at(theta), variables, None).squeeze("draw", drop=True)
+        return decompose_history(self._dynamics_at(theta).filtered, variables, None).squeeze("draw", drop=True)
 
     def forecast(
         self,
@@ -198,23 +169,19 @@ class Posterior:
         seed: int = 0,
     ) -> "xr.Dataset":
         """As `Fit.forecast`, but from the DSGE model at one `theta`."""
-        from .paths.forecasting import from_model, read_scenario, with_history
+        from .runtime.analysis.forecasts import forecast_from_data
+        from .runtime.methods.scenario import read_scenario
 
-        run, scenario = (
-            self._filtered_at(theta, draws),
-            read_scenario(self.model._spec, horizon, conditions, shocks, variables),
-        )
-        return with_history([from_model(run, scenario, generator(whole_number("seed", seed, 0), Stream.PATHS))], self)
+        dynamics = self._dynamics_at(theta, whole_number("draws", draws, 1, 1_000_000))
+        scenario = read_scenario(dynamics.problem.program, horizon, conditions, shocks, variables)
+        rng = generator(whole_number("seed", seed, 0), Stream.PATHS)
+        return forecast_from_data(dynamics.problem, {"dsge": dynamics}, scenario, rng)
 
     def prior_predictive_check(self, draws: int = 500, seed: int = 0) -> "pd.DataFrame":
         """As `Fit.predictive_check`, with data sets from the DSGE model under its prior. It needs no estimate."""
-        from .paths import predictive
-        from .paths.filtered import filtered
+        from .runtime.analysis.predictive import prior_predictive_check
 
-        count, seed = whole_number("draws", draws, 1), whole_number("seed", seed, 0)
-        own = self._variant(method="dsge") if self.lags else self
-        run = filtered(own, np.arange(count), own._values_at(predictive.prior_draws(own, count, seed)))
-        return predictive.compare_with_data(own, predictive.from_model(run, generator(seed, Stream.PATHS)))
+        return prior_predictive_check(self._density, whole_number("draws", draws, 1), whole_number("seed", seed, 0))
 
     def score_forecasts(
         self,
@@ -237,127 +204,57 @@ class Posterior:
         The result holds `rmse` and `log_score` over (model, horizon, variable), `joint_log_score` for all series
         together, and what they average over the origins: `forecast`, `actual`, `log_density`, `joint_log_density`.
         """
-        from .paths.scores import score_forecasts
+        from .runtime.analysis.scores import score_forecasts
 
-        grid = [self.weight or 1.0] if weights is None else np.ravel(weights).tolist()
         with working(workers, progress, scheduler) as pool:
-            return score_forecasts(
-                self,
-                start,
-                whole_number("horizon", horizon, 1, 100),
-                [real_number("a weight", weight, infinite=True) for weight in grid],
-                whole_number("lags", (max(self.lags, 2) if self.lags else 4) if lags is None else lags, 2, 100),
-                whole_number("draws", draws, 16),
-                whole_number("seed", seed, 0),
-                pool,
-            )
+            return score_forecasts(self._density, start, horizon, weights, lags, draws, seed, pool)
 
     def identification(self, theta: Any = None) -> "pd.DataFrame":
         """As `Model.identification`, for the estimated parameters at `theta`."""
-        from .estimation.identification import identification_at
+        from .runtime.estimation.identification import identification_at
 
         return identification_at(*self._locate(theta))
 
-    def _filtered_at(self, theta: Any, copies: int = 1) -> "Filtered":
-        from .paths.filtered import filtered
+    def _dynamics_at(self, theta: Any, copies: int = 1) -> "ModelDynamics":
+        from .runtime.analysis.variants import model_dynamics
 
-        (posterior, vector), count = self._locate(theta), whole_number("draws", copies, 1, 1_000_000)
-        return filtered(posterior, np.arange(count), posterior._values_at(np.tile(vector, (count, 1))))
+        density, vector = self._locate(theta)
+        return model_dynamics(density, PosteriorDraws.of(np.tile(vector, (1, copies, 1))))
 
-    def _variant(self, rows: int | None = None, **changes: Any) -> "Posterior":
-        """With other fields of the setup, and on the first `rows` only. Its notices have been given already."""
-        setup = replace(self._setup, narrative=None, **changes)
-        data = setup.window.data.rows(0, rows or len(self._data))
-        if "weight" in changes or (rows and setup.method == "dsge"):
-            setup = replace(setup, settings=without_weight(setup.settings))
-        if setup.method == "dsge":
-            setup = replace(setup, lags=0, weight=None, minnesota=None, tau=0, start="" if self.lags else setup.start)
-        else:
-            setup = replace(setup, tau=setup.tau if self.lags else None, has_regimes=False)
-        unscored = max(setup.window.unscored, setup.lags)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Notice)
-            return Posterior(self.model, replace(setup, window=choose_window(data, ":", unscored, setup.lags)))
-
-    @property
-    def _form(self) -> str:
-        weight = "estimated" if self.weight is None else f"{self.weight:g}"
-        more = ", Minnesota prior" * bool(self._setup.minnesota) + f", tau {self._setup.tau}" * bool(self._setup.tau)
-        return self.method + (f" (weight {weight}, {self.lags} lags{more})" if self.lags else "")
-
-    @property
-    def _description(self) -> str:
-        return f"{self._form}, {self.observations} observations, {self.sample}"
-
-    @property
-    def _simulation_error(self) -> float:
-        """Of the log likelihood at the starting values."""
-        return 0.0
-
-    @property
-    def _table(self) -> Dataset:
-        """All the data that are used, as read."""
-        return self._setup.window.data
-
-    @property
-    def _scored(self) -> tuple[list[str], Matrix]:
-        """The series whose density the likelihood is, and their values."""
-        return self.model.observables, self._data[-self.observations :]
-
-    @cached_property
-    def _native(self) -> NativeModel:
-        return NativeModel(self.model._compiled, self._parameters.values, self._has_unit_roots, self._setup.tau or 0)
-
-    @property
-    def _has_unit_roots(self) -> bool:
-        """Whether the likelihood allows them."""
-        return bool(self._setup.tau) if self.lags else self._setup.start != "stationary"
-
-    @cached_property
-    def _data(self) -> Matrix:
-        """As the likelihood sees them."""
-        setup = self._setup
-        window = (setup.window.in_logs() if setup.logs_data else setup.window).demeaned(
-            setup.settings.demeaned, setup.window.unscored
-        )
-        return (window.demeaned(window.data.names, 0) if setup.prefilter else window).data.values
-
-    @cached_property
-    def _target(self) -> Target:
-        return Target(self._prior, build_likelihood(self), self._factor.likelihood if self._factor else None)
-
-    @cached_property
-    def _factor(self) -> Target | None:
-        if not self.model._spec.prior_factors:
-            return None
-        return Target(self._prior, prior_factor(self._native, self._parameters))
-
-    def _log_factor(self, theta: Vector) -> float:
-        return self._factor.log_likelihood(floats(theta))[0] if self._factor else 0.0
-
-    def _with_weight(self, weight: float) -> "Posterior":
-        return Posterior(self.model, replace(self._setup, weight=weight, settings=without_weight(self._setup.settings)))
-
-    def _values_at(self, theta: Matrix) -> Matrix:
-        """The inputs, then the weight, for one theta or for each row."""
-        values = np.tile(self._parameters.values, (*theta.shape[:-1], 1))
-        values[..., self._parameters.slots] = theta
-        return values
-
-    def _locate(self, theta: Any) -> tuple[Self, Vector]:
-        """A mapping may also change fixed parameters, which takes another posterior."""
+    def _locate(self, theta: Any) -> tuple[Density, Vector]:
+        """A mapping may also change fixed parameters, which takes another density."""
+        problem = self._density.problem
         if theta is None or hasattr(theta, "items"):
-            changes = read_changes(self.model._spec, theta)
-            vector = floats([changes.pop(name, start) for name, start in zip(self.names, self._start, strict=True)])
-            if not changes:
-                return self, vector
-            setup = replace(self._setup, weight=changes.pop(WEIGHT, self.weight), changes=self._setup.changes | changes)
-            return type(self)(self.model, setup), vector
+            changes = problem.program.read_changes(theta)
+            vector = floats([changes.pop(name, x) for name, x in zip(problem.names, problem.start, strict=True)])
+            return (self._setup.with_changes(changes).density if changes else self._density), vector
         try:
             vector = floats(theta)
         except (TypeError, ValueError):
             raise OptionError("theta is not a vector of numbers", "Give a vector, or a mapping of changes.") from None
-        if vector.shape != self._start.shape:
+        if vector.shape != problem.start.shape:
             cure = f"Give one value for each of {listing(self.names)}, or a mapping of changes."
             raise OptionError(f"theta has shape {vector.shape}, but {len(self.names)} parameters are estimated", cure)
-        return self, vector
+        return self._density, vector
+
+
+def setup_of(posterior: Posterior) -> Setup:
+    return posterior._setup
+
+
+class FitMaker:
+    """Gives each estimate on a posterior's grid one Fit."""
+
+    def __init__(self, posterior: Posterior) -> None:
+        self._posterior = posterior
+        self._fits: dict[Estimate, Fit] = {}
+
+    def __call__(self, estimate: "Estimate") -> "Fit":
+        from .fit import Fit
+
+        if estimate not in self._fits:
+            posterior, setup = self._posterior, self._posterior._setup
+            if estimate.density is not setup.density:
+                posterior = Posterior(posterior.model, replace(setup, density=estimate.density))
+            self._fits[estimate] = Fit(posterior, setup.file, estimate, self)
+        return self._fits[estimate]

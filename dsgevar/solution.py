@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .modelspec.spec import ModelSpec, Settings
+from .modelspec.spec import Settings
 from .runtime.base.arguments import among, named, real_number, whole_number
 from .runtime.base.arrays import Floats, Vector
 from .runtime.base.errors import OptionError
+from .runtime.base.parallel import Stream, generator
 from .runtime.solving import moments
-from .runtime.solving.compiled import CompiledModel, shifted
 from .runtime.solving.gensys import STABLE_BELOW, canonical_form, solve_qz
 from .runtime.solving.reference import solve_model
 from .runtime.solving.steady import settled_coefficients
+from .setup.model_file import ModelFile
 from .setup.steady import levels_and_parameters
 
 if TYPE_CHECKING:
@@ -28,13 +29,15 @@ _MOST_SIMULATED = 200_000_000  # numbers
 class Solution:
     """Made by `Model.solve`. A moment is NaN for a variable that has a unit root."""
 
-    def __init__(self, spec: ModelSpec, compiled: CompiledModel, settings: Settings, inputs: Vector) -> None:
-        self._spec, self._compiled = spec, compiled
-        self._variables = list(spec.variables)
-        self.loglinear = spec.in_logs
-        self.steady_state, self.parameters = levels_and_parameters(spec, compiled, inputs)
-        _check_criterion(spec, compiled, settings, inputs)
-        self._linear = solve_model(compiled, inputs)
+    def __init__(self, file: ModelFile, settings: Settings, values: Mapping[str, float] | None) -> None:
+        self._program = file.program
+        self._compiled = file.program.compiled
+        self._variables = file.program.variables
+        self.loglinear = file.program.in_logs
+        inputs = file.inputs(settings, values)
+        self.steady_state, self.parameters = levels_and_parameters(file.spec, self._compiled, inputs)
+        _check_criterion(file, settings, inputs)
+        self._linear = solve_model(self._compiled, inputs)
 
     def __repr__(self) -> str:
         return f"<Solution: {len(self._variables)} variables, {len(self._compiled.states)} states>"
@@ -47,18 +50,21 @@ class Solution:
 
     def decision_rules(self) -> "pd.DataFrame":
         """Each variable's deviation from steady state (rows) per unit of a lagged state or a shock (columns)."""
-        return self._frame(
-            np.hstack([self._linear.on_states, self._linear.on_shocks]), [*self._states, *self._compiled.shocks]
-        )
+        rules = np.hstack([self._linear.on_states, self._linear.on_shocks])
+        return self._frame(rules, [*self._program.states, *self._program.shocks])
 
-    def irf(self, horizon: int = 40) -> "xr.DataArray":
+    def irf(self, horizon: int = 40, *, relative: bool = False) -> "xr.DataArray":
         """Responses to shocks of one standard deviation, for `horizon` periods; period 0 is the impact.
 
-        Correlated shocks are made orthogonal by a Cholesky factor, in the order of their declaration.
+        Correlated shocks are made orthogonal by a Cholesky factor, in the order of their declaration. With
+        `relative` each shock is of 100 units instead, as under Dynare's relative_irf.
         """
         import xarray as xr
 
         paths = self._linear.responses(whole_number("horizon", horizon, 1, 100_000))[:, : len(self._variables)]
+        if relative:
+            sizes = self._linear.shock_factor.diagonal()
+            paths = paths * 100 / np.where(sizes == 0, 1, sizes)
         coords = {"horizon": np.arange(len(paths)), "variable": self._variables, "shock": list(self._compiled.shocks)}
         return xr.DataArray(paths, coords, name="response")
 
@@ -80,7 +86,8 @@ class Solution:
     def autocorrelations(
         self, lags: int = 5, *, hp_filter: float | None = None, bandpass: Band | None = None
     ) -> "pd.DataFrame":
-        found = self._second_moments(whole_number("lags", lags, 1, 10_000), hp_filter, bandpass)[0].diagonal(0, 1, 2).T
+        lags = whole_number("lags", lags, 1, 10_000)
+        found = self._second_moments(lags, hp_filter, bandpass)[0].diagonal(0, 1, 2).T
         return self._frame(found[:, 1:] / _unless_constant(found[:, 0])[:, None], list(range(1, lags + 1)))
 
     def variance_decomposition(
@@ -100,7 +107,8 @@ class Solution:
         """A random path in levels. It starts from the steady state, `drop` periods before the first that is given."""
         import pandas as pd
 
-        skipped, most = whole_number("drop", drop, 0), _MOST_SIMULATED // len(self._compiled.variables)
+        skipped = whole_number("drop", drop, 0)
+        most = _MOST_SIMULATED // len(self._compiled.variables)
         total = whole_number("the number of periods", whole_number("periods", periods, 1) + skipped, 1, most)
         rng = np.random.default_rng(None if seed is None else whole_number("seed", seed, 0))
         paths = self._linear.simulate(rng.standard_normal((total, len(self._compiled.shocks))))
@@ -119,31 +127,27 @@ class Solution:
         seed: int = 0,
     ) -> "xr.Dataset":
         """As `Fit.forecast`, but with no data: from the steady state, or with states such as "k(-1)" at `start`."""
-        from .paths.forecasting import from_state, read_scenario
+        from .runtime.analysis.forecasts import forecast_from_state
+        from .runtime.methods.scenario import read_scenario
 
-        given, linear = named("start", start), self._linear
-        among("state", given, self._states)
-        levels = self._levels[linear.states]
-        state = [real_number(name, given.get(name, x)) - x for name, x in zip(self._states, levels, strict=True)]
-        scenario = read_scenario(self._spec, horizon, conditions, shocks, variables or self._variables)
-        return from_state(
-            self, np.array(state), scenario, whole_number("draws", draws, 1, 1_000_000), whole_number("seed", seed, 0)
+        given, states = named("start", start), self._program.states
+        among("state", given, states)
+        levels = np.append(list(self.steady_state.values()), 0)[list(self._compiled.stands_for)]
+        steady = levels[self._linear.states]
+        state = np.array([real_number(name, given.get(name, x)) - x for name, x in zip(states, steady, strict=True)])
+        scenario = read_scenario(
+            self._program, horizon, conditions, shocks, among("variable", variables, self._variables)
         )
-
-    @property
-    def _states(self) -> list[str]:
-        return [shifted(self._compiled.variables[i], -1) for i in self._compiled.states]
-
-    @property
-    def _levels(self) -> Vector:
-        """Of every variable, with the auxiliaries."""
-        return np.append(list(self.steady_state.values()), 0)[list(self._compiled.stands_for)]
+        draws = whole_number("draws", draws, 1, 1_000_000)
+        rng = generator(whole_number("seed", seed, 0), Stream.PATHS)
+        return forecast_from_state(self._compiled, self._linear, levels, state, scenario, draws, rng)
 
     def _second_moments(
         self, lags: int, hp_filter: float | None, bandpass: Band | None
     ) -> tuple[Floats, Floats | None]:
         """Autocovariances and, after a filter, variances by shock."""
-        n, gain = len(self._variables), filter_gain(hp_filter, bandpass)
+        n = len(self._variables)
+        gain = _filter_gain(hp_filter, bandpass)
         if gain is None:
             return moments.autocovariances(self._linear, lags)[:, :n, :n], None
         found, parts = moments.filtered_moments(self._linear, gain, lags)
@@ -155,7 +159,7 @@ class Solution:
         return pd.DataFrame(values[: len(self._variables)], pd.Index(self._variables, name="variable"), columns)
 
 
-def filter_gain(hp_filter: float | None, bandpass: Band | None) -> Callable[[Vector], Vector] | None:
+def _filter_gain(hp_filter: float | None, bandpass: Band | None) -> Callable[[Vector], Vector] | None:
     if hp_filter and bandpass is not None:
         raise OptionError("two filters are asked for", "Choose hp_filter or the band-pass filter.")
     if bandpass is not None:
@@ -173,11 +177,12 @@ def _unless_constant(variances: Vector) -> Vector:
     return np.where(variances > 1e-24 * np.nan_to_num(variances).max(), variances, np.nan)
 
 
-def _check_criterion(spec: ModelSpec, compiled: CompiledModel, settings: Settings, inputs: Vector) -> None:
+def _check_criterion(file: ModelFile, settings: Settings, inputs: Vector) -> None:
     """Another qz_criterium is harmless unless a root lies between it and ours."""
+    compiled = file.program.compiled
     option = settings.options.get("qz_criterium")
     if option and isinstance(option.value, float):
         moduli = solve_qz(canonical_form(compiled, settled_coefficients(compiled, inputs))).moduli
         if ((moduli < option.value) != (moduli < STABLE_BELOW)).any():
             cure = f"Roots count as stable below {STABLE_BELOW}, and here that matters. Remove the option."
-            raise spec.source.unsupported(option.at, f"qz_criterium={option.value}", cure)
+            raise file.spec.source.unsupported(option.at, f"qz_criterium={option.value}", cure)

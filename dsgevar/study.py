@@ -1,22 +1,23 @@
 """Del Negro and Schorfheide (2008) again: Tables 1 and 2 and Figures 1 to 9, on the bundled data."""
 
-import warnings
+import os
 from pathlib import Path
 
 import pandas as pd
 
 from .bundled import FOLDER
-from .comparison import with_odds
-from .fit import Fit
+from .fit import Fit, estimate_of
 from .model import load
-from .policy.ranking import Ranking, rank, store_ranking
 from .report import findings, loss_figures
 from .report.document import Exhibit, Report, Section
 from .report.estimate_figures import evidence_curve
 from .report.response_figures import bands, responses
 from .report.style import house_style
-from .runtime.base.errors import Notice
+from .runtime.base.errors import collected_notices
+from .runtime.estimation.estimate import with_odds
+from .runtime.policy.ranking import Ranking, rank
 from .runtime.runs.folder import check_destination
+from .runtime.runs.rankings import store_ranking
 
 WEIGHTS = (0.5, 0.75, 1, 1.5, 2, 5)
 
@@ -31,7 +32,16 @@ _SHOWN = ["ffr", "infl", "gap"]
 _ON_LABOUR_SHARE = "R = rho_R*R(-1) + (1 - rho_R)*(psi1*pi + psi2*mc) + sig_R*e_R"
 
 
-def reproduce(out: Path, draws: int, seed: int, workers: int | None, overwrite: bool) -> Report:
+def reproduce_study(
+    out: str | os.PathLike[str],
+    *,
+    draws: int = 2000,
+    seed: int = 1,
+    workers: int | None = None,
+    overwrite: bool = False,
+) -> Report:
+    """Tables 1 and 2 and Figures 1 to 9 of Del Negro and Schorfheide (2008). The four runs are stored in `out`."""
+    out = Path(out).expanduser()
     for _, folder in _COLUMNS.values():
         check_destination(out / folder, overwrite)
     fits, rankings = {}, {}
@@ -50,7 +60,7 @@ def reproduce(out: Path, draws: int, seed: int, workers: int | None, overwrite: 
 
     with house_style():
         sections = [_estimates(fits), _responses(fits), _policy(rankings, labour_share)]
-    remarks = [findings.on_evidence(fits["DSGE-VAR"]), findings.on_policy(rankings["DSGE-VAR"])]
+    remarks = [findings.on_evidence(estimate_of(fits["DSGE-VAR"])), findings.on_policy(rankings["DSGE-VAR"])]
     found = [f"DSGE-VAR: {sentence}" for part in remarks for sentence in part.findings]
     cautions = ["The data are a 2022 vintage, with another deflator and another measure of hours than the paper's."]
     cautions += remarks[1].cautions + [f"{column}: {doubt}" for column, fit in fits.items() for doubt in fit.doubts]
@@ -64,7 +74,7 @@ def _estimates(fits: dict[str, Fit]) -> Section:
         f"{column}{suffix}": s[key] for column, s in summaries.items() for key, suffix in (("mean", ""), ("sd", " sd"))
     }
     priors = pd.concat([summary["prior"] for summary in summaries.values()]).groupby(level=0, sort=False).first()
-    variates = [name for fit in fits.values() for name in fit.posterior.model._spec.variates]
+    variates = [name for fit in fits.values() for name in estimate_of(fit).problem.program.variates]
     table_1 = pd.DataFrame({"prior": priors, **moments}).loc[priors.index.drop(variates)]
 
     best = fits["DSGE-VAR"]
@@ -88,10 +98,10 @@ def _estimates(fits: dict[str, Fit]) -> Section:
 
 def _responses(fits: dict[str, Fit]) -> Section:
     paths = {column: fit.irf(17).sel(variable=_SHOWN) for column, fit in fits.items()}
-    var, titles = paths["DSGE-VAR"], fits["7 shocks"].posterior.model.long_names
+    var = paths["DSGE-VAR"]
+    titles = fits["7 shocks"].posterior.model.long_names
     benchmark = {"benchmark DSGE": bands(paths["DSGE"]["dsge"])}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)
+    with collected_notices():
         rules = {
             f"psi1 = {psi1:g}": fits["DSGE"].irf(17, {"psi1": psi1, "psi2": 0.0625, "rho_R": 0.8})
             for psi1 in (2.75, 2, 1.25)
@@ -109,7 +119,7 @@ def _responses(fits: dict[str, Fit]) -> Section:
         Exhibit(
             f"figure_{number}",
             f"Figure {number}. {caption}.",
-            responses(series, titles, 2 * (len(series) == 2), "mean"),
+            responses(series, titles, 2 if len(series) == 2 else 0, "mean"),
         )
         for number, (caption, series) in enumerate(figures.items(), 1)
     ]

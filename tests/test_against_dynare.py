@@ -8,6 +8,7 @@ import pytest
 
 import dsgevar
 from support import plain
+from support.inside import problem_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsgevar.Notice")
 
@@ -51,7 +52,7 @@ def test_dsge_var_differs_from_dynare_only_in_counting_the_lags_as_observations(
     expected = ANSWERS["posteriors"]["ds2008 var"]
     posterior = ds2008.posterior(method="var")
     for theta, density, prior in zip(expected["vectors"], expected["log_density"], expected["log_prior"], strict=True):
-        G, W = plain.var_moments(ds2008, dict(zip(posterior.names, theta, strict=True)), posterior._data, 4)
+        G, W = plain.var_moments(ds2008, dict(zip(posterior.names, theta, strict=True)), problem_of(posterior).data, 4)
         assert posterior.log_likelihood(theta) == pytest.approx(plain.var_log_likelihood(G, W, 5, 0.75), abs=1e-4)
         # Four rows of zeros raise T to T + p and leave the data's moments as they are.
         padded = np.vstack([W, np.zeros((4, W.shape[1]))])

@@ -3,23 +3,19 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
 from typer import Argument, Option
 
 import dsgevar
 
 from ..runtime.base.arguments import real_number
 from . import flags
-from .groups import grouped
+from .groups import ModelFlags
 from .output import Output
 
 if TYPE_CHECKING:
-    from ..fit import Fit
-    from ..report.document import Section
-
-app = typer.Typer()
+    from ..report import Report
 
 Draws = Annotated[int, Option(help="Posterior draws to use.")]
 
@@ -32,39 +28,35 @@ class PageFlags:
     overwrite: flags.Overwrite = False
     as_json: flags.AsJson = False
 
-    def show(self, title: str, subtitle: str, sections: list["Section"], default: Path | None) -> None:
-        from ..report import Report
+    def show(self, page: "Report", default: Path | None) -> None:
+        from ..printout.of_report import show_section
+        from ..report.document import sections_of
+
+        output = Output(self.as_json)
+        for section in sections_of(page):
+            show_section(output, section)
+        output.export(page, self.export, self.formats)
+        if path := self.out or default:
+            output.write_report(page, path)
+        output.finish()
+
+    def check(self) -> None:
         from ..runtime.runs.folder import check_replaceable
-        from .show_report import show_export, show_report, show_section
 
         if self.out:
             check_replaceable(self.out, self.overwrite)
-        output, page = Output(self.as_json), Report(title, subtitle, [], [], sections)
-        for section in sections:
-            show_section(output, section)
-        show_export(output, page, self.export, self.formats)
-        if path := self.out or default:
-            show_report(output, page, path)
-        output.finish()
 
-    def show_on(self, fit: "Fit", name: str, *sections: "Section") -> None:
-        default = (fit.path or Path()) / f"{name}.html"
-        self.show(fit.posterior.model.name, fit.posterior._description, list(sections), default)
+    def analyse(self, run: Path, analysis: str, **arguments: Any) -> None:
+        self.check()
+        page = dsgevar.analysis_page(dsgevar.open_run(run), analysis, **arguments)
+        self.show(page, run.expanduser() / f"{analysis}.html")
 
 
-@app.command()
-@grouped
 def smooth(run: flags.RunPath, page: PageFlags, variables: flags.Variables = "", draws: Draws = 500) -> None:
     """The model's variables and shocks in each period of the sample."""
-    from ..report.of_paths import smoothed_section
-
-    fit = dsgevar.open_run(run)
-    smoothed = fit.smooth(flags.read_names(variables), draws)
-    page.show_on(fit, "smooth", smoothed_section(smoothed, fit.posterior.model.long_names))
+    page.analyse(run, "smooth", variables=flags.read_names(variables), draws=draws)
 
 
-@app.command()
-@grouped
 def decompose(
     run: flags.RunPath,
     page: PageFlags,
@@ -73,23 +65,10 @@ def decompose(
     draws: Draws = 500,
 ) -> None:
     """Each shock's part in history, and in the variance of forecast errors."""
-    from ..report.of_paths import history_section, variance_section
-
-    fit, names = dsgevar.open_run(run), flags.read_names(variables)
-    titles, shares = (
-        fit.posterior.model.long_names,
-        fit.variance_decomposition(flags.read_list("--horizons", horizons), names, draws),
-    )
-    page.show_on(
-        fit,
-        "decompose",
-        history_section(fit.shock_decomposition(names, draws), titles),
-        variance_section(shares, titles),
-    )
+    steps = flags.read_list("--horizons", horizons)
+    page.analyse(run, "decompose", horizons=steps, variables=flags.read_names(variables), draws=draws)
 
 
-@app.command()
-@grouped
 def forecast(
     run: flags.RunPath,
     page: PageFlags,
@@ -103,40 +82,19 @@ def forecast(
     draws: Draws = 1000,
 ) -> None:
     """Forecast from the model and from each DSGE-VAR, freely or under conditions."""
-    from ..report.of_paths import forecast_section, sources_of
-
     held = {
         name: [real_number(f"{name} in --condition", x) if x.strip() else math.nan for x in text.split(",")]
         for name, text in (flags.read_pairs("--condition", conditions) or {}).items()
     }
-    fit, arguments = (
-        dsgevar.open_run(run),
-        (horizon, held, flags.read_names(shocks), flags.read_names(variables), draws),
-    )
-    found = sources_of(fit.forecast(*arguments), fit.posterior)
-    for other in map(fit.at_weight, (weight for weight in fit._weights if weight != fit.posterior.weight)):
-        if "DSGE" not in found or len(found) > 1:  # a condition may leave the VARs out
-            found |= {
-                label: x
-                for label, x in sources_of(other.forecast(*arguments), other.posterior).items()
-                if label != "DSGE"
-            }
-    page.show_on(fit, "forecast", forecast_section(found, fit.posterior.model.long_names))
+    names = {"shocks": flags.read_names(shocks), "variables": flags.read_names(variables)}
+    page.analyse(run, "forecast", horizon=horizon, conditions=held, draws=draws, **names)
 
 
-@app.command()
-@grouped
 def predictive(run: flags.RunPath, page: PageFlags, draws: Draws = 500) -> None:
     """Prior and posterior predictive checks: the data beside data that the model makes up."""
-    from ..report.of_paths import predictive_section
-
-    fit = dsgevar.open_run(run)
-    tables = {"prior": fit.posterior.prior_predictive_check(draws, fit.seed)} if fit.posterior._prior.proper else {}
-    page.show_on(fit, "predictive", predictive_section(tables | {"posterior": fit.predictive_check(draws)}))
+    page.analyse(run, "predictive", draws=draws)
 
 
-@app.command()
-@grouped
 def score(
     run: flags.RunPath,
     page: PageFlags,
@@ -149,17 +107,11 @@ def score(
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Score recursive out-of-sample forecasts of the DSGE model, DSGE-VARs and the Minnesota VAR."""
-    from ..report.of_paths import score_section
-
-    fit, weights = dsgevar.open_run(run), None if weight is None else flags.read_list("--weight", weight)
-    scores = fit.posterior.score_forecasts(
-        start, horizon, weights=weights, lags=lags, draws=draws, seed=fit.seed, workers=workers, scheduler=scheduler
-    )
-    page.show_on(fit, "score", score_section(scores, fit.posterior.model.long_names))
+    weights = None if weight is None else flags.read_list("--weight", weight)
+    rivals = {"weights": weights, "lags": lags, "draws": draws}
+    page.analyse(run, "score", start=start, horizon=horizon, workers=workers, scheduler=scheduler, **rivals)
 
 
-@app.command()
-@grouped
 def identify(
     source: Annotated[
         str, Argument(metavar="MODEL_OR_RUN", help="A model, at its own values; or a run, at its best draw.")
@@ -170,16 +122,11 @@ def identify(
     include_paths: flags.Includes = None,
 ) -> None:
     """Name the parameters that the observables cannot tell apart."""
-    from ..report.of_paths import identification_section
     from ..runtime.runs.folder import MANIFEST
-    from .groups import ModelFlags
 
+    file = ModelFlags(source, changes, defines, include_paths)
     if (Path(source) / MANIFEST).exists():
-        fit = dsgevar.open_run(source)
-        best = dict(zip(fit.posterior.names, fit._best_theta, strict=True))
-        table = fit.posterior.identification(best | (flags.read_numbers("--set", changes) or {}))
-        page.show_on(fit, "identify", identification_section(table))
+        page.analyse(Path(source), "identify", values=file.values)
     else:
-        file = ModelFlags(source, changes, defines, include_paths)
-        model = file.load()
-        page.show(model.name, "At the file's values", [identification_section(model.identification(file.values))], None)
+        page.check()
+        page.show(dsgevar.analysis_page(file.load(), "identify", values=file.values), None)

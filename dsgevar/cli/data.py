@@ -39,7 +39,7 @@ def data(
         _check_destination(out := out.expanduser(), [steps.path, *sources], overwrite)
     frame = follow(steps, sources)
     text = frame.to_csv(float_format="%.10g", lineterminator="\n")
-    output.values = {"dates": list(map(str, frame.index)), "series": frame.to_dict("list")}
+    output.update({"dates": list(map(str, frame.index)), "series": frame.to_dict("list")})
     if out:
         _write(out, text)
         output.value("file", str(out), f"Wrote {out}: {', '.join(frame)}, {frame.index[0]} to {frame.index[-1]}")

@@ -1,7 +1,5 @@
 """The flags that several commands share, and reading their text."""
 
-import itertools
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +8,8 @@ from typer import Argument, Option
 from ..runtime.base.arguments import real_number
 from ..runtime.base.errors import OptionError
 
-_DATA, _SAMPLER = "Data and likelihood (by default, as in the file's estimation)", "Sampler"
+DATA_PANEL = "Data and likelihood (by default, as in the file's estimation)"
+SAMPLER_PANEL = "Sampler"
 
 ModelPath = Annotated[str, Argument(metavar="MODEL", help="A .mod file, or the name of a bundled model.")]
 RunPath = Annotated[Path, Argument(metavar="RUN", help="The folder of a stored run.")]
@@ -32,47 +31,17 @@ Formats = Annotated[str, Option(help="Of pdf, png and svg for figures, csv and t
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler, whose workers do the work.")]
 Workers = Annotated[int | None, Option(help="Threads to use. By default, one for each core.")]
 
-Data = Annotated[Path | None, Option(help="A CSV, Excel, .mat or .m file with the observables.", rich_help_panel=_DATA)]
-Method = Annotated[str | None, Option(help="dsge, var, policy-var or narrative-var.", rich_help_panel=_DATA)]
-Weight = Annotated[
-    str | None,
-    Option(help="The weight of the DSGE prior in a VAR, or inf. A list, 0.5,1,2, tries each.", rich_help_panel=_DATA),
+Data = Annotated[
+    Path | None, Option(help="A CSV, Excel, .mat or .m file with the observables.", rich_help_panel=DATA_PANEL)
 ]
-IdentificationWeight = Annotated[
-    str | None,
-    Option(help="For narrative-var: the weight on the VAR's covariance. A list tries each.", rich_help_panel=_DATA),
-]
-Lags = Annotated[int | None, Option(help="The VAR's lags.", rich_help_panel=_DATA)]
-Sample = Annotated[str | None, Option(help="Dates (1982Q4:2005Q4) or rows (71:230).", rich_help_panel=_DATA)]
-Presample = Annotated[int | None, Option(help="First rows that are not scored.", rich_help_panel=_DATA)]
-Minnesota = Annotated[
-    str | None,
-    Option(metavar="[LAMBDAS]", help="Add the Minnesota prior; by default 0.1,3.1,5,1,1.", rich_help_panel=_DATA),
-]
-Tau = Annotated[int | None, Option(help="With a unit root: start a VAR's moments so far back.", rich_help_panel=_DATA)]
-LikInit = Annotated[int | None, Option(help="The first state: 1 stationary, 2 wide, 3 diffuse.", rich_help_panel=_DATA)]
-XlsSheet = Annotated[str | None, Option(help="A workbook's sheet, by name or number.", rich_help_panel=_DATA)]
-XlsRange = Annotated[str | None, Option(help="A sheet's cells, as in B1:F200.", rich_help_panel=_DATA)]
+Sample = Annotated[str | None, Option(help="Dates (1982Q4:2005Q4) or rows (71:230).", rich_help_panel=DATA_PANEL)]
+Presample = Annotated[int | None, Option(help="First rows that are not scored.", rich_help_panel=DATA_PANEL)]
+XlsSheet = Annotated[str | None, Option(help="A workbook's sheet, by name or number.", rich_help_panel=DATA_PANEL)]
+XlsRange = Annotated[str | None, Option(help="A sheet's cells, as in B1:F200.", rich_help_panel=DATA_PANEL)]
 
-Draws = Annotated[int | None, Option(help="Posterior draws to keep. By default, 4000.", rich_help_panel=_SAMPLER)]
-Seed = Annotated[int | None, Option(help="Fixes the draws. By default, a new one.", rich_help_panel=_SAMPLER)]
-Sampler = Annotated[str | None, Option(help="smc (the default), rwm, random-blocks or mode.", rich_help_panel=_SAMPLER)]
-Evidence = Annotated[str | None, Option(help="For narrative-var: chib or bridge.", rich_help_panel=_SAMPLER)]
-Particles = Annotated[int | None, Option(help="For smc.", rich_help_panel=_SAMPLER)]
-Chains = Annotated[int | None, Option(help="For rwm and random-blocks.", rich_help_panel=_SAMPLER)]
-Thin = Annotated[int | None, Option(help="Steps or sweeps between kept draws.", rich_help_panel=_SAMPLER)]
-
-
-def with_optional_values(arguments: list[str]) -> list[str]:
-    """typer has no flag whose value may be left out."""
-    return [
-        "--minnesota=" if word == "--minnesota" and not re.match(r"[\d.]+,|no$", following) else word
-        for word, following in itertools.pairwise([*arguments, ""])
-    ]
-
-
-def read_minnesota(text: str | None) -> bool | list[float] | None:
-    return None if text is None else text != "no" and (not text or read_list("--minnesota", text))
+Draws = Annotated[int | None, Option(help="Posterior draws to keep. By default, 4000.", rich_help_panel=SAMPLER_PANEL)]
+Seed = Annotated[int | None, Option(help="Fixes the draws. By default, a new one.", rich_help_panel=SAMPLER_PANEL)]
+Thin = Annotated[int | None, Option(help="Steps or sweeps between kept draws.", rich_help_panel=SAMPLER_PANEL)]
 
 
 def read_names(text: str) -> list[str]:

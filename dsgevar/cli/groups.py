@@ -4,15 +4,15 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import dsgevar
 
 from . import flags
+from .declared import method_flags, read_method_flags, sampler_flags
 
 if TYPE_CHECKING:
-    from ..estimation.setup import Request
     from ..model import Model
 
 
@@ -24,9 +24,8 @@ class ModelFlags:
     include_paths: flags.Includes = None
 
     def load(self) -> "Model":
-        return dsgevar.load(
-            self.model, defines=flags.read_defines(self.defines), include_paths=self.include_paths or ()
-        )
+        defines = flags.read_defines(self.defines)
+        return dsgevar.load(self.model, defines=defines, include_paths=self.include_paths or ())
 
     @property
     def values(self) -> dict[str, float] | None:
@@ -36,74 +35,76 @@ class ModelFlags:
 @dataclass(frozen=True)
 class DataFlags:
     data: flags.Data = None
-    method: flags.Method = None
-    weight: flags.Weight = None
-    identification_weight: flags.IdentificationWeight = None
-    lags: flags.Lags = None
+    declared: dict[str, Any] = field(default_factory=dict, metadata={"flags": method_flags})
     sample: flags.Sample = None
     presample: flags.Presample = None
-    minnesota: flags.Minnesota = None
-    tau: flags.Tau = None
-    lik_init: flags.LikInit = None
     xls_sheet: flags.XlsSheet = None
     xls_range: flags.XlsRange = None
 
-    def request(self, model: "Model", values: dict[str, float] | None) -> "Request":
-        """With the first of a list of weights."""
-        from ..estimation.setup import Request
-        from ..setup.values import read_changes
-
-        given: dict[str, Any] = vars(self) | {name: weights[0] for name, weights in self._weights.items()}
-        given["minnesota"] = flags.read_minnesota(self.minnesota)
-        return Request(**given, changes=read_changes(model._spec, values))
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """Those of `Model.posterior`."""
+        return _plain_fields(self) | read_method_flags(self.declared)[0]
 
     @property
-    def grid(self) -> dict[str, list[float]]:
-        """The lists of several weights, under their names in `Posterior.estimate`."""
-        return {f"{name}s": weights for name, weights in self._weights.items() if len(weights) > 1}
-
-    @property
-    def _weights(self) -> dict[str, list[float]]:
-        texts = {"weight": self.weight, "identification_weight": self.identification_weight}
-        return {name: flags.read_list(f"--{name.replace('_', '-')}", x) for name, x in texts.items() if x is not None}
+    def grid(self) -> dict[str, Any]:
+        """The lists of several values, under their names in `Posterior.estimate`."""
+        return read_method_flags(self.declared)[1]
 
 
 @dataclass(frozen=True)
 class RunFlags:
-    """Apart from `out`, they are the arguments of `Posterior.estimate`."""
-
     out: flags.Destination = None
     overwrite: flags.Overwrite = False
     resume: flags.Resume = False
     draws: flags.Draws = None
     seed: flags.Seed = None
-    sampler: flags.Sampler = None
-    particles: flags.Particles = None
-    chains: flags.Chains = None
-    thin: flags.Thin = None
-    evidence: flags.Evidence = None
+    declared: dict[str, Any] = field(default_factory=dict, metadata={"flags": sampler_flags})
     workers: flags.Workers = None
     scheduler: flags.Scheduler = None
 
-    def sampling(self, data: DataFlags) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "out"} | data.grid
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """Those of `Posterior.estimate` that are given."""
+        return {name: value for name, value in (_plain_fields(self) | self.declared).items() if value is not None}
+
+
+def _plain_fields(record: Any) -> dict[str, Any]:
+    return {name: value for name, value in vars(record).items() if name != "declared"}
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of each record among the parameters, and hand the command the records."""
     parameters = inspect.signature(command).parameters.values()
     records: dict[str, Any] = {p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)}
-    flat = [
-        q
-        for p in parameters
-        for q in (inspect.signature(p.annotation).parameters.values() if p.name in records else [p])
-    ]
+    flat = []
+    for parameter in parameters:
+        flat += _flags_of(records[parameter.name]) if parameter.name in records else [parameter]
 
     @functools.wraps(command)
     def call(**given: Any) -> None:
-        built = {name: kind(*(given.pop(f.name) for f in dataclasses.fields(kind))) for name, kind in records.items()}
+        built = {name: _take_record(kind, given) for name, kind in records.items()}
         command(**built, **given)
 
     call.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
     call.__annotations__ = {p.name: p.annotation for p in flat}
     return call
+
+
+def _flags_of(kind: Any) -> list[inspect.Parameter]:
+    parameters = inspect.signature(kind).parameters
+    found: list[inspect.Parameter] = []
+    for each in dataclasses.fields(kind):
+        found += each.metadata["flags"]() if "flags" in each.metadata else [parameters[each.name]]
+    return found
+
+
+def _take_record(kind: Any, given: dict[str, Any]) -> Any:
+    """Its flags are removed from `given`."""
+    values = {}
+    for each in dataclasses.fields(kind):
+        if "flags" in each.metadata:
+            values[each.name] = {flag.name: given.pop(flag.name) for flag in each.metadata["flags"]()}
+        else:
+            values[each.name] = given.pop(each.name)
+    return kind(**values)

@@ -1,35 +1,45 @@
 """Printing results: as they come for people, or gathered into one JSON object."""
 
 import json
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..runtime.base.plain_json import plain_json
-from ..tables import as_text
+from ..printout.printout import Printout
+from . import flags
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from ..report import Report
 
 
-class Output:
+class Output(Printout):
     def __init__(self, as_json: bool) -> None:
-        self.as_json = as_json
-        self.values: dict[str, Any] = {}
+        super().__init__()
+        self._as_json = as_json
+        self._printed = 0
 
-    def text(self, text: str = "") -> None:
-        if not self.as_json:
-            print("".join(c if c.isprintable() or c == "\n" else " " for c in text), flush=True)
+    def flush(self) -> None:
+        """Show people what there is so far, before something slow."""
+        if not self._as_json:
+            lines = self.lines(self._printed)
+            self._printed += len(lines)
+            for line in lines:
+                print(line, flush=True)
 
-    def value(self, key: str, value: Any, text: str | None = None) -> None:
-        self.values[key] = value
-        if text is not None:
-            self.text(text)
+    def update(self, values: dict[str, Any]) -> None:
+        for key, value in values.items():
+            self.value(key, value)
 
-    def table(self, key: str, title: str, frame: "pd.DataFrame", digits: int = 4) -> None:
-        """In JSON a table maps each row's name to its cells, or lists its rows if they have several names."""
-        named = frame.index.nlevels == 1
-        self.values[key] = frame.to_dict("index") if named else frame.reset_index().to_dict("records")
-        self.text(f"\n{title}\n{as_text(frame, digits)}")
+    def write_report(self, report: "Report", path: Path) -> None:
+        self.flush()
+        self.value("report", str(path), f"\nReport: {report.write(path)}")
+
+    def export(self, report: "Report", folder: Path | None, formats: str) -> None:
+        if folder:
+            files = [str(path) for path in report.export(folder, flags.read_names(formats))]
+            count = "1 file" if len(files) == 1 else f"{len(files)} files"
+            self.value("files", files, f"Wrote {count} in {folder}")
 
     def finish(self) -> None:
-        if self.as_json:
-            print(json.dumps(plain_json(self.values), indent=2, allow_nan=False))
+        self.flush()
+        if self._as_json:
+            print(json.dumps(self.as_json(), indent=2, allow_nan=False))

@@ -31,9 +31,9 @@ def svar(
     as_json: flags.AsJson = False,
 ) -> None:
     """Estimate a VAR with a flat prior, and identify its shocks by instruments."""
+    from ..printout.of_narrative import show_narrative
     from ..runtime.runs.folder import check_replaceable
-    from .show_narrative import show_narrative
-    from .show_report import show_report
+    from ..svar import var_of
 
     if out:
         check_replaceable(out.expanduser(), overwrite)
@@ -50,9 +50,9 @@ def svar(
         seed=seed,
         workers=workers,
     )
-    output.value("seed", found.seed, f"Proxy SVAR with a flat prior: {found._description}; seed {found.seed}")
+    output.value("seed", found.seed, f"Proxy SVAR with a flat prior: {var_of(found).describe()}; seed {found.seed}")
     show_narrative(output, found, irf, unit)
     output.value("doubts", found.doubts)
     if out:
-        show_report(output, found.report(), out)
+        output.write_report(found.report(), out)
     output.finish()

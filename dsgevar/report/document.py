@@ -13,10 +13,10 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import __version__
-from ..runtime.base.arguments import one_of
+from ..runtime.base.arguments import name_list, one_of
 from ..runtime.base.cache import write_atomically
 from ..runtime.base.errors import RunError
+from ..runtime.base.version import VERSION
 from ..tables import as_csv, as_latex, cells
 from .style import house_style
 
@@ -62,15 +62,6 @@ class Report:
             x.name: x.content for x in exhibits if not isinstance(x.content, Figure)
         }
 
-    def _with_sections(self, more: Sequence[Section]) -> "Report":
-        """Exhibits whose names are taken get a number."""
-        sections = list(self._sections)
-        for section in more:
-            taken = {exhibit.name for earlier in sections for exhibit in earlier.exhibits}
-            suffix = f"_{len(sections)}" * any(exhibit.name in taken for exhibit in section.exhibits)
-            sections.append(replace(section, exhibits=[replace(x, name=x.name + suffix) for x in section.exhibits]))
-        return Report(self.title, self._subtitle, self.findings, self.cautions, sections)
-
     def html(self) -> str:
         """One page that loads nothing and runs no script."""
         environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
@@ -81,7 +72,7 @@ class Report:
             sections=self._sections,
             images={name: base64.b64encode(_rendered(figure, "svg")).decode() for name, figure in self.figures.items()},
             grids={name: cells(table, 3) for name, table in self.tables.items()},
-            version=__version__,
+            version=VERSION,
         )
 
     def write(self, path: str | os.PathLike[str]) -> Path:
@@ -97,7 +88,7 @@ class Report:
         """Write each figure as pdf, png or svg, and each table as csv or tex."""
         place = Path(folder).expanduser()
         files: dict[Path, bytes] = {}
-        for asked in [formats] if isinstance(formats, str) else formats:
+        for asked in name_list(formats):
             form = one_of("format", asked, ("pdf", "png", "svg", "csv", "tex"))
             if form in ("csv", "tex"):
                 convert = as_csv if form == "csv" else as_latex
@@ -111,6 +102,22 @@ class Report:
 
     def _repr_html_(self) -> str:
         return f'<iframe sandbox srcdoc="{html.escape(self.html())}" style="width:100%;height:48em;border:0"></iframe>'
+
+
+def with_sections(report: Report, more: Sequence[Section]) -> Report:
+    """Exhibits whose names are taken get a number."""
+    sections = list(report._sections)
+    for section in more:
+        taken = {exhibit.name for earlier in sections for exhibit in earlier.exhibits}
+        if any(exhibit.name in taken for exhibit in section.exhibits):
+            numbered = [replace(exhibit, name=f"{exhibit.name}_{len(sections)}") for exhibit in section.exhibits]
+            section = replace(section, exhibits=numbered)
+        sections.append(section)
+    return Report(report.title, report._subtitle, report.findings, report.cautions, sections)
+
+
+def sections_of(report: Report) -> list[Section]:
+    return list(report._sections)
 
 
 def _rendered(figure: Figure, form: str) -> bytes:

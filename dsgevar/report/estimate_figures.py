@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter1d
 
-from ..fit import Fit
 from ..runtime.base.arrays import Vector
+from ..runtime.estimation.estimate import Estimate
 from ..runtime.priors.shapes import Marginal
 from .style import BLUE, GREY, LINES, add_legend, panels
 
@@ -16,16 +16,18 @@ _COLUMNS = 5
 _BINS = 160
 
 
-def prior_posterior(fit: Fit, names: list[str]) -> Figure:
-    marginals = dict(zip(fit.posterior.names, fit.posterior._prior.marginals, strict=True))
+def prior_posterior(estimate: Estimate, names: list[str]) -> Figure:
+    marginals = dict(zip(estimate.problem.names, estimate.problem.prior.marginals, strict=True))
     columns = min(_COLUMNS, max(len(names), 2))
     figure, grid = panels(math.ceil(len(names) / columns), columns, 1.0)
     for axes, name in zip(grid.flat, names, strict=False):
-        draws, prior = fit._stack([name]).ravel(), marginals.get(name, Marginal("flat"))
+        draws = estimate.stack([name]).ravel()
+        prior = marginals.get(name, Marginal("flat"))
         low, high = np.quantile(draws, [0.002, 0.995])
         if prior.shape != "flat":
             # The prior may widen the view, but not until the posterior is a spike.
-            reach, (left, right) = 2 * (high - low), prior.quantile(np.array([0.02, 0.95]))
+            reach = 2 * (high - low)
+            left, right = prior.quantile(np.array([0.02, 0.95]))
             low, high = max(min(low, left), low - reach), min(max(high, right), high + reach)
         margin = 0.08 * (high - low) + 1e-9 * (1 + abs(high))
         edges = np.linspace(max(low - margin, prior.support[0]), min(high + margin, prior.support[1]), _BINS + 1)
@@ -51,10 +53,10 @@ def _smoothed(draws: Vector, edges: Vector) -> Vector:
     return gaussian_filter1d(np.histogram(draws, edges)[0] / (len(draws) * step), max(bandwidth / step, 0.5))
 
 
-def diagnostics(fit: Fit, summary: pd.DataFrame) -> Figure:
+def diagnostics(estimate: Estimate, summary: pd.DataFrame) -> Figure:
     figure, ((sizes, ranks),) = panels(1, 2, 2.0)
     worst = summary["ess"].nsmallest(12)[::-1]
-    log_density = np.asarray(fit.draws["sample_stats"]["lp"])
+    log_density = np.asarray(estimate.draws["sample_stats"]["lp"])
     sizes.barh(worst.index, worst, color=BLUE, height=0.6)
     sizes.axvline(log_density.size, color=GREY, linestyle="--", linewidth=0.8)
     sizes.set(title="Smallest effective sample sizes", xlabel=f"of {log_density.size:,} draws")
@@ -76,5 +78,5 @@ def evidence_curve(curve: pd.DataFrame) -> Figure:
     shares.set(ylabel="posterior probability", ylim=(0, 1.08))
     for axes in (levels, shares):
         axes.set_xticks(places, labels)
-        axes.set_xlabel("weight of the DSGE prior")
+        axes.set_xlabel("weight of the DSGE prior" if curve.index.name == "weight" else curve.index.name)
     return figure

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..fit import Fit
-from ..policy.grid import LEAST_REGRET
-from ..policy.ranking import Ranking, describe_rule
 from ..runtime.base.errors import listing
-
-INVERTIBLE_BELOW = 1 - 1e-6
+from ..runtime.estimation.estimate import Estimate
+from ..runtime.methods.kalman.dynamics import INVERTIBLE_BELOW
+from ..runtime.policy.grid import LEAST_REGRET
+from ..runtime.policy.ranking import Ranking, describe_rule
 
 
 class Remarks(NamedTuple):
@@ -20,21 +19,28 @@ class Remarks(NamedTuple):
     cautions: list[str]
 
 
-def on_evidence(fit: Fit) -> Remarks:
-    remarks, curve = Remarks([], list(fit.doubts)), fit.evidence_curve
-    if math.isfinite(fit.log_evidence):
-        error = f", with a standard error of {fit.log_evidence_se:.2g}" if math.isfinite(fit.log_evidence_se) else ""
-        remarks.findings.append(f"The log evidence is {fit.log_evidence:.2f}{error}.")
+def on_evidence(estimate: Estimate) -> Remarks:
+    outcome, curve = estimate.outcome, estimate.evidence_curve
+    remarks = Remarks([], list(outcome.doubts))
+    if math.isfinite(outcome.log_evidence):
+        sentence = f"The log evidence is {outcome.log_evidence:.2f}"
+        if math.isfinite(outcome.log_evidence_se):
+            sentence += f", with a standard error of {outcome.log_evidence_se:.2g}"
+        remarks.findings.append(f"{sentence}.")
     if curve is not None and curve["log_evidence"].notna().any():
-        best = curve["log_evidence"].idxmax()
-        remarks.findings.append(
-            f"The evidence peaks at weight {best:g}, which has posterior probability {curve['probability'][best]:.2f} "
-            "on this grid. The lower that weight, the further the data pull the VAR from the model."
+        axis, best = curve.index.name, curve["log_evidence"].idxmax()
+        probability = curve["probability"][best]
+        sentence = (
+            f"The evidence peaks at {axis} {best:g}, which has posterior probability {probability:.2f} on this grid."
         )
+        if axis == "weight":
+            sentence += " The lower that weight, the further the data pull the VAR from the model."
+        remarks.findings.append(sentence)
         if best in curve.index[[0, -1]] and math.isfinite(best):
-            remarks.cautions.append(f"The best weight, {best:g}, is at an end of the grid. Try weights beyond it.")
-    if (missing := int(np.isnan(fit.posterior._data).sum())) > 0:
-        remarks.cautions.append(f"{missing} of the {fit.posterior._data.size} values in the data are missing.")
+            remarks.cautions.append(f"The best {axis}, {best:g}, is at an end of the grid. Try {axis}s beyond it.")
+    data = estimate.problem.data
+    if missing := int(np.isnan(data).sum()):
+        remarks.cautions.append(f"{missing} of the {data.size} values in the data are missing.")
     return remarks
 
 

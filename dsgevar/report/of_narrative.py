@@ -1,17 +1,17 @@
 """The report on a proxy SVAR, and the sections that a narrative DSGE-VAR adds to the report on an estimate."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from ..narrative.against_model import AgainstModel
-from ..narrative.flat import estimate_flat
-from ..narrative.summaries import agreement, intervals
-from ..narrative.svar import WEAK_BELOW, ProxySvar
-from ..responses.shocks import square_refusal
+from ..runtime.analysis.instruments import agreement, intervals
 from ..runtime.base.arrays import Floats
 from ..runtime.base.errors import DataError, listing
+from ..runtime.base.parallel import start_workers
+from ..runtime.methods.narrative.against_model import AgainstModel
+from ..runtime.methods.narrative.identified import WEAK_BELOW, IdentifiedVar, estimate_flat
 from . import findings, narrative_figures
 from .document import Exhibit, Report, Section
 from .findings import Remarks
@@ -19,27 +19,35 @@ from .response_figures import bands, response_table, responses
 from .style import house_style
 
 _DRAWS = 500
+_HORIZON = 20
 _SOURCES = {"var": "narrative VAR", "dsge": "DSGE", "approximation": "the model's own VAR"}
 
 
-def report_on_svar(svar: ProxySvar) -> Report:
+Titles = Mapping[str, str]
+
+
+def report_on_svar(var: IdentifiedVar, seed: int, doubts: list[str], titles: Titles) -> Report:
     with house_style():
-        sections, remarks = narrative_sections(svar)
-    count = svar.draws.sizes["chain"] * svar.draws.sizes["draw"]
-    subtitle = f"flat prior, {svar._description}; {count:,} draws, seed {svar.seed}"
-    return Report("Proxy SVAR", subtitle, remarks.findings, [*svar.doubts, *remarks.cautions], sections)
+        sections, remarks = narrative_sections(var, seed, doubts, titles)
+    count = var.draws.sizes["chain"] * var.draws.sizes["draw"]
+    subtitle = f"flat prior, {var.describe()}; {count:,} draws, seed {seed}"
+    return Report("Proxy SVAR", subtitle, remarks.findings, [*doubts, *remarks.cautions], sections)
 
 
-def narrative_sections(svar: ProxySvar) -> tuple[list[Section], Remarks]:
+def narrative_sections(
+    var: IdentifiedVar, seed: int, doubts: list[str], titles: Titles
+) -> tuple[list[Section], Remarks]:
+    """`doubts` are those that the report gives already."""
     remarks = Remarks([], [])
-    sections = [] if svar.evidence_map is None else [_evidence(svar.evidence_map, remarks)]
-    sections += [_instruments(svar, remarks), _responses(svar, remarks)]
-    if svar._data.m > svar._data.mz:
-        sections.append(_rules(svar))
-    return [*sections, _history(svar, remarks), _convergence(svar)], remarks
+    sections = [_instruments(var, remarks), _responses(var, seed, doubts, titles, remarks)]
+    if var.data.m > var.data.mz:
+        sections.append(_rules(var, titles))
+    return [*sections, _history(var, titles, remarks), _convergence(var)], remarks
 
 
-def _evidence(table: pd.DataFrame, remarks: Remarks) -> Section:
+def evidence_map_section(table: pd.DataFrame, remarks: Remarks) -> Section:
+    if table.index.names != ["weight", "identification_weight"]:
+        return Section("The grid", exhibits=[Exhibit("evidence", "Log evidence at each point of the grid.", table)])
     if table["log_evidence"].notna().any():
         best = table["log_evidence"].idxmax()
         remarks.findings.append(
@@ -57,8 +65,8 @@ def _evidence(table: pd.DataFrame, remarks: Remarks) -> Section:
     return Section("The weights of the model", exhibits=exhibits)
 
 
-def _instruments(svar: ProxySvar, remarks: Remarks) -> Section:
-    table, joint = svar.strength(), svar._first_stage[1]
+def _instruments(var: IdentifiedVar, remarks: Remarks) -> Section:
+    table, joint = var.strength(), var.first_stage[1]
     shown = [f"{name} {correlation:.2f}" for name, correlation in table["correlation"].items()]
     remarks.findings.append(f"Each instrument's correlation with its shock: {listing(shown)}.")
     text = (
@@ -72,45 +80,51 @@ def _instruments(svar: ProxySvar, remarks: Remarks) -> Section:
     )
     exhibits = [
         Exhibit("instruments", "Each instrument, and its correlation with its shock, with a 90% interval.", table),
-        Exhibit("reliability", caption, intervals(svar.reliability())),
+        Exhibit("reliability", caption, intervals(var.reliability(2 * _DRAWS))),
     ]
     return Section("Instruments", text, exhibits)
 
 
-def _responses(svar: ProxySvar, remarks: Remarks) -> Section:
-    paths = svar.irf(draws=_DRAWS)
+def _responses(var: IdentifiedVar, seed: int, doubts: list[str], titles: Titles, remarks: Remarks) -> Section:
+    paths = var.irf(_HORIZON, _DRAWS)
     series = {label: bands(paths[key]) for key, label in _SOURCES.items() if key in paths}
     if "least_squares" in paths:
         series["least squares"] = bands(paths["least_squares"].expand_dims("draw"))
     caption = "Responses to shocks of one standard deviation, in the data's units: posterior medians and 90% bands."
-    exhibits, text = [Exhibit("responses", caption, responses(series, svar._titles))], ""
-    if isinstance(svar, AgainstModel):
-        share = svar._not_invertible()
+    exhibits = [Exhibit("responses", caption, responses(series, titles))]
+    text = ""
+    if isinstance(var, AgainstModel):
+        share = var.share_not_invertible()
         if math.isnan(share):
-            text = f"Invertibility fails, or cannot be checked: {square_refusal(svar._posterior)}."
+            text = f"Invertibility fails, or cannot be checked: {var.model.problem.why_not_square}."
         else:
             text = f"The model fails the test of invertibility in {share:.1%} of the draws, which are kept."
-        (remarks.findings if share <= 0.01 else remarks.cautions).append(text)
-        for mine, theirs in zip(remarks, findings.on_responses(paths, None), strict=True):
-            mine += theirs
+        if share <= 0.01:
+            remarks.findings.append(text)
+        else:
+            remarks.cautions.append(text)
+        found, cautions = findings.on_responses(paths, None)
+        remarks.findings.extend(found)
+        remarks.cautions.extend(cautions)
         try:
-            flat = estimate_flat(svar._data, svar._labels, (2 * _DRAWS, 5), svar.seed, None, progress=False)
+            with start_workers() as workers:
+                flat = estimate_flat(var.data, var.labels, 2 * _DRAWS, 5, seed, workers)
         except DataError as reason:
             remarks.cautions.append(f"The VAR with a flat prior is left out: {reason.cause}.")
         else:
-            remarks.cautions.extend(f"With a flat prior: {doubt}" for doubt in flat.doubts if doubt not in svar.doubts)
-            signs = np.sign(np.median(svar._model_side(paths["draw"].values).signs, axis=(0, 1)))
-            series["flat prior"] = bands(flat.irf()["var"] * signs)
+            remarks.cautions.extend(f"With a flat prior: {doubt}" for doubt in flat.doubts() if doubt not in doubts)
+            signs = np.sign(np.median(var.model_side(paths["draw"].values).signs, axis=(0, 1)))
+            series["flat prior"] = bands(flat.irf(_HORIZON, 2 * _DRAWS)["var"] * signs)
             pair = {label: series[label] for label in (_SOURCES["var"], "flat prior")}
             caption = "What the model adds: the same responses against those of the VAR with a flat prior."
-            exhibits.append(Exhibit("flat_responses", caption, responses(pair, svar._titles)))
+            exhibits.append(Exhibit("flat_responses", caption, responses(pair, titles)))
     exhibits.append(Exhibit("response_bands", "The responses in numbers", response_table(series), folded=True))
     return Section("Narrative responses", text, exhibits)
 
 
-def _rules(svar: ProxySvar) -> Section:
-    found = svar.rules()
-    figure = narrative_figures.rules({_SOURCES[str(key)]: bands(x) for key, x in found.items()}, svar._titles)
+def _rules(var: IdentifiedVar, titles: Titles) -> Section:
+    found = var.rules(2 * _DRAWS)
+    figure = narrative_figures.rules({_SOURCES[str(key)]: bands(x) for key, x in found.items()}, titles)
     caption = "Each policy variable's reaction within the period to the other variables: medians and 90% intervals."
     exhibits = [
         Exhibit("rules", caption, figure),
@@ -119,10 +133,10 @@ def _rules(svar: ProxySvar) -> Section:
     return Section("Implied policy rules", exhibits=exhibits)
 
 
-def _history(svar: ProxySvar, remarks: Remarks) -> Section:
-    shocks = svar.shocks(_DRAWS // 2)
+def _history(var: IdentifiedVar, titles: Titles, remarks: Remarks) -> Section:
+    shocks = var.shocks(_DRAWS // 2)
     medians = {_SOURCES[str(key)]: x.median("draw") for key, x in shocks.items()}
-    figure = narrative_figures.history(medians, 1.0 - svar._data.gaps, svar._titles)
+    figure = narrative_figures.history(medians, 1.0 - var.data.gaps, titles)
     exhibits = [Exhibit("historical_shocks", "Posterior medians of the identified shocks.", figure)]
     if "dsge" in shocks:
         table = agreement(shocks)
@@ -135,9 +149,9 @@ def _history(svar: ProxySvar, remarks: Remarks) -> Section:
     return Section("Historical shocks", exhibits=exhibits)
 
 
-def _convergence(svar: ProxySvar) -> Section:
-    data = svar._data
-    B, V = (x[:, :1000] for x in svar._matrices)
+def _convergence(var: IdentifiedVar) -> Section:
+    data = var.data
+    B, V = (x[:, :1000] for x in var.matrices)
     companion = np.tile(np.eye(data.k - 1, k=-data.m), (*B.shape[:2], 1, 1))
     companion[:, :, : data.m] = B[:, :, 1:, : data.m].mT
     statistics: dict[str, Floats] = {
@@ -145,13 +159,13 @@ def _convergence(svar: ProxySvar) -> Section:
         "Frobenius norm of the covariance": np.linalg.norm(V, axis=(2, 3)),
         "log likelihood": np.array([data.log_likelihood(*chain) for chain in zip(B, V, strict=True)]),
     }
-    B, V = svar._matrices
+    B, V = var.matrices
     groups = {
         "coefficients": B[..., : data.m].reshape(*B.shape[:2], -1),
         "covariance": V[..., *np.tril_indices(data.q)],
     }
-    if isinstance(svar, AgainstModel):
-        groups["the model's parameters"] = svar._fit._theta
+    if isinstance(var, AgainstModel):
+        groups["the model's parameters"] = var.model.draws.chains
     caption = (
         "Running means in the first chain, less the mean of its first half and in units of that half's standard "
         "deviation. They should flatten near zero."

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 import xarray as xr
 
-from ..posterior import Posterior
+from ..runtime.analysis.forecasts import sources_in
 from . import path_figures
 from .document import Exhibit, Section
 from .response_figures import bands
@@ -16,10 +16,12 @@ Titles = Mapping[str, str]
 
 @house_style()
 def smoothed_section(smoothed: xr.Dataset, titles: Titles) -> Section:
-    exhibits, how = [], _how(smoothed)
+    exhibits = []
+    how = _how(smoothed)
     for name, paths in smoothed.items():
         if paths.size:
-            series, what = _summed_up(paths), f"Smoothed {str(name).replace('_', ' ')}"
+            series = _summed_up(paths)
+            what = f"Smoothed {str(name).replace('_', ' ')}"
             figure = path_figures.fans({"smoothed": series}, titles)
             exhibits.append(Exhibit(f"smoothed_{name}", what + how + _cut(paths.shape[-1]), figure))
             exhibits.append(Exhibit(f"smoothed_{name}", what, _table(series), folded=True))
@@ -29,9 +31,9 @@ def smoothed_section(smoothed: xr.Dataset, titles: Titles) -> Section:
 @house_style()
 def history_section(parts: xr.DataArray, titles: Titles) -> Section:
     series = _summed_up(parts)
-    caption = "What each shock has added to the deviation from steady state" + ", on average over the posterior" * (
-        "draw" in parts.dims
-    )
+    caption = "What each shock has added to the deviation from steady state"
+    if "draw" in parts.dims:
+        caption += ", on average over the posterior"
     figure = path_figures.stacked(series["mean"], titles, total=True)
     return Section(
         "Historical decomposition",
@@ -55,10 +57,9 @@ def variance_section(shares: xr.DataArray, titles: Titles) -> Section:
     )
 
 
-def sources_of(paths: xr.Dataset, posterior: Posterior) -> dict[str, tuple[xr.Dataset, str]]:
-    weight = "estimated weight" if posterior.weight is None else f"{posterior.weight:g}"
-    labels = {"var": f"DSGE-VAR({weight})" if posterior.weight != 0 else "Minnesota VAR", "dsge": "DSGE"}
-    return {label: (paths, source) for source, label in labels.items() if source in paths}
+def sources_of(paths: xr.Dataset, label: str) -> dict[str, tuple[xr.Dataset, str]]:
+    """`label` is that of the method's own dynamics, which come first."""
+    return {"DSGE" if source == "dsge" else label: (paths, source) for source in reversed(sources_in(paths))}
 
 
 @house_style()
@@ -158,4 +159,4 @@ def _how(paths: xr.Dataset) -> str:
 
 
 def _cut(count: int) -> str:
-    return f" The figure shows the first {path_figures.MOST_PANELS}." * (count > path_figures.MOST_PANELS)
+    return f" The figure shows the first {path_figures.MOST_PANELS}." if count > path_figures.MOST_PANELS else ""

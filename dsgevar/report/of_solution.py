@@ -1,7 +1,7 @@
 """The report on a model that is solved but not estimated."""
 
-from ..model import Model
 from ..runtime.base.errors import listing
+from ..runtime.solving.program import Program
 from ..solution import Solution
 from .document import Exhibit, Report, Section
 from .response_figures import bands, responses
@@ -11,9 +11,11 @@ _VARIABLES_IN_FIGURE = 5
 _MOST_VARIABLES, _MOST_SHOCKS = 15, 8
 
 
-def report_on_solution(model: Model, solution: Solution, variables: list[str], horizon: int) -> Report:
-    names, moments = variables or model.variables, solution.moments()
-    findings, cautions = ["The model has a unique stable solution."], []
+def report_on_solution(program: Program, solution: Solution, variables: list[str], horizon: int) -> Report:
+    names = variables or program.variables
+    moments = solution.moments()
+    findings = ["The model has a unique stable solution."]
+    cautions = []
     if drifting := list(moments.index[moments["sd"].isna()]):
         cautions.append(f"These variables have a unit root, and so no moments: {listing(drifting)}.")
     tables = [
@@ -34,7 +36,7 @@ def report_on_solution(model: Model, solution: Solution, variables: list[str], h
         for start in range(0, min(len(names), _MOST_VARIABLES), _VARIABLES_IN_FIGURE):
             with house_style():
                 figure = responses(
-                    {"DSGE": shown.sel(variable=names[start : start + _VARIABLES_IN_FIGURE])}, model.long_names, 0
+                    {"DSGE": shown.sel(variable=names[start : start + _VARIABLES_IN_FIGURE])}, program.long_names, 0
                 )
             name = f"responses_{len(sections[-1].exhibits) + 1}"
             sections[-1].exhibits.append(Exhibit(name, "Responses to shocks of one standard deviation.", figure))
@@ -42,4 +44,4 @@ def report_on_solution(model: Model, solution: Solution, variables: list[str], h
             cautions.append(
                 f"The figures stop at {_MOST_VARIABLES} variables and {_MOST_SHOCKS} shocks; `solve` prints all."
             )
-    return Report(model.name, "Solved at the file's values", findings, cautions, sections)
+    return Report(program.name, "Solved at the file's values", findings, cautions, sections)

@@ -63,7 +63,8 @@ def intervals(tables: Mapping[str, pd.DataFrame]) -> Figure:
     figure, grid = panels(1, len(statistics), 0.6 + 0.17 * min(like.index.get_level_values(0).value_counts().max(), 45))
     for axes, statistic in zip(grid[0], statistics, strict=True):
         for number, (label, table) in enumerate(tables.items()):
-            rows, colour = table.loc[statistic].head(45), (ORANGE, BLUE)[label == "posterior"]
+            rows = table.loc[statistic].head(45)
+            colour = BLUE if label == "posterior" else ORANGE
             heights = np.arange(len(rows)) + 0.25 * (number - (len(tables) - 1) / 2)
             axes.hlines(heights, rows["q05"], rows["q95"], color=colour, linewidth=2, label=f"{label}, 90%")
         axes.plot(rows["data"], range(len(rows)), "k|", markersize=9, label="data")

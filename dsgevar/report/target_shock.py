@@ -13,10 +13,8 @@ _REFERENCE = "reference VAR"
 
 def target_shock_section(paths: xr.Dataset, titles: Mapping[str, str]) -> Section:
     """`paths` is a result of `Fit.target_responses`."""
-    target, labels = (
-        paths.attrs["target"],
-        {"reference": _REFERENCE, "dsge": "DSGE", "var": f"DSGE-VAR({paths.attrs['weight']:g})"},
-    )
+    target = paths.attrs["target"]
+    labels = {"reference": _REFERENCE, "dsge": "DSGE", "var": paths.attrs["label"]}
     series = {
         label: bands(paths[key].expand_dims(shock=[paths.attrs["shock"]]))
         for key, label in labels.items()

@@ -6,15 +6,15 @@ import numpy as np
 
 from ..modelspec.matlab.saved import read_saved
 from ..modelspec.matlab.tokens import MatlabFault
-from ..modelspec.spec import Estimated, ModelSpec
+from ..modelspec.spec import Estimated
 from ..runtime.base.errors import DataError, OptionError, listing, notify
 from ..runtime.base.text import read_bytes
+from ..runtime.solving.program import Program
 from .sources import find_file
-from .values import input_name
 
 
 def read_mode(
-    spec: ModelSpec, rows: tuple[Estimated, ...], name: str, folder: Path, must_exist: bool
+    program: Program, rows: tuple[Estimated, ...], name: str, folder: Path, must_exist: bool
 ) -> dict[str, float]:
     places = [folder, Path.cwd(), folder / name.removesuffix(".mat").removesuffix("_mode") / "Output"]
     path = find_file(name, places, (".mat",))
@@ -33,9 +33,9 @@ def read_mode(
         ) from None
 
     if "parameter_names" in saved:
-        names = [_own_name(spec, str(name).strip()) for name in np.ravel(saved["parameter_names"])]
+        names = [_own_name(program, str(name).strip()) for name in np.ravel(saved["parameter_names"])]
     else:
-        names = [row.name for row in sorted(rows, key=lambda row: _dynare_rank(spec, row.name))]
+        names = [row.name for row in sorted(rows, key=lambda row: _dynare_rank(program, row.name))]
     if len(names) != len(vector):
         cause = f"{path} holds {len(vector)} values without names, and {len(rows)} parameters are estimated"
         raise DataError(cause, "It belongs to another model. Remove mode_file.")
@@ -45,16 +45,19 @@ def read_mode(
     return {row.name: found[row.name] for row in rows if row.name in found}
 
 
-def _own_name(spec: ModelSpec, name: str) -> str:
+def _own_name(program: Program, name: str) -> str:
     for spelling in (name, f"stderr {name}", name.replace("SE_EOBS_", "SE_").replace("CC_", "corr_", 1)):
         try:
-            return input_name(spec, spelling)
+            return program.input_name(spelling)
         except OptionError:
             continue
     return name
 
 
-def _dynare_rank(spec: ModelSpec, name: str) -> int:
+def _dynare_rank(program: Program, name: str) -> int:
     """Dynare lists the sizes of shocks and of measurement errors, then the correlations of each, then parameters."""
     kind, _, first = name.partition(",")[0].partition(" ")
-    return {"stderr": 0, "corr": 2}[kind] + (first not in spec.shocks) if kind in ("stderr", "corr") and first else 4
+    if kind not in ("stderr", "corr") or not first:
+        return 4
+    rank = 0 if kind == "stderr" else 2
+    return rank if first in program.shocks else rank + 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -22,10 +22,6 @@ from .syntax import parse
 from .tokens import MatlabFault, Token, take_statement
 from .values import Handle, NeedsUnknown, Unknown
 
-if TYPE_CHECKING:
-    from ..workspace import Workspace
-
-
 # Commands compute most of oo_ anew. These fields are read by later commands, with the statements that read them.
 _FORECASTS = ("forecast", "conditional_forecast")
 _SMOOTHERS = ("calib_smoother", "shock_decomposition", "conditional_forecast", "identification")
@@ -41,7 +37,8 @@ _READERS_OF_RESULTS = {
 
 
 class ModelScript(Script):
-    def __init__(self, space: "Workspace", files: Files) -> None:
+    def __init__(self, space: Any, files: Files) -> None:
+        """`space` is the Workspace that owns this script."""
         super().__init__(files)
         self._space = space
         self._spec = space.spec
@@ -191,7 +188,7 @@ class ModelScript(Script):
             raise MatlabFault(f"'{name}' is not a parameter. {suggest(name, self._spec.parameters)}".strip(". "))
         return values.text(name)
 
-    def _column(self, names: Any, space: "Workspace") -> Any:
+    def _column(self, names: Any, space: Any) -> Any:
         self.reads.update(names if len(names) == 1 else ())
         return self._known(lambda: np.array([[space.value_of(Name(self.at, name))] for name in names]))
 

@@ -14,7 +14,8 @@ import numpy as np
 
 from ..base.arrays import Floats, Matrix, Vector, floats
 from ..base.errors import DataError
-from ..methods.dsge_var.minnesota import Conjugate, Minnesota, conjugate, minnesota_dummies, var_rows
+from ..methods.dsge_var.hyperparameters import Minnesota
+from ..methods.dsge_var.minnesota import Conjugate, conjugate, minnesota_dummies, var_rows
 from ..methods.dsge_var.structural import var_responses
 
 _CHAINS, _BURN_IN = 100, 100

@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Collection, Iterable
+import secrets
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from .errors import OptionError, listing, suggest
@@ -12,7 +13,9 @@ def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> i
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
-        limits = f"at least {least}" + (f" and at most {most:,.0f}" if math.isfinite(most) else "")
+        limits = f"at least {least}"
+        if math.isfinite(most):
+            limits += f" and at most {most:,.0f}"
         raise OptionError(f"{name} cannot be {value!r}", f"Give a whole number, {limits}.")
     return int(value)
 
@@ -45,11 +48,27 @@ def named(name: str, value: Any) -> dict[str, Any]:
     return {str(key): item for key, item in value.items()}
 
 
-def among(kind: str, chosen: Iterable[str] | str, known: list[str]) -> list[str]:
-    """The chosen names, once each; or all that are known, if none is chosen."""
-    names = list(dict.fromkeys([chosen] if isinstance(chosen, str) else chosen))
-    for name in (name for name in names if name not in known):
-        raise OptionError(
-            f"the model has no {kind} '{name}'", suggest(str(name), known, f"It has {listing(known, 30)}.")
-        )
-    return names or known
+def name_list(names: Any) -> list[str]:
+    """From one name, from any collection of names such as a pandas Index, or from None."""
+    if names is None:
+        return []
+    if isinstance(names, str):
+        return [names] if names else []
+    if not isinstance(names, Iterable):
+        raise OptionError(f"{names!r} is not a name", "Give a name, or a list of names.")
+    return [str(name) for name in names]
+
+
+def among(kind: str, chosen: Any, known: Sequence[str], default: Sequence[str] = ()) -> list[str]:
+    """The chosen names, once each. If none is chosen: `default`, or else all that are known."""
+    names = list(dict.fromkeys(name_list(chosen)))
+    for name in names:
+        if name not in known:
+            cure = suggest(name, known, f"It has {listing(known, 30)}.")
+            raise OptionError(f"the model has no {kind} '{name}'", cure)
+    return names or list(default or known)
+
+
+def chosen_seed(seed: Any) -> int:
+    """The seed that is given, or else a new one."""
+    return secrets.randbelow(2**31) if seed is None else whole_number("seed", seed, 0)

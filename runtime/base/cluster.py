@@ -34,7 +34,7 @@ class ClusterWorkers(Workers):
 
     def each(self, jobs: Iterable[Callable[[], R]]) -> Iterator[R]:
         """Side by side, because the few chains of one job would leave a cluster idle."""
-        futures = [self._executor.submit(job) for job in jobs]
+        futures = [self.executor.submit(job) for job in jobs]
         return (futures.pop(0).result() for _ in range(len(futures)))
 
     def map(self, function: Callable[[T], R], tasks: Iterable[T], label: str = "") -> list[R]:

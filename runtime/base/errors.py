@@ -1,9 +1,17 @@
 """The errors and warnings that users can cause."""
 
 import difflib
+import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+
+from .advice import in_users_terms
+
+_PACKAGE = __name__.partition(".")[0]
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected notices", default=None)
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,7 @@ class Error(Exception):
     """The base of every error that a user can cause."""
 
     def __init__(self, cause: str, cure: str = "", place: Place | None = None) -> None:
+        cure = in_users_terms(cure)
         super().__init__(cause, cure, place)
         self.cause = cause
         self.cure = cure
@@ -70,7 +79,34 @@ class Notice(UserWarning):
 
 
 def notify(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=3)
+    """Every warning goes this way. It points at the user's own line, however deep in dsgevar it arises."""
+    message, collected = in_users_terms(message), _COLLECTED.get()
+    if collected is None:
+        warnings.warn(message, Notice, stacklevel=_depth_of_caller())
+    elif message not in collected:
+        collected.append(message)
+
+
+@contextmanager
+def collected_notices() -> Iterator[list[str]]:
+    """Gather this thread's notices in a list, in place of showing them."""
+    collected: list[str] = []
+    token = _COLLECTED.set(collected)
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(token)
+
+
+def _depth_of_caller() -> int:
+    """The level, counted from `notify`, of the frame that called into dsgevar."""
+    frame, depth, outermost = inspect.currentframe(), 0, 0
+    while frame:
+        if str(frame.f_globals.get("__name__")).partition(".")[0] == _PACKAGE:
+            outermost = depth
+        frame = frame.f_back
+        depth += 1
+    return outermost + 1
 
 
 def suggest(name: str, known: Iterable[str], otherwise: str = "") -> str:

@@ -49,12 +49,12 @@ def blocks(count: int, size: int) -> list[slice]:
 
 @dataclass(frozen=True)
 class Workers:
-    _executor: ThreadPoolExecutor
+    executor: ThreadPoolExecutor
     progress: Progress
 
     def map(self, function: Callable[[T], R], tasks: Iterable[T], label: str = "") -> list[R]:
         """The results in the order of the tasks. With a label, progress is reported as they finish."""
-        futures = [self._executor.submit(function, task) for task in tasks]
+        futures = [self.executor.submit(function, task) for task in tasks]
         results = []
         for future in futures:
             results.append(future.result())

@@ -1,6 +1,7 @@
 """What every sampler returns."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..base.arrays import Floats, Indices, Vector
 from .target import Points, Target
@@ -21,6 +22,7 @@ class Sample:
     details: dict[str, float] = field(default_factory=dict)
     doubts: tuple[str, ...] = ()  # reasons to distrust the result, as sentences
     mode: Vector | None = None
+    latent: Any = None  # the other unknowns of a Gibbs sampler, for its method to label
 
 
 def as_chains(target: Target, points: Points, chains: int) -> tuple[Floats, Floats, Floats]:

@@ -11,15 +11,17 @@ import pytest
 
 import dsgevar
 from dsgevar.compiler import display
+from dsgevar.model import file_of
 from dsgevar.runtime.solving.compiled import Block
 from dsgevar.runtime.solving.steady import settled_coefficients
 from support.caches import copy_cache
+from support.inside import compiled_of, spec_of
 from support.texts import AR1, linear
 
 
 def rule_of(model):
-    compiled = model._compiled
-    coefficients = settled_coefficients(compiled, model._inputs(model._spec.own_settings, None))
+    compiled = compiled_of(model)
+    coefficients = settled_coefficients(compiled, file_of(model).inputs(spec_of(model).own_settings, None))
     return compiled.matrix(Block.RULE, coefficients), compiled.matrix(Block.RULE_CONSTANT, coefficients).item()
 
 
@@ -33,7 +35,7 @@ def test_the_2008_rule(ds2008):
     slopes, constant = rule_of(ds2008)
     np.testing.assert_allclose(slopes, [[0, 0.15 * 2.75, 0.15 * 4 * 0.13, 0, 0], [0.85, 0, 0, 0, 0]])
     assert constant == pytest.approx(0.15 * (0.99 + 1.5 + 2.51 - 2.75 * 2.51))
-    assert "b2[gap] = 4*psi2*(1 - rho_R)" in display.as_text(ds2008._spec)
+    assert "b2[gap] = 4*psi2*(1 - rho_R)" in display.as_text(spec_of(ds2008))
 
 
 @pytest.mark.parametrize(

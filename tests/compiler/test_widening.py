@@ -7,8 +7,9 @@ import pytest
 from scipy import linalg, stats
 
 import dsgevar
-from dsgevar.estimation.draws import derived_values
+from dsgevar.runtime.estimation.labelling import derived_values
 from support import plain
+from support.inside import problem_of
 from support.texts import linear
 
 TWO = linear(
@@ -25,7 +26,7 @@ def widened(load_text, statement, text=TWO):
 
 
 def var_of(posterior, theta, lags):
-    found = derived_values(posterior, theta)
+    found = derived_values(problem_of(posterior), theta)
     Phi = [[found[f"{name} on {source}(-{lag})"] for name in "ab"] for lag in range(1, lags + 1) for source in "ab"]
     sds, correlation = np.array([found["a innovation sd"], found["b innovation sd"]]), found["a, b innovation corr"]
     return np.array(Phi), np.array([[1, correlation], [correlation, 1]]) * np.outer(sds, sds)
@@ -43,7 +44,7 @@ def test_the_implied_prior_is_the_conjugate_one(load_text, lags):
         Phi, Sigma = var_of(posterior, theta, lags)
         return np.append(Phi, Sigma[np.triu_indices(2)])
 
-    for theta in posterior._prior.draw(np.random.default_rng(1), 3):
+    for theta in problem_of(posterior).prior.draw(np.random.default_rng(1), 3):
         Phi, Sigma = var_of(posterior, theta, lags)
         jacobian = [(flat(theta + step) - flat(theta - step)) / 2e-5 for step in 1e-5 * np.eye(len(theta))]
         expected = stats.invwishart(weight - 2 * lags, weight * np.diag(variances)).logpdf(Sigma)
@@ -53,7 +54,7 @@ def test_the_implied_prior_is_the_conjugate_one(load_text, lags):
 
 def test_the_widened_model_follows_its_reported_var(load_text):
     posterior = widened(load_text, "widen_shocks(lags=2, weight=60) a b;")
-    theta = posterior._prior.draw(np.random.default_rng(2), 1)[0]
+    theta = problem_of(posterior).prior.draw(np.random.default_rng(2), 1)[0]
     _, gammas = plain.autocovariances(posterior.model, dict(zip(posterior.names, theta, strict=True)), 2)
     slopes, Sigma = plain.regression(plain.stacked_covariance([gamma[:2, :2] for gamma in gammas]), 2)
     for found, expected in zip(var_of(posterior, theta, 2), (slopes, Sigma), strict=True):
@@ -62,13 +63,13 @@ def test_the_widened_model_follows_its_reported_var(load_text):
 
 def test_partial_autocorrelations(load_text):
     posterior = widened(load_text, "widen_shocks(lags=3, weight=60) a;")
-    theta = posterior._prior.draw(np.random.default_rng(3), 1)[0]
+    theta = problem_of(posterior).prior.draw(np.random.default_rng(3), 1)[0]
     gammas = [
         g[0, 0] for g in plain.autocovariances(posterior.model, dict(zip(posterior.names, theta, strict=True)), 3)[1]
     ]
     for lag in (1, 2, 3):
         expected = linalg.solve_toeplitz(gammas[:lag], gammas[1 : lag + 1])[-1]
-        assert derived_values(posterior, theta)[f"a partial corr {lag}"] == pytest.approx(expected)
+        assert derived_values(problem_of(posterior), theta)[f"a partial corr {lag}"] == pytest.approx(expected)
 
 
 def test_the_bundled_variants_nest_the_benchmark(ds2008):

@@ -8,6 +8,7 @@ import pytest
 from dsgevar import policy_table
 from support import paper, plain
 from support.fits import fit_at
+from support.inside import problem_of
 
 
 def test_prior_and_kalman_likelihood(ds2008):
@@ -41,7 +42,7 @@ def test_var_approximation(ds2008, method):
     posterior = ds2008.posterior(method=method, weight=math.inf)
     drawn = fit_at(posterior).draws["var_posterior"].isel(chain=0, draw=0)
     assert np.linalg.slogdet(drawn["covariance"])[1] == pytest.approx(-8.1403665, abs=1e-7)
-    slopes, _ = plain.regression(plain.var_moments(ds2008, None, posterior._data, 4)[0], 5)
+    slopes, _ = plain.regression(plain.var_moments(ds2008, None, problem_of(posterior).data, 4)[0], 5)
     np.testing.assert_allclose(drawn["coefficients"], slopes, atol=1e-6)
 
 
@@ -66,7 +67,7 @@ def test_policy_var_posterior(policy_var_fit):
         sd = paper.POLICY_VAR_SD[name]
         assert summary["mean"][name] == pytest.approx(paper.POLICY_VAR_MEAN[name], abs=sd / 4), name
     assert policy_var_fit.log_evidence == pytest.approx(-432.4, abs=0.15)
-    assert policy_var_fit._outcome.details["evidence_correction"] == pytest.approx(0.08, abs=0.02)
+    assert policy_var_fit.details["evidence_correction"] == pytest.approx(0.08, abs=0.02)
     assert summary["ess"].min() > 2000
 
 

@@ -14,6 +14,7 @@ from dsgevar.runtime.methods.narrative.proxy import identify
 from dsgevar.runtime.methods.narrative.regression import Regression, regress
 from dsgevar.runtime.solving.batch import solve_all
 from support.fits import fit_at
+from support.inside import compiled_of, joint_of, native_of, problem_of
 from support.narrative import simulate_fiscal
 from support.texts import linear
 
@@ -35,12 +36,14 @@ def fiscal():
 
 
 def spaces_at(posterior, thetas):
-    return solve_all(posterior._native, posterior._values_at(thetas), posterior.model._compiled.observed)[1]
+    return solve_all(
+        native_of(posterior), problem_of(posterior).values_at(thetas), compiled_of(posterior.model).observed
+    )[1]
 
 
 def implied(posterior):
     """B0 and V0 at the starting values."""
-    return regress(posterior._problem.moments.at(posterior.start[None])[1], posterior._regression.k)
+    return regress(joint_of(posterior).moments.at(posterior.start[None])[1], joint_of(posterior).data.k)
 
 
 def true_impact(model):
@@ -79,8 +82,10 @@ def test_invertibility_of_a_moving_average(load_text, b):
 
 def test_the_share_of_the_prior_that_solves_and_is_invertible(fiscal):
     posterior = fiscal.posterior()
-    radii = spaces_at(posterior, posterior._prior.draw(np.random.default_rng(0), 6000)).invertibility_radius()
-    assert len(radii) / 6000 * math.exp(posterior._prior.log_mass) == pytest.approx(0.92, abs=0.02)
+    radii = spaces_at(
+        posterior, problem_of(posterior).prior.draw(np.random.default_rng(0), 6000)
+    ).invertibility_radius()
+    assert len(radii) / 6000 * math.exp(problem_of(posterior).prior.log_mass) == pytest.approx(0.92, abs=0.02)
     assert (radii < 1 - 1e-6).mean() == pytest.approx(0.94, abs=0.02)
 
 
@@ -102,11 +107,11 @@ def test_the_priors_covariance_is_that_of_a_long_simulation(fiscal):
 
 def test_the_density_that_moves_theta_is_the_dense_one(fiscal):
     posterior, rng = fiscal.posterior(), np.random.default_rng(0)
-    problem, thetas = posterior._problem, posterior.start * rng.uniform(0.9, 1, (4, len(posterior.names)))
+    problem, thetas = joint_of(posterior), posterior.start * rng.uniform(0.9, 1, (4, len(posterior.names)))
     chain, moments = VarChain(problem), problem.moments.at(thetas)[1]
     chain.gibbs.run(moments[0], rng, 5)
     _, P, _, filled = chain.current()
-    completed = Regression(posterior._data, filled[0], 4)
+    completed = Regression(problem_of(posterior).data, filled[0], 4)
     dense = log_joint_density(completed, Dummies(*problem.dummies), moments, np.repeat(P, 4, axis=0))
     np.testing.assert_allclose(np.diff([chain.target.log_likelihood(x)[0] for x in thetas]), np.diff(dense), atol=1e-6)
 
@@ -192,5 +197,8 @@ def test_the_equations_linearise_a_nonlinear_economy(fiscal):
 
 def test_the_bundled_data(fiscal):
     posterior = fiscal.posterior()
-    assert (posterior.sample, (~posterior._regression.gaps).sum(axis=0).tolist()) == ("1955Q1:2007Q4", [212, 212, 111])
+    assert (posterior.sample, (~joint_of(posterior).data.gaps).sum(axis=0).tolist()) == (
+        "1955Q1:2007Q4",
+        [212, 212, 111],
+    )
     assert not any(name.startswith(("loading", "noise")) for name in fiscal.posterior(method="dsge").names)

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 
 import dsgevar
 from dsgevar.model import Model
+from dsgevar.modelspec.files import Files
 from dsgevar.modelspec.source import Source, split_lines
+from dsgevar.setup.model_file import ModelFile
 from support import plain
 from support.folders import DYNARE
 from support.texts import AR1, NK, linear
@@ -197,7 +199,9 @@ def test_only_our_errors_come_out_of_a_mangled_file(edits):
         text = text[:at] + piece + text[at + length :]
     with warnings.catch_warnings(), contextlib.suppress(dsgevar.Error):
         warnings.simplefilter("ignore", dsgevar.Notice)
-        solution = Model(Source(split_lines(text, "m.mod"), "m.mod"), "m", Path()).solve()
+        solution = Model(
+            ModelFile.read(Source(split_lines(text, "m.mod"), "m.mod"), "m", Path(), Files(Path()))
+        ).solve()
         assert all(map(math.isfinite, solution.steady_state.values()))
 
 

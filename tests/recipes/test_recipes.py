@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import dsgevar
 from dsgevar.bundled import FOLDER, bundled_recipes
+from support.inside import problem_of
 
 RAW = pd.read_csv(FOLDER / "fred_quarterly.csv", index_col=0)
 QUARTERS = pd.period_range("1999Q1", periods=12, freq="Q")
@@ -63,7 +64,7 @@ def test_the_fiscal_recipe():
 
 def test_built_data_go_straight_to_a_posterior(nk3):
     built, bundled = nk3.posterior(dsgevar.build_data("nk3"), sample="1983Q1:2007Q4"), nk3.posterior()
-    np.testing.assert_allclose(built._data, bundled._data, atol=4e-7)
+    np.testing.assert_allclose(problem_of(built).data, problem_of(bundled).data, atol=4e-7)
 
 
 TIME = np.arange(12)

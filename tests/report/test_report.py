@@ -8,10 +8,12 @@ import pandas as pd
 import pytest
 
 import dsgevar
+from dsgevar.model import file_of
 from dsgevar.tables import as_csv, as_latex
 from support import plain
 from support.fits import fit_at
 from support.folders import RUNS
+from support.inside import spec_of
 from support.texts import AR1, linear
 
 HOSTILE = "=<script>alert(1)</script> $\\bad{ & 5%"
@@ -30,9 +32,11 @@ FIGURES = {
 @pytest.fixture(scope="module")
 def report(tmp_path_factory, nk3):
     path = tmp_path_factory.mktemp("report") / "m.mod"
-    text = nk3._spec.source.text.replace("'demand'", f"'{HOSTILE}'").replace("'response to inflation'", f"'{HOSTILE}'")
+    text = (
+        spec_of(nk3).source.text.replace("'demand'", f"'{HOSTILE}'").replace("'response to inflation'", f"'{HOSTILE}'")
+    )
     path.write_text(text)
-    posterior = dsgevar.load(path).posterior(nk3._folder / "nk3.csv", method="policy-var", weight=1, lags=2)
+    posterior = dsgevar.load(path).posterior(file_of(nk3).folder / "nk3.csv", method="policy-var", weight=1, lags=2)
     fit = posterior.estimate(draws=400, seed=1, weights=[0.5, 1], progress=False)
     return fit.report(fit.policy(draws=40, search=True))
 

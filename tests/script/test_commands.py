@@ -9,8 +9,9 @@ import pytest
 from scipy.integrate import quad
 
 import dsgevar
-from dsgevar.simulated import simulated_moments
+from dsgevar.runtime.analysis.simulated import simulated_moments
 from support import plain
+from support.inside import theta_of
 from support.texts import AR1, NK, linear
 
 
@@ -78,7 +79,7 @@ def test_metropolis_options_and_posterior_responses(run):
     plain.simulate(dsgevar.load("m.mod"), 50, seed=1).to_csv("d.csv", index=False)
     command = "estimation(datafile=d, mh_replic=1000, mh_nblocks=3, mh_drop=0.2, bayesian_irf, irf=2) y;"
     (found,) = run(text + command, "--sampler", "rwm", "--seed", "1")
-    draws = dsgevar.open_run(found["run"])._theta
+    draws = theta_of(dsgevar.open_run(found["run"]))
     assert draws.shape == (3, 800, 1)
     assert [row["median"] for row in found["irf"]] == pytest.approx([0.7, 0.7 * np.median(draws)], abs=0.01)
 

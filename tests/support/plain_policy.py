@@ -11,6 +11,8 @@ from dsgevar.runtime.solving.gensys import canonical_form, solve_qz
 from dsgevar.runtime.solving.steady import settled_coefficients
 from support import plain
 
+from .inside import compiled_of, problem_of, slopes_of
+
 
 def companion(slopes):
     size, n = slopes.shape
@@ -30,13 +32,13 @@ def var_covariance(slopes, impact):
 
 
 class PlainPolicy:
-    def __init__(self, analyst, draw):
-        posterior = analyst._posterior
-        self.model, self.lags, self.baseline = posterior.model._compiled, posterior.lags, analyst.setup.baseline
-        self.values, self.noise = analyst._fitted[draw], analyst._prior_noise[draw]
-        self.dummies, self.n = self.values[-1] * posterior.observations, len(self.model.observables)
-        self.targets = [self.model.observables.index(name) for name in analyst.setup.weights]
-        (self.slopes,), (self.Sigma,) = analyst._fit._var_draws(analyst.rows[[draw]])
+    def __init__(self, fit, analyst, draw):
+        posterior = fit.posterior
+        self.model, self.lags, self.baseline = compiled_of(posterior.model), posterior.lags, analyst.question.baseline
+        self.values, self.noise = problem_of(posterior).values_at(analyst.draws.theta[draw]), analyst.prior_noise[draw]
+        self.dummies, self.n = posterior.weight * posterior.observations, len(self.model.observables)
+        self.targets = [self.model.observables.index(name) for name in analyst.question.weights]
+        (self.slopes,), (self.Sigma,) = slopes_of(fit, analyst.draws.numbers[[draw]])
         coefficients = settled_coefficients(self.model, self.values)
         self.b1, self.b2 = self._rule(coefficients)
         G, rotation = self._moments(coefficients)

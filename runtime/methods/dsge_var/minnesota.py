@@ -1,53 +1,18 @@
 """The Minnesota prior as dummy observations, and the Bayesian VAR that it gives, in closed form.
 
-A VAR is Y = X B + U, with x_t = (y_{t-1}, ..., y_{t-p}, 1): the constant comes last.
+A VAR is Y = X B + U, with x_t = (y_{t-1}, ..., y_{t-p}, 1): the constant comes last. Dummy observations are
+rows added to Y and X, so the prior is conjugate. They are those of the appendix to Schorfheide (2011), "Estimation and
+Evaluation of DSGE Models: Progress and Challenges".
 """
 
-import math
-import numbers
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Matrix, floats
-from ...base.errors import DataError, OptionError
-
-_MOST_REPEATS = 1000
-_CURES = {
-    "lambda1": "It is the overall tightness. Give a number above 0.",
-    "lambda2": "It is the power of the lag by which the prior tightens. Give a number from 0 to 20.",
-    "lambda3": f"It counts the observations on the covariance. Give a whole number from 1 to {_MOST_REPEATS}.",
-    "lambda4": "It is the weight on the sums of coefficients. Give a number above 0, or 0 to leave them free.",
-    "lambda5": "It is the weight on co-persistence, the only prior on the constant. Give a number above 0.",
-}
-
-
-@dataclass(frozen=True)
-class Minnesota:
-    """The hyperparameters, numbered as in Schorfheide (2011), whose values are the defaults. Larger is tighter."""
-
-    lambda1: float = 0.1
-    lambda2: float = 3.1
-    lambda3: int = 5
-    lambda4: float = 1.0
-    lambda5: float = 1.0
-
-    def __post_init__(self) -> None:
-        for name in (field.name for field in fields(self)):
-            value = getattr(self, name)
-            if isinstance(value, bool) or not isinstance(value, numbers.Real) or not _allowed(name, float(value)):
-                raise OptionError(f"the Minnesota prior's {name} cannot be {value!r}", _CURES[name])
-            object.__setattr__(self, name, int(float(value)) if name == "lambda3" else float(value))
-
-
-def _allowed(name: str, value: float) -> bool:
-    if name == "lambda2":
-        return 0 <= value <= 20
-    if name == "lambda3":
-        return value.is_integer() and 1 <= value <= _MOST_REPEATS
-    return 0 < value < math.inf or (name == "lambda4" and value == 0)
+from ...base.errors import DataError
+from .hyperparameters import Minnesota
 
 
 def minnesota_dummies(

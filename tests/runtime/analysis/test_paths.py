@@ -10,6 +10,7 @@ from scipy import stats
 
 import dsgevar
 from support.folders import DYNARE
+from support.inside import problem_of, vars_of
 
 ANSWERS = json.loads((DYNARE / "answers.json").read_text())["paths"]
 NOISY = """var x y; varexo e; parameters rho mu; rho = 0.8; mu = 3;
@@ -51,7 +52,7 @@ def test_a_forecast_from_history_is_dynares_and_its_band_follows_the_responses(m
     paths = solution.forecast(6, start=start, draws=40_000)
     same(paths["dsge_mean"][0], "paths from history", "mean")
     ours = paths["dsge"].quantile(0.95, "draw") - paths["dsge_mean"][0]
-    variances = (solution._linear.responses(6) ** 2).sum(axis=2).cumsum(axis=0)[:, :5]
+    variances = (solution.irf(6).values ** 2).sum(axis=2).cumsum(axis=0)[:, :5]
     np.testing.assert_allclose(ours, stats.norm.ppf(0.95) * np.sqrt(variances), rtol=0.03)
     # Past the first period Dynare 5.3's own band leaves out the previous period's shock.
     theirs = np.reshape(ANSWERS["paths from history"]["upper"], (6, -1)) - paths["dsge_mean"][0]
@@ -107,9 +108,9 @@ def test_the_contributions_add_up_to_the_data_draw_by_draw(small_fit):
     posterior, parts = small_fit.posterior, small_fit.shock_decomposition(draws=30)
     observables = posterior.model.observables
     smoothed = small_fit.smooth(observables, 30)["variables"]
-    np.testing.assert_allclose(smoothed, np.broadcast_to(posterior._data, smoothed.shape), atol=1e-7)
+    np.testing.assert_allclose(smoothed, np.broadcast_to(problem_of(posterior).data, smoothed.shape), atol=1e-7)
     np.testing.assert_allclose((smoothed - parts.sum("source")).std("period"), 0, atol=1e-7)
-    assert parts["period"].values[-1] == posterior._setup.window.data.label(len(posterior._data) - 1)
+    assert parts["period"].values[-1] == problem_of(posterior).window.data.label(len(problem_of(posterior).data) - 1)
 
 
 def test_variance_shares_follow_the_closed_form(load_text):
@@ -123,12 +124,12 @@ def test_variance_shares_follow_the_closed_form(load_text):
 def test_a_vars_forecast_iterates_its_own_draws(small_fit):
     paths, posterior = small_fit.forecast(3, draws=400), small_fit.posterior
     for draw in (0, 17, 399):
-        (coefficients,), _ = small_fit._whole_vars(np.array([draw]))
-        rows = list(posterior._data[-2:])
+        (coefficients,), _ = vars_of(small_fit, np.array([draw]))
+        rows = list(problem_of(posterior).data[-2:])
         for _ in range(3):
             rows.append(np.concatenate([rows[-1], rows[-2], [1]]) @ coefficients)
         np.testing.assert_allclose(paths["var_mean"].sel(draw=draw), rows[2:])
-    _, covariances = small_fit._whole_vars(paths["draw"].values)
+    _, covariances = vars_of(small_fit, paths["draw"].values)
     surprises = (paths["var"] - paths["var_mean"]).values[:, 0, :, None]
     assert stats.kstest(np.linalg.solve(np.linalg.cholesky(covariances), surprises).ravel(), "norm").pvalue > 0.01
 

@@ -6,7 +6,8 @@ from scipy import stats
 
 import dsgevar
 from dsgevar.runtime.analysis.reference_var import sample_reference_var, target_responses
-from dsgevar.runtime.methods.dsge_var.minnesota import Minnesota, conjugate, minnesota_dummies, var_rows
+from dsgevar.runtime.methods.dsge_var.hyperparameters import Minnesota
+from dsgevar.runtime.methods.dsge_var.minnesota import conjugate, minnesota_dummies, var_rows
 from support.plain_var import bayesian_var
 
 DATA = np.array([0, 4, 6.5, -38, 4]) + np.sin(np.outer(np.arange(1, 45) ** 2, np.arange(1, 6)))

@@ -8,6 +8,7 @@ import pytest
 import dsgevar
 from support import plain
 from support.fits import fit_at
+from support.inside import slopes_of
 from support.texts import linear
 
 # The observables are all the states, so a VAR(1) is exact. The policy shock enters with a minus sign.
@@ -40,7 +41,7 @@ def test_an_exact_var_recovers_the_models_responses(load_text, method):
 def test_identified_shocks_account_for_the_drawn_covariance(ds2008, method):
     fit = fit_at(ds2008.posterior(method=method), copies=20)
     paths = fit.irf(3)
-    impact, (slopes, covariance) = paths["var"].values[:, 0], fit._var_draws(np.arange(20))
+    impact, (slopes, covariance) = paths["var"].values[:, 0], slopes_of(fit, np.arange(20))
     np.testing.assert_allclose(impact @ impact.mT, covariance, atol=1e-12)
     np.testing.assert_allclose(paths["var"][:, 1], slopes[:, :5].mT @ impact, atol=1e-12)
     np.testing.assert_allclose(paths["discrepancy"], paths["var"] - paths["approximation"])

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import dsgevar
+from dsgevar.model import file_of
 from dsgevar.runtime.data.dataset import load_data
 from dsgevar.runtime.data.sample import choose_window
 
@@ -135,6 +136,6 @@ def test_impossible_samples(read, sample, lags, phrase):
 
 
 def test_demean_makes_the_level_of_hours_irrelevant(ds2008):
-    frame = pd.read_csv(ds2008._folder / "ds2008.csv")
+    frame = pd.read_csv(file_of(ds2008).folder / "ds2008.csv")
     shifted = ds2008.posterior(frame.assign(hours=frame["hours"] - 768))
     assert shifted.log_likelihood() == pytest.approx(ds2008.posterior().log_likelihood(), abs=1e-9)

@@ -9,6 +9,7 @@ from scipy import integrate
 
 import dsgevar
 from support import plain
+from support.inside import problem_of
 from support.texts import AR1, linear
 
 
@@ -78,6 +79,24 @@ def test_compare_ranks_runs_on_the_same_observations_only(misspecified):
     assert table["probability"].sum() == pytest.approx(1)
     with pytest.raises(dsgevar.DataError, match="3:80 against 1:80"):
         dsgevar.compare(var, fit())
-    revised = pd.DataFrame(dsge.posterior._data + 0.01, columns=["y"])
+    revised = pd.DataFrame(problem_of(dsge.posterior).data + 0.01, columns=["y"])
     with pytest.raises(dsgevar.DataError, match="the values of y differ"):
         dsgevar.compare(dsge, dsge.posterior.model.posterior(revised, presample=2).estimate(draws=400, seed=1))
+
+
+def test_a_grid_without_any_evidence_says_that_it_chose_nothing(misspecified):
+    with pytest.warns(dsgevar.Notice, match="weights were not chosen by it.*first fit, at weight 0.05"):
+        fit = misspecified(weight=1, lags=1).estimate(380, 1, sampler="rwm", weights=[0.05, 1, 10])
+    assert fit.evidence_curve["log_evidence"].isna().all()
+    assert any("not chosen by it" in doubt for doubt in fit.doubts)
+
+
+def test_other_weights_can_be_opened_after_a_change_of_folder(misspecified, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    made = misspecified(weight=1, lags=1).estimate(400, 1, "grid", weights=[0.1, 1, 10])
+    other = next(weight for weight in (0.1, 1) if weight != made.posterior.weight)
+    opened = dsgevar.open_run("grid")
+    monkeypatch.chdir(tmp_path.parent)
+    assert opened.at_weight(other).draws.equals(made.at_weight(other).draws)
+    assert opened.at_weight(other).at_weight(made.posterior.weight) is opened
+    assert len(dsgevar.compare(opened, made)) == 3

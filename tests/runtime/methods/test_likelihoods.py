@@ -9,9 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dsgevar
+from dsgevar.model import file_of
 from support import plain
 from support.fits import fit_at
 from support.folders import DYNARE
+from support.inside import problem_of, spec_of
 from support.texts import AR1, linear
 
 FEATURES = DYNARE / "features.mod"
@@ -86,20 +88,22 @@ def test_a_large_weight_tends_to_the_infinite_one(nk3, method):
 
 
 def test_policy_var_does_not_depend_on_the_order_of_the_observables(nk3, load_text):
-    reordered = load_text(nk3._spec.source.text.replace("varobs ygr infl int", "varobs infl int ygr"))
-    data, options = nk3._folder / "nk3.csv", {"method": "policy-var", "weight": 1}
+    reordered = load_text(spec_of(nk3).source.text.replace("varobs ygr infl int", "varobs infl int ygr"))
+    data, options = file_of(nk3).folder / "nk3.csv", {"method": "policy-var", "weight": 1}
     expected = nk3.posterior(**options).log_likelihood()
     assert reordered.posterior(data, **options).log_likelihood() == pytest.approx(expected, rel=1e-11)
 
 
 def test_the_weight_can_be_a_parameter(nk3, load_text):
-    text = nk3._spec.source.text.replace("estimated_params;", "estimated_params; dsge_prior_weight, uniform_pdf,,,0,2;")
+    text = spec_of(nk3).source.text.replace(
+        "estimated_params;", "estimated_params; dsge_prior_weight, uniform_pdf,,,0,2;"
+    )
     model = load_text(text)
-    posterior = model.posterior(nk3._folder / "nk3.csv")
+    posterior = model.posterior(file_of(nk3).folder / "nk3.csv")
     assert (posterior.method, posterior.weight, posterior.names[0]) == ("var", None, "dsge_prior_weight")
     assert posterior.log_likelihood({"dsge_prior_weight": 0.6}) == nk3.posterior(weight=0.6).log_likelihood()
     assert "minimum is 0.16" in str(posterior.explain({"dsge_prior_weight": 0.1}))
-    assert "dsge_prior_weight" not in model.posterior(nk3._folder / "nk3.csv", weight=1).names
+    assert "dsge_prior_weight" not in model.posterior(file_of(nk3).folder / "nk3.csv", weight=1).names
 
 
 def test_smallest_weight(nk3):
@@ -120,7 +124,7 @@ def drawn_vars(posterior, copies):
 def test_var_draws_have_the_conjugate_moments(nk3):
     posterior = nk3.posterior(method="var", weight=0.5, lags=2, sample="115:144")
     Phi, Sigma = drawn_vars(posterior, 40_000)
-    G, W = plain.var_moments(nk3, values_of(posterior), posterior._data, 2)
+    G, W = plain.var_moments(nk3, values_of(posterior), problem_of(posterior).data, 2)
     M = 15 * G + W.T @ W
     slopes, S = plain.regression(M, 3)
     mean_covariance = S / (45 - 7 - 3 - 1)
@@ -137,7 +141,7 @@ def test_policy_var_draws_obey_the_rule_and_have_the_conjugate_moments(ds2008):
     b1[0], b1[-1] = 0.85, 0.15 * (0.99 + 1.5 + 2.51 - 2.75 * 2.51)
     np.testing.assert_allclose(Phi[:, :, 0], b1 + Phi[:, :, 1:] @ b2, atol=1e-10)
 
-    G, W = plain.var_moments(ds2008, None, posterior._data, 4)
+    G, W = plain.var_moments(ds2008, None, problem_of(posterior).data, 4)
     H = plain.policy_columns(b1, b2, 5)
     M, dof = H.T @ (0.75 * 93 * G + W.T @ W) @ H, 1.75 * 93 - 21
     slopes, S = plain.regression(M, 4)
@@ -173,7 +177,7 @@ def test_the_constant_gain_filter_agrees_with_the_plain_one_on_prior_draws(name,
     data.iloc[12:] = data.iloc[12:].fillna(0.3)
     data.iloc[5, 0] = np.nan
     fast, slow = (model.posterior(d, method="dsge", sample=":") for d in (data, data.reindex(range(len(data) + 1))))
-    thetas = fast._prior.draw(np.random.default_rng(1), 400)
+    thetas = problem_of(fast).prior.draw(np.random.default_rng(1), 400)
     thetas[::4, [name.startswith("rho_") and name != "rho_R" for name in fast.names]] = 0.9995
     found, expected = (np.array(list(map(posterior.log_likelihood, thetas))) for posterior in (fast, slow))
     np.testing.assert_allclose(found, expected, rtol=1e-8)

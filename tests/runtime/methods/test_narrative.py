@@ -10,8 +10,11 @@ import pytest
 import xarray as xr
 
 import dsgevar
+from dsgevar.fit import estimate_of
 from dsgevar.runtime.methods.narrative.marginal import log_joint_density
+from dsgevar.svar import var_of
 from support.folders import RUNS
+from support.inside import joint_of, theta_of
 from support.narrative import TOY, toy_data, toy_posterior
 from support.texts import linear
 
@@ -73,7 +76,7 @@ def test_results_take_the_models_sign_and_order(fit):
     assert (abs(paths["var"].mean("draw") - true) < 3.5 * paths["var"].std("draw")).all()
     np.testing.assert_allclose(paths["approximation"], paths["dsge"], atol=1e-9)
     rules = narrative.rules(800).squeeze()
-    np.testing.assert_allclose(rules["dsge"], fit._stack(["phi"]).ravel(), atol=1e-9)
+    np.testing.assert_allclose(rules["dsge"], estimate_of(fit).stack(["phi"]).ravel(), atol=1e-9)
     assert rules["var"].median() == pytest.approx(0.3, abs=0.1)
     for shocks in narrative.shocks().mean("draw").squeeze().values():
         assert np.corrcoef(shocks, simulated()[1][1:])[0, 1] > 0.97
@@ -152,9 +155,9 @@ def test_a_run_of_format_2_opens_whole():
     folder = RUNS / "narrative-format-2"
     fit = dsgevar.open_run(folder)
     assert fit.narrative.evidence_map["log_evidence"].max() == fit.log_evidence
-    posterior, V = fit.posterior, fit.narrative._matrices[1][0, :1]
-    moments = posterior._problem.moments.at(fit._theta[0, :1])[1]
-    density = log_joint_density(posterior._regression, posterior._dummies, moments, np.linalg.inv(V))
+    posterior, V = fit.posterior, var_of(fit.narrative).matrices[1][0, :1]
+    moments = joint_of(posterior).moments.at(theta_of(fit)[0, :1])[1]
+    density = log_joint_density(joint_of(posterior).data, joint_of(posterior).dummies, moments, np.linalg.inv(V))
     assert density[0] == pytest.approx(fit.draws["sample_stats"]["log_data_density"][0, 0].item())
     assert "historical_shocks" in fit.report().figures
 
@@ -166,7 +169,7 @@ def test_priors_of_the_files_own_and_fixed_values(load_text):
     )
     assert posterior.names == ["phi", "rho", "loading_z"]
     assert posterior.log_prior({"loading_z": -1}) > -np.inf
-    assert posterior._problem.moments.at(np.array([[0.3, 0.6, 0.4]]))[1][0, -1, -1] == pytest.approx(0.25)
+    assert joint_of(posterior).moments.at(np.array([[0.3, 0.6, 0.4]]))[1][0, -1, -1] == pytest.approx(0.25)
 
 
 @pytest.mark.parametrize(

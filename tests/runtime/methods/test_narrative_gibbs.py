@@ -11,6 +11,7 @@ from dsgevar.runtime.methods.narrative.evidence import chib_likelihood
 from dsgevar.runtime.methods.narrative.gibbs import Dummies, Gibbs
 from dsgevar.runtime.methods.narrative.marginal import log_joint_density, log_wishart
 from dsgevar.runtime.methods.narrative.regression import Regression
+from support.inside import joint_of
 from support.narrative import TOY, toy_posterior
 from support.plain_narrative import PlainVar
 
@@ -21,7 +22,7 @@ def toy(load_text):
 
 
 def at_start(posterior):
-    problem = posterior._problem
+    problem = joint_of(posterior)
     return problem.data, problem.moments.at(posterior.start[None])[1][0], problem.dummies
 
 
@@ -114,7 +115,7 @@ def test_the_var_given_theta(toy):
 
 def test_the_posterior_of_theta_and_both_routes_to_the_evidence(toy):
     fit = toy.estimate(4000, seed=1, progress=False)
-    summary, details = fit.summary().loc["theta"], fit._outcome.details
+    summary, details = fit.summary().loc["theta"], fit.details
     assert (summary["mean"], summary["sd"]) == pytest.approx((0.298, 0.136), abs=0.01)
     assert abs(fit.log_evidence + 41.816) < 4 * fit.log_evidence_se < 0.1
     assert abs(details["bridge_log_evidence"] + 41.816) < 4 * details["bridge_log_evidence_se"] < 0.1

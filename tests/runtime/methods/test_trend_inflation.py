@@ -10,7 +10,8 @@ from scipy import linalg, stats
 
 import dsgevar
 from dsgevar.runtime.base.parallel import start_workers
-from dsgevar.runtime.methods.dsge_var.minnesota import Minnesota, minnesota_dummies, var_rows
+from dsgevar.runtime.methods.dsge_var.hyperparameters import Minnesota
+from dsgevar.runtime.methods.dsge_var.minnesota import minnesota_dummies, var_rows
 from dsgevar.runtime.methods.dsge_var.structural import var_approximation
 from dsgevar.runtime.methods.prior_factor import prior_factor
 from dsgevar.runtime.priors.joint import Prior
@@ -20,6 +21,7 @@ from dsgevar.runtime.solving.batch import solve_all
 from dsgevar.runtime.solving.gensys import solve_qz
 from support import plain
 from support.fits import fit_at
+from support.inside import compiled_of, native_of, problem_of
 from support.plain_var import bayesian_var
 from support.texts import AR1, linear
 
@@ -75,7 +77,9 @@ def test_the_combined_prior_has_its_check_figures(model, weight, expected):
 
 def test_moments_with_a_unit_root(model):
     posterior = model.posterior(WAVES, method="var", weight=math.inf, sample=":")
-    _, spaces, _ = solve_all(posterior._native, posterior._parameters.values[None], model._compiled.observed)
+    _, spaces, _ = solve_all(
+        native_of(posterior), problem_of(posterior).parameters.values[None], compiled_of(model).observed
+    )
     (slopes,), (covariance,) = var_approximation(spaces, 4)
     assert covariance.diagonal() == pytest.approx([0.728896, 1.823390, 0.943109, 2.872134, 0.04], abs=1e-6)
     np.testing.assert_allclose(slopes[:, 4], np.eye(20)[4], atol=1e-8)
@@ -119,7 +123,7 @@ def test_weight_zero_is_the_bayesian_var_and_can_be_ranked(cli):
     assert cli(*common, "--weight", "0", "--minnesota", "0.5,2,1,1,1", "--out", "other")[0] == 0
     ranked = {row["run"]: row for row in json.loads(cli("compare", "both", "other", "--json")[1])["runs"]}
     plain_var = dsgevar.open_run("other")
-    exact = bayesian_var(plain_var.posterior._data, 2, Minnesota(0.5, 2, 1, 1, 1)).log_evidence
+    exact = bayesian_var(problem_of(plain_var.posterior).data, 2, Minnesota(0.5, 2, 1, 1, 1)).log_evidence
     assert (len(ranked), ranked["other"]["log_evidence"], ranked["other"]["se"]) == (3, pytest.approx(exact), 0)
     assert plain_var.posterior.log_likelihood({"psi1": 0.1}) == pytest.approx(exact)
     assert "--minnesota" in cli("loglik", "nk3", "--weight", "0")[2]
@@ -130,7 +134,7 @@ def test_the_whole_likelihood_equals_a_textbook_filter(model):
     posterior = model.posterior()
     Phi, Re, H, ps, P = state_space(model)
     state, total = np.linalg.matrix_power(Phi, 5000) @ ps * -0.11 / 4, 0.0
-    for date, row in zip(pd.period_range("1964Q1", "2005Q1", freq="Q"), posterior._data, strict=True):
+    for date, row in zip(pd.period_range("1964Q1", "2005Q1", freq="Q"), problem_of(posterior).data, strict=True):
         sizes = np.array([0.80 / 0.33 if 1979 <= date.year <= 1982 else 1, 1, 1, 1, 1])
         state, P = Phi @ state, Phi @ P @ Phi.T + Re * sizes**2 @ Re.T
         error, F = row - MEANS - H @ state, H @ P @ H.T
@@ -147,11 +151,15 @@ def test_the_factor_alone_gives_the_papers_alpha_and_mark_up(model):
 
     posterior = model.posterior()
     expected = -(((0.167076 - 0.16) / 0.005) ** 2) / 2 - ((0.621421 - 0.6) / 0.01) ** 2 / 2
-    assert posterior.log_prior() - posterior._prior.log_density(posterior.start) == pytest.approx(expected, abs=1e-3)
-    slots = posterior._parameters.slots
-    factor = prior_factor(posterior._native, posterior._parameters._replace(slots=slots[1:3].copy()))
+    assert posterior.log_prior() - problem_of(posterior).prior.log_density(posterior.start) == pytest.approx(
+        expected, abs=1e-3
+    )
+    slots = problem_of(posterior).parameters.slots
+    factor = prior_factor(native_of(posterior), problem_of(posterior).parameters._replace(slots=slots[1:3].copy()))
     with start_workers() as workers:
-        theta = sample_smc(Target(Prior(posterior._prior.marginals[1:3]), factor), 20_000, 2000, 1, workers).theta
+        theta = sample_smc(
+            Target(Prior(problem_of(posterior).prior.marginals[1:3]), factor), 20_000, 2000, 1, workers
+        ).theta
     found = [theta.mean(axis=(0, 1)), *np.quantile(theta, [0.05, 0.95], axis=(0, 1))]
     np.testing.assert_allclose(found, [[0.282, 0.164], [0.271, 0.150], [0.293, 0.178]], atol=1e-3)
 
@@ -202,3 +210,21 @@ def test_the_three_responses_to_a_target_shock_find_the_true_one(load_text):
     lines = fit.report().figures["target_responses"].axes[0].get_lines()
     drawn = [line.get_ydata()[:6] for line in lines if not line.get_label().startswith("_")]
     np.testing.assert_allclose(drawn, np.tile(true.sel(variable="y"), (3, 1)), atol=0.2)
+
+
+@pytest.mark.filterwarnings("ignore::dsgevar.Notice")
+def test_target_responses_are_those_of_the_weight_that_they_name(load_text):
+    tail = "varobs y target; estimated_params; a, normal_pdf, 1, 1; end; reference_var(lags=2) target;"
+    model = load_text(
+        linear("y = 0.5*y(-1) + a*target + u; target = target(-1) + e;", "y target", "u e", "a=0.8", tail)
+    )
+    data = model.solve().simulate(100, seed=1)
+    fits = {w: model.posterior(data, weight=w, lags=2, minnesota=True).estimate(200, 1) for w in (0, 5, np.inf)}
+    own = {weight: fit.target_responses(horizon=4, draws=200) for weight, fit in fits.items()}
+    for weight, paths in own.items():
+        assert paths.attrs["weight"] == weight
+        np.testing.assert_array_equal(paths["var"], fits[weight].irf(4, draws=200)["var"].sel(shock="e"))
+    for weight in (0, np.inf):
+        other = fits[weight].target_responses(horizon=4, draws=200, weight=5)
+        assert other.attrs["weight"] == 5
+        np.testing.assert_allclose(other["var"], own[5]["var"])

@@ -7,6 +7,7 @@ import pytest
 
 import dsgevar
 from support import plain
+from support.inside import theta_of
 from support.texts import linear
 
 DATA = np.cumsum(np.random.default_rng(1).standard_normal(40)) + 100
@@ -40,6 +41,6 @@ def test_a_model_with_a_unit_root_is_estimated_stored_and_reported(load_text, tm
     assert model.posterior(DATA, lik_init=1).log_likelihood() == -math.inf
     fit = model.posterior(DATA, lik_init=3).estimate(400, 1, tmp_path / "run", progress=False)
     assert dsgevar.open_run(tmp_path / "run").posterior.log_density() == fit.posterior.log_density()
-    assert fit.irf(200)["dsge"][:, -1].mean() == pytest.approx((1 / (1 - fit._theta)).mean())
+    assert fit.irf(200)["dsge"][:, -1].mean() == pytest.approx((1 / (1 - theta_of(fit))).mean())
     with pytest.raises(dsgevar.UnsupportedError, match="needs a stationary model"):
         fit.policy({"a": [0.1]}, weights={"g": 1}, policy_shock=True)

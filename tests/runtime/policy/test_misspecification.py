@@ -7,11 +7,14 @@ import pytest
 from scipy import stats
 
 import dsgevar
-from dsgevar.policy.analyses import ANALYSES, Analyst
-from dsgevar.policy.setup import PolicyRequest, resolve_policy
+from dsgevar.fit import estimate_of
+from dsgevar.model import file_of
+from dsgevar.runtime.policy.analyses import ANALYSES, Analyst
 from dsgevar.runtime.policy.search import search_rules
+from dsgevar.setup.policy import PolicyRequest, resolve_policy
 from support import paper, plain
 from support.fits import fit_at
+from support.inside import problem_of, slopes_of, spec_of
 from support.plain_policy import PlainPolicy, var_covariance
 
 GRID = {"psi1": [1.25, 2, 2.75], "psi2": [0.0625, 0.25]}
@@ -33,7 +36,7 @@ def at_paper_rules(losses, analysis):
 def mean_fit(ds2008):
     """One draw: the paper's estimate, with Psi, A1, s2 and Om at their posterior means."""
     posterior = ds2008.posterior()
-    (b1, b2), (G, W) = rule_vectors(**OLD_RULE), plain.var_moments(ds2008, None, posterior._data, 4)
+    (b1, b2), (G, W) = rule_vectors(**OLD_RULE), plain.var_moments(ds2008, None, problem_of(posterior).data, 4)
     H = plain.policy_columns(b1, b2, 5)
     M, dof = H.T @ (0.75 * 93 * G + W.T @ W) @ H, 1.75 * 93 - 21
     slopes, S = plain.regression(M, 4)
@@ -85,7 +88,7 @@ def test_acknowledge_matches_draws_from_the_papers_own_prior(ds2008):
 
 def test_at_the_estimated_rule_the_var_keeps_its_own_variance(policy_var_fit):
     losses = policy_var_fit.policy({"psi1": [2]}, {}, None, ["backward", "invariant"], 150, policy_shock=True)
-    slopes, covariances = policy_var_fit._var_draws(losses["draw"].values)
+    slopes, covariances = slopes_of(policy_var_fit, losses["draw"].values)
     expected = np.array(
         [var_covariance(*var).diagonal()[:3] for var in zip(slopes, np.linalg.cholesky(covariances), strict=True)]
     )
@@ -99,9 +102,11 @@ def test_every_analysis_agrees_with_its_plain_version(policy_var_fit, analysis):
     """Among these draws are explosive VARs, and stable ones with roots next to 1."""
     rules = {"psi1": [1.001, 2.0], "rho_R": [0.5, 0.95]}
     losses = policy_var_fit.policy(rules, analyses=[analysis], draws=40).squeeze()
-    analyst = Analyst(policy_var_fit, resolve_policy(policy_var_fit.posterior.model._spec, PolicyRequest(draws=40)))
+    analyst = Analyst(
+        estimate_of(policy_var_fit), resolve_policy(file_of(policy_var_fit.posterior.model), PolicyRequest(draws=40))
+    )
     for draw in range(40):
-        evaluate = getattr(PlainPolicy(analyst, draw), analysis)
+        evaluate = getattr(PlainPolicy(policy_var_fit, analyst, draw), analysis)
         expected = [[evaluate({"psi1": a, "rho_R": b}) for b in rules["rho_R"]] for a in rules["psi1"]]
         np.testing.assert_allclose(losses["variance"][draw], expected, rtol=1e-8)
 
@@ -130,7 +135,7 @@ def test_a_rule_of_another_form(ds2008, mean_fit, load_text):
     np.testing.assert_allclose(losses["loss"].sel(psi3=0), losses["baseline_loss"], rtol=1e-9)
     assert (abs(losses["loss"].sel(psi3=0.2) - losses["baseline_loss"]) > 1e-3).all()
 
-    edited = load_text(ds2008._spec.source.text.replace("psi2*y)", "psi2*y + 0.2*mc)"))
+    edited = load_text(spec_of(ds2008).source.text.replace("psi2*y)", "psi2*y + 0.2*mc)"))
     variances = edited.solve({"psi1": 2.75, "psi2": 0.0625, "rho_R": 0.8, "e_R": 0}).moments()["variance"]
     expected = sum(weight * variances[name] for name, weight in paper.WEIGHTS.items())
     assert losses["loss"].sel(analysis="forward", psi3=0.2).item() == pytest.approx(expected)

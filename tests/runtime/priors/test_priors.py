@@ -12,6 +12,7 @@ import dsgevar
 from dsgevar.runtime.priors.joint import Prior
 from dsgevar.runtime.priors.shapes import Marginal, marginal
 from support import plain
+from support.inside import problem_of
 from support.targets import bumps_target
 from support.texts import AR1
 
@@ -90,7 +91,7 @@ def test_unbounded_coordinates_invert_and_have_the_right_jacobian(z):
 def test_forms_of_estimated_params(load_text, rows, start, support):
     model = load_text(f"{AR1} estimated_params; {rows}")
     posterior = model.posterior(plain.simulate(model, 10, seed=1))
-    assert (posterior.start[0], posterior._prior.marginals[0].support) == (start, support)
+    assert (posterior.start[0], problem_of(posterior).prior.marginals[0].support) == (start, support)
 
 
 @pytest.mark.parametrize(

@@ -131,3 +131,11 @@ def test_a_checkpoint_can_name_no_class_but_a_samplers_record():
     assert from_archive(to_archive({"a": [(np.inf, None, "b")]})) == {"a": [(np.inf, None, "b")]}
     with pytest.raises(ValueError, match="not a sampler's record"):
         from_archive(to_archive(Place("f", 1, 1, "")))
+
+
+def test_a_checkpoint_of_an_earlier_release_is_refused(posterior, tmp_path):
+    stop(posterior, tmp_path / "run", 3, seed=5)
+    header = tmp_path / "run" / "checkpoint" / "started.json"
+    header.write_text(header.read_text().replace('"checkpoint format": 2,', ""))
+    with pytest.raises(dsgevar.RunError, match="another version of dsgevar"):
+        posterior.estimate(out=tmp_path / "run", resume=True, **QUIET)

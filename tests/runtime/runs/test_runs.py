@@ -10,6 +10,7 @@ import xarray as xr
 import dsgevar
 from support import plain
 from support.folders import RUNS
+from support.inside import theta_of
 from support.texts import AR1
 
 FIXTURES = RUNS
@@ -27,7 +28,7 @@ def test_a_run_opens_whole_after_a_move(small_fit, stored):
     assert fit.summary().equals(small_fit.summary())
     assert (fit.log_evidence, fit.log_evidence_se, fit.seed) == (small_fit.log_evidence, small_fit.log_evidence_se, 3)
     xr.testing.assert_equal(fit.draws, small_fit.draws)
-    assert fit.posterior.log_density(fit._theta[1, 5]) == pytest.approx(fit.draws["sample_stats"]["lp"][1, 5].item())
+    assert fit.posterior.log_density(theta_of(fit)[1, 5]) == pytest.approx(fit.draws["sample_stats"]["lp"][1, 5].item())
     xr.testing.assert_identical(fit.policy(draws=20), small_fit.policy(draws=20))
 
 
@@ -62,7 +63,7 @@ def test_runs_of_every_released_format_open(folder):
     recorded = json.loads((folder / "run.json").read_text())
     assert fit.log_evidence == recorded["log_evidence"]
     assert list(fit.summary().index) == recorded["parameters"]
-    assert fit.posterior.log_density(fit._theta[0, 0]) == pytest.approx(fit.draws["sample_stats"]["lp"][0, 0].item())
+    assert fit.posterior.log_density(theta_of(fit)[0, 0]) == pytest.approx(fit.draws["sample_stats"]["lp"][0, 0].item())
     assert np.isfinite(fit.policy(draws=5)["loss"]).all()
     assert len(dsgevar.compare(fit)) == len(recorded["evidence_curve"])
     assert "best_rules" in fit.report().tables

@@ -13,6 +13,7 @@ from dsgevar.modelspec.arithmetic import FUNCTIONS, apply
 from dsgevar.runtime.base import causes
 from support import plain
 from support.folders import DYNARE
+from support.inside import problem_of
 
 FOLDER = DYNARE
 
@@ -136,7 +137,7 @@ def growth():
 @given(st.floats(0.05, 0.8), st.floats(0.3, 8))
 def test_the_compiled_search_finds_distant_steady_states(growth, alpha, sigma):
     values = {"alpha": alpha, "sigma": sigma}
-    expected = plain.gaussian_log_likelihood(growth.model, values, growth._data)
+    expected = plain.gaussian_log_likelihood(growth.model, values, problem_of(growth).data)
     assert growth.log_likelihood(values) == pytest.approx(expected, rel=1e-6)
 
 

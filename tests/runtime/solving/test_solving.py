@@ -17,6 +17,7 @@ from dsgevar.runtime.solving.native_model import NativeModel
 from dsgevar.runtime.solving.rules import decision_rules, fill_coefficients, rules_by_doubling
 from dsgevar.runtime.solving.steady import settled_coefficients
 from support.folders import DYNARE
+from support.inside import compiled_of, problem_of
 from support.texts import NK, linear
 
 
@@ -36,7 +37,7 @@ def _solve_natively(address, values, out):
 
 def compare_solvers(model, rows):
     """Check each row of inputs, and count the verdicts that doubling reached without QZ."""
-    compiled, native = model._compiled, NativeModel(model._compiled)
+    compiled, native = compiled_of(model), NativeModel(compiled_of(model))
     n, verdicts = len(compiled.variables), Counter()
     for values in rows:
         rules = np.zeros((n, len(compiled.states) + len(compiled.shocks)))
@@ -56,7 +57,9 @@ def compare_solvers(model, rows):
 def test_fast_solver_agrees_with_qz_on_prior_draws(name, count):
     model = dsgevar.load(DYNARE / "features.mod" if name == "features" else name)
     posterior = model.posterior()
-    verdicts = compare_solvers(model, posterior._values_at(posterior._prior.draw(np.random.default_rng(1), count)))
+    verdicts = compare_solvers(
+        model, problem_of(posterior).values_at(problem_of(posterior).prior.draw(np.random.default_rng(1), count))
+    )
     assert verdicts[IN_DOUBT] < 0.01 * count
     if name == "ds2008":
         assert verdicts[causes.OK] / count == pytest.approx(0.92, abs=0.015)

@@ -1,1 +1,0 @@
-"""Narrative instruments: the proxy SVAR, and the DSGE-VAR that has a model as its prior."""

@@ -1,0 +1,1 @@
+"""Results as they are printed: text for people, and the values of `--json`."""

@@ -1,0 +1,102 @@
+"""Estimates, their responses, and rankings of policy rules."""
+
+import math
+
+import xarray as xr
+
+from ..fit import Fit, estimate_of
+from ..runtime.base.errors import listing
+from ..runtime.estimation.estimate import Estimate
+from ..runtime.policy.ranking import Ranking, describe_rule
+from ..tables import as_text
+from .of_narrative import show_narrative
+from .printout import Printout
+
+
+def show_fit(out: Printout, fit: Fit) -> None:
+    posterior, estimate = fit.posterior, estimate_of(fit)
+    for key in ("method", "weight", "lags", "sample", "observations"):
+        out.value(key, getattr(posterior, key))
+    summary = fit.summary()
+    shown = summary.drop(columns="median").fillna({"ess": 0}).astype({"ess": int})
+    out.text_table(f"Posterior of {posterior.model.name}: {estimate.density.describe()}", shown, 3)
+    out.value("summary", summary.to_dict("index"), "")
+    _show_evidence(out, estimate)
+    _show_effort(out, estimate)
+    out.value("doubts", fit.doubts)
+    if (curve := fit.evidence_curve) is not None:
+        out.text_table(f"Evidence by {curve.index.name}", curve, 3)
+        out.value("evidence_curve", curve.reset_index().to_dict("records"), "")
+    if (table := estimate.evidence_map) is not None:
+        out.table("evidence_map", f"Evidence by {' and '.join(table.index.names).replace('_', ' ')}", table, 3)
+    if hasattr(fit, "narrative"):
+        out.value("identification_weight", posterior.identification_weight)
+        show_narrative(out, fit.narrative)
+    if fit.path:
+        out.value("run", str(fit.path), f"Stored in {fit.path}")
+
+
+def _show_evidence(out: Printout, estimate: Estimate) -> None:
+    outcome, details = estimate.outcome, estimate.outcome.details
+    how = estimate.evidence_route
+    if outcome.log_evidence_se > 0:
+        how = f"standard error {outcome.log_evidence_se:.2g}, {how}"
+    evidence = f"{outcome.log_evidence:.2f} ({how})" if math.isfinite(outcome.log_evidence) else "none"
+    out.value("log_evidence", outcome.log_evidence, f"Log evidence: {evidence}")
+    out.value("log_evidence_se", outcome.log_evidence_se)
+    if correction := details.get("evidence_correction"):
+        share = math.exp(-correction)
+        text = f"Add {correction:.2f} to rescale the prior to the {share:.0%} of it that has a likelihood."
+        out.value("evidence_correction", correction, text)
+    if (mean := details.get("log_factor_mean")) is not None:
+        out.value("log_factor_mean", mean, f"The prior's factors have been divided by their mean, exp({mean:.2f}).")
+    if (height := details.get("log_density_at_mode")) is not None:
+        out.value("log_density_at_mode", height, f"Log density at the mode: {height:.4f}")
+
+
+def _show_effort(out: Printout, estimate: Estimate) -> None:
+    evaluations, seconds = estimate.outcome.evaluations, estimate.outcome.details["seconds"]
+    count = len(estimate.all_draws().numbers)
+    out.value("sampler", estimate.sampler)
+    text = f"Sampler {estimate.sampler}, seed {estimate.seed}: {count:,} draws in {seconds:.1f} s"
+    out.value("seed", estimate.seed, text)
+    text = f"Evaluations: {sum(evaluations.values()):,}"
+    if rejected := listing(f"{number:,} {cause}" for cause, number in evaluations.items() if cause != "ok"):
+        text += f", with {rejected}"
+    out.value("evaluations", evaluations, text)
+
+
+def show_ranking(out: Printout, ranking: Ranking, conditional: bool = False) -> None:
+    about = ranking.about
+    table = ranking.conditional if conditional else ranking.table
+    for key, value in about.items():
+        out.value(key, value)
+    out.json_table("losses", table)
+    out.json_table("baseline_loss", ranking.baselines)
+    out.text(f"\nLoss: {ranking.describe_loss()}; over {about['draws']:,} draws")
+    out.text(f"Baseline: {ranking.describe_baseline()}\nShocks switched off: {about['shocks_off'] or 'none'}")
+    if about["rule"]:
+        out.text(f"Rules on the grid: {about['rule']}")
+    for analysis, level in ranking.baselines.iterrows():
+        rows = table.loc[analysis].drop(columns="loss")
+        among = ", in draws where neither is at the bound" if conditional else ""
+        out.text(f"\n{analysis.capitalize()} analysis: loss less the baseline's{among}")
+        levels = f"mean {level['mean']:.3f} and median {level['median']:.3f}"
+        out.text(f"The baseline's loss has {levels}; {level['at_bound']:.1%} of its draws are at the bound.")
+        out.text(as_text(rows.round(3), 3))
+        if rows["mean"].notna().any():
+            best = rows.reset_index().iloc[rows["mean"].argmin(), : rows.index.nlevels]
+            out.text(f"Lowest expected loss: {describe_rule(best.to_dict())}")
+    if ranking.best is not None:
+        out.table("best_rules", "The best rules within the grid's range", ranking.best.round(3), 3)
+
+
+def show_responses(out: Printout, paths: xr.Dataset) -> None:
+    """`paths` is a result of `Fit.irf`."""
+    for source in (str(name) for name in paths if name not in ("approximation", "discrepancy")):
+        quantiles = paths[source].quantile([0.5, 0.05, 0.95], "draw", skipna=False)
+        table = quantiles.transpose("shock", "variable", "horizon", ...).to_series().unstack(sort=False).dropna()
+        title = f"Posterior responses of the {source.upper()} to one standard deviation: medians and 90% bands"
+        out.table(
+            "irf" if source == "dsge" else f"{source}_irf", title, table.set_axis(["median", "q05", "q95"], axis=1)
+        )

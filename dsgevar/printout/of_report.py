@@ -1,0 +1,25 @@
+"""The tables of a report's sections."""
+
+import pandas as pd
+
+from ..report.document import Section
+from .printout import Printout
+
+_MOST_ROWS = 400
+
+
+def show_section(out: Printout, section: Section) -> None:
+    """Of a long table over time, people see the last period; JSON holds all of it."""
+    for exhibit in section.exhibits:
+        table = exhibit.content
+        if not isinstance(table, pd.DataFrame):
+            continue
+        out.json_table(exhibit.name, table)
+        if len(table) > _MOST_ROWS and "period" in table.index.names:
+            last = table.index.get_level_values("period")[-1]
+            caption = f"{exhibit.caption}, in {last}; the report and --json have every period"
+            out.text_table(caption, table.xs(last, level="period"))
+        else:
+            out.text_table(exhibit.caption, table)
+    if section.text:
+        out.value("remark", section.text, f"\n{section.text}")

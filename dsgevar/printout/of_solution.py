@@ -1,0 +1,94 @@
+"""A model's solution."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ..runtime.analysis.simulated import simulated_moments
+from ..runtime.base.arguments import among
+from ..runtime.base.arrays import Vector
+from ..runtime.base.causes import UNIT_ROOT_ABOVE
+from ..runtime.base.errors import listing
+from ..solution import Band, Solution
+from .printout import Printout
+
+
+@dataclass(frozen=True)
+class Contents:
+    variables: list[str] = field(default_factory=list)  # all, if empty
+    shocks: list[str] = field(default_factory=list)
+    rules: bool = True
+    moments: bool = True
+    correlations: bool = True
+    decomposition: bool = True
+    autocorrelations: int = 5
+    horizon: int = 0
+    relative: bool = False  # responses are to a shock of 100, not of one standard deviation
+    hp_filter: float | None = None
+    bandpass: Band | None = None
+    forecast_horizons: list[int] = field(default_factory=list)
+    simulation: pd.DataFrame | None = None  # whose moments take the place of the model's own
+
+
+def show_steady_state(out: Printout, levels: Mapping[str, float], title: str = "Steady state") -> None:
+    out.text_table(title, pd.DataFrame({"value": levels}).rename_axis("variable"), 6)
+    out.value("steady_state", levels)
+
+
+def show_roots(out: Printout, roots: Vector) -> None:
+    out.value("roots", roots, f"\nModuli of the roots: {listing((f'{x:.4g}' for x in roots), 40) or 'none'}")
+    out.value("determinate", True, "The model has a unique stable solution.")
+    if count := int((abs(roots - 1) < 1 - UNIT_ROOT_ABOVE).sum()):
+        out.text(f"{count} of the roots lie on the unit circle, so some variables have no unconditional moments.")
+
+
+def show_solution(out: Printout, solution: Solution, contents: Contents) -> None:
+    variables = among("variable", contents.variables, list(solution.steady_state))
+    title = "Steady state, in logs, as is all that follows" if solution.loglinear else "Steady state"
+    show_steady_state(out, {name: solution.steady_state[name] for name in variables}, title)
+    if contents.rules:
+        rules = solution.decision_rules().loc[variables]
+        out.table("decision_rules", "Decision rules, in deviations from the steady state", rules)
+    if contents.moments:
+        _show_moments(out, solution, contents, variables)
+    by_horizon = {h: solution.variance_decomposition(h).loc[variables].round(10) for h in contents.forecast_horizons}
+    if by_horizon:
+        title = "Variance decomposition of forecast errors, in percent"
+        out.table("conditional_variance_decomposition", title, pd.concat(by_horizon, names=["horizon"]), 2)
+    if contents.horizon:
+        responses = solution.irf(contents.horizon, relative=contents.relative).sel(variable=variables)
+        size = "100 units" if contents.relative else "one standard deviation"
+        paths = {}
+        for shock in among("shock", contents.shocks, responses["shock"].values.tolist()):
+            frame = pd.DataFrame(responses.sel(shock=shock).to_pandas())
+            out.text_table(f"Responses to {size} of {shock}", frame)
+            paths[shock] = frame.to_dict("list")
+        out.value("irf", paths)
+
+
+def _show_moments(out: Printout, solution: Solution, contents: Contents, variables: list[str]) -> None:
+    smoothing, band, lags = contents.hp_filter, contents.bandpass, contents.autocorrelations
+    after = ""
+    if band:
+        after = f", in cycles of {band[0]:g} to {band[1]:g} periods"
+    elif smoothing:
+        after = f", after the HP filter ({smoothing:g})"
+    if contents.simulation is None or band:
+        title = "Unconditional moments"
+        tables = {
+            "moments": solution.moments(hp_filter=smoothing, bandpass=band),
+            "correlations": solution.correlations(hp_filter=smoothing, bandpass=band),
+            "autocorrelations": solution.autocorrelations(max(lags, 1), hp_filter=smoothing, bandpass=band),
+        }
+    else:
+        title = f"Moments of {len(contents.simulation):,} simulated periods"
+        tables = simulated_moments(contents.simulation[variables], smoothing, lags)
+    out.table("moments", title + after, tables["moments"].loc[variables])
+    if contents.decomposition:
+        shares = solution.variance_decomposition(hp_filter=smoothing, bandpass=band).loc[variables]
+        out.table("variance_decomposition", f"Variance decomposition, in percent{after}", shares.round(10), 2)
+    if contents.correlations:
+        out.table("correlations", f"Correlations{after}", tables["correlations"].loc[variables, variables])
+    if lags:
+        out.table("autocorrelations", f"Autocorrelations, by lag{after}", tables["autocorrelations"].loc[variables])

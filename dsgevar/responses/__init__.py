@@ -1,1 +1,0 @@
-"""Impulse responses of an estimate."""

@@ -1,0 +1,152 @@
+"""The commands that need no data: steady, resid, check, stoch_simul and osr."""
+
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+import xarray as xr
+
+from ..modelspec.options import Options
+from ..modelspec.spec import Command
+from ..printout.of_solution import Contents, show_roots, show_solution, show_steady_state
+from ..printout.printout import Printout
+from ..runtime.analysis.simulated import simulated_moments
+from ..runtime.policy.optimal_rule import optimal_rule
+from ..setup.approximation import flag_approximation
+from ..setup.steady import levels_and_parameters, residuals
+from ..setup.values import input_values
+from ..solution import Solution
+from .state import Script, State
+from .step import Step
+
+
+def steady(script: Script, command: Command, options: Options, state: State) -> tuple[State, Step]:
+    file = script.file
+    inputs = file.inputs(state.settings, state.changes(script))
+    levels, _ = levels_and_parameters(file.spec, file.program.compiled, inputs)
+    data = xr.Dataset({"steady_state": _by("variable", levels)})
+    return state, Step(command.name, lambda out: show_steady_state(out, levels), lambda: data)
+
+
+def resid(script: Script, command: Command, options: Options, state: State) -> tuple[State, Step]:
+    """At the steady state of the last command, or else at the file's guesses."""
+    file, compiled, earlier = script.file, script.file.program.compiled, state.solved_under
+    inputs = input_values(file.spec, compiled, state.settings, file.changes(state.settings, state.changes(script)))
+    levels = None
+    if earlier and earlier.guesses == state.settings.guesses:
+        levels, _ = levels_and_parameters(file.spec, compiled, file.inputs(earlier, state.changes(script, earlier)))
+    found = dict(zip(compiled.equations, residuals(compiled, inputs, levels).tolist(), strict=False))
+
+    def show(out: Printout) -> None:
+        table = pd.DataFrame({"residual": found}).rename_axis("equation")
+        out.text_table("Residuals of the static equations", table, 6)
+        out.value("residuals", found)
+
+    return state, Step(command.name, show, lambda: xr.Dataset({"residuals": _by("equation", found)}))
+
+
+def check(script: Script, command: Command, options: Options, state: State) -> tuple[State, Step]:
+    solution = Solution(script.file, state.settings, state.changes(script))
+    data = xr.Dataset({"roots": ("root", solution.roots)})
+    return state, Step(command.name, lambda out: show_roots(out, solution.roots), lambda: data, solution)
+
+
+def stoch_simul(script: Script, command: Command, options: Options, state: State) -> tuple[State, Step]:
+    return _simulate(script, command, options, state, state.changes(script), Printout(), xr.Dataset())
+
+
+def osr(script: Script, command: Command, options: Options, state: State) -> tuple[State, Step]:
+    file, given = script.file, state.settings.arguments
+    if not (given.get("parameters") and given.get("weights")):
+        cause = "osr has no parameters to choose, or no loss"
+        raise file.spec.source.error(command.statement.at, cause, "Put osr_params and optim_weights above it.")
+    changes = state.changes(script)
+    file.program.flag_stale_values(state.settings.made_from, given["parameters"])
+    inputs = file.inputs(state.settings, changes)
+    values, loss = optimal_rule(file.program, inputs, given["parameters"], given["weights"], given.get("bounds"))
+
+    heading = Printout()
+    heading.text_table("Optimal simple rule", pd.DataFrame({"value": values}).rename_axis("parameter"), 6)
+    heading.value("optimal_rule", values)
+    heading.value("loss", loss, f"Loss: {loss:.6g}")
+    data = xr.Dataset({"optimal_rule": _by("parameter", values), "loss": loss})
+    state = replace(state, estimates={**state.estimates, **values})
+    return _simulate(script, command, options, state, changes | values, heading, data)
+
+
+def _simulate(
+    script: Script,
+    command: Command,
+    options: Options,
+    state: State,
+    changes: dict[str, float],
+    heading: Printout,
+    more_data: xr.Dataset,
+) -> tuple[State, Step]:
+    file = script.file
+    flag_approximation(file.spec, file.program.compiled, command)
+    solution = Solution(file.in_logs if options.is_on("loglinear") else file, state.settings, changes)
+    contents = _contents(command, options)
+    if periods := options.count("periods", 0):
+        drop = options.count("drop", 100)
+        if periods < drop + 3:
+            cause = f"drop={drop} leaves too few of {periods} periods"
+            raise file.spec.source.error(command.statement.at, cause, "Raise periods, or lower drop.")
+        paths = solution.simulate(periods, script.seed)
+        state = replace(state, simulations=(*state.simulations, paths))
+        contents = replace(contents, simulation=paths.iloc[drop:])
+        more_data = more_data.assign(simulation=xr.DataArray(paths, dims=("period", "variable")))
+        heading.value("seed", script.seed, f"\nSimulated {periods:,} periods with seed {script.seed}")
+
+    def show(out: Printout) -> None:
+        out.extend(heading)
+        show_solution(out, solution, contents)
+
+    instead = None
+    if options.is_on("noprint"):
+        verdict = f"{command.name}: the model has a unique stable solution; noprint leaves out the tables."
+        instead = "\n".join([*heading.lines(), verdict])
+    step = Step(command.name, show, partial(_solution_data, solution, contents, more_data), solution, instead)
+    return replace(state, solution=(solution, contents)), step
+
+
+def _contents(command: Command, options: Options) -> Contents:
+    band = None
+    if "bandpass_filter" in options:
+        lengths = options.numbers("bandpass_filter") or [6, 32]
+        band = (lengths[0], lengths[-1])
+    return Contents(
+        variables=[name.name for name in command.statement.names],
+        shocks=options.names("irf_shocks"),
+        rules=not options.is_on("nofunctions"),
+        moments=not options.is_on("nomoments"),
+        correlations=not options.is_on("nocorr"),
+        decomposition=not options.is_on("nodecomposition"),
+        autocorrelations=options.count("ar", 5),
+        horizon=options.count("irf", 40),
+        relative=options.is_on("relative_irf"),
+        hp_filter=options.number("hp_filter"),
+        bandpass=band,
+        forecast_horizons=[int(h) for h in options.numbers("conditional_variance_decomposition") if 1 <= h < 1e9],
+    )
+
+
+def _solution_data(solution: Solution, contents: Contents, more: xr.Dataset) -> xr.Dataset:
+    """For every variable, whichever the command lists."""
+    data = more.assign(
+        steady_state=_by("variable", solution.steady_state),
+        decision_rules=xr.DataArray(solution.decision_rules(), dims=("variable", "term")),
+    )
+    if contents.moments:
+        if contents.simulation is None or contents.bandpass:
+            moments = solution.moments(hp_filter=contents.hp_filter, bandpass=contents.bandpass)
+        else:
+            moments = simulated_moments(contents.simulation, contents.hp_filter, 0)["moments"]
+        data = data.assign({name: _by("variable", dict(moments[name])) for name in ("mean", "sd", "variance")})
+    if contents.horizon:
+        data["irf"] = solution.irf(contents.horizon, relative=contents.relative)
+    return data
+
+
+def _by(dimension: str, values: dict[str, float]) -> xr.DataArray:
+    return xr.DataArray(list(values.values()), {dimension: list(values)})

@@ -1,0 +1,30 @@
+"""Posterior impulse responses, of the model and of whatever the method sets beside it."""
+
+from typing import Any
+
+import xarray as xr
+
+from ..base.arguments import among, whole_number
+from ..methods.density import Density
+from ..methods.draws import PosteriorDraws
+
+
+def impulse_responses(
+    density: Density, draws: PosteriorDraws, horizon: int, values: Any = None, variables: Any = None
+) -> xr.Dataset:
+    """`Fit.irf` describes the arguments and the result."""
+    problem, program = density.problem, density.problem.program
+    horizon = whole_number("horizon", horizon, 1, 2000)
+    names = program.observables if variables is None else among("variable", variables, program.variables)
+    changes = program.read_changes(values)
+    program.flag_stale_values(problem.made_from, changes)
+
+    found: dict[str, xr.DataArray] = {}
+    for source, dynamics in density.method.dynamics(problem, draws).items():
+        for name, paths in dynamics.irf(horizon, changes, names).items():
+            found[source if name == "responses" else str(name)] = paths
+    # The model's own cover every variable and shock. The others get NaN where they have nothing to say.
+    found = {name: paths.reindex_like(found["dsge"]) for name, paths in found.items()}
+    if "var" in found and "approximation" in found:
+        found["discrepancy"] = found["var"] - found["approximation"]
+    return xr.Dataset(found)

@@ -1,0 +1,80 @@
+"""How a density is to be sampled: the caller's arguments, checked and completed."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ..base.arguments import chosen_seed, one_of, whole_number
+from ..base.errors import ModelError, OptionError, listing, suggest
+from ..base.options import checked_fields, options_of
+from ..methods.density import Density
+from ..methods.method import Method
+from ..methods.registry import METHODS, sampler_options
+from ..samplers.registry import SAMPLERS, ModeSearch, Smc
+from ..samplers.sampler import Sampler
+
+DEFAULT_DRAWS = 4000
+
+
+@dataclass(frozen=True)
+class Sampling:
+    sampler: Sampler
+    draws: int
+    seed: int
+
+    def record(self) -> dict[str, Any]:
+        return {"sampler": self.sampler.name, "draws": self.draws, "seed": self.seed, **asdict(self.sampler)}
+
+
+def choose_sampling(
+    density: Density, name: str | None, draws: int, seed: int | None, options: Mapping[str, Any]
+) -> Sampling:
+    """`options` are the sampler's own. None stands for one that is not given."""
+    problem = density.problem
+    if not problem.names:
+        raise ModelError(f"{problem.program.name} estimates nothing", "Give priors in an estimated_params block.")
+    flat = [x for x, marginal in zip(problem.names, problem.prior.marginals, strict=True) if marginal.shape == "flat"]
+    kind = _sampler_class(density.method, name, ModeSearch if len(flat) == len(problem.names) else Smc)
+    if flat and kind.needs_proper_prior:
+        cure = "Give each a prior, or find the maximum with --sampler mode."
+        raise ModelError(f"sampling needs a prior for every parameter, and there is none for {listing(flat)}", cure)
+    for argument, value in options.items():
+        if value is not None and not _takes(kind, argument):
+            raise OptionError(f"the sampler {kind.name} has no option {argument}", _who_takes(argument))
+    draws = whole_number("draws", draws, 16, 100_000_000)
+    sampler = kind(**checked_fields(kind, options)).settle(len(problem.names), draws)
+    return Sampling(sampler, draws, chosen_seed(seed))
+
+
+def recorded_sampler(method: Method, record: Mapping[str, Any]) -> Sampler | None:
+    """None if it is not registered in this process."""
+    kind = method.own_sampler or SAMPLERS.get(record["sampler"])
+    if kind is None:
+        return None
+    return kind(**{declared.field: record[declared.field] for declared in options_of(kind) if declared.field in record})
+
+
+def _sampler_class(method: Method, name: str | None, usual: type[Sampler]) -> type[Sampler]:
+    own = method.own_sampler
+    if not name:
+        return own or usual
+    if own and name == own.name:
+        return own
+    chosen = SAMPLERS[one_of("sampler", name, SAMPLERS)]
+    if own and chosen.name != own.name:
+        raise OptionError(f"{method.name} has no likelihood that {chosen.name} could use", f"Use --sampler {own.name}.")
+    return own or chosen
+
+
+def _takes(sampler: type[Sampler], argument: str) -> bool:
+    return any(declared.argument == argument for declared in options_of(sampler))
+
+
+def _who_takes(argument: str) -> str:
+    for sampler in SAMPLERS.values():
+        if _takes(sampler, argument):
+            return f"Leave it out, or use --sampler {sampler.name}."
+    for method in METHODS.values():
+        if method.own_sampler and _takes(method.own_sampler, argument):
+            return f"Leave it out: only {method.name} has it."
+    return suggest(argument, sampler_options(), "Leave it out.")

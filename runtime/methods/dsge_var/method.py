@@ -1,0 +1,219 @@
+"""The methods `var` and `policy-var`."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import astuple, dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+from ...base import causes
+from ...base.errors import Error, ModelError, OptionError, notify
+from ...base.names import WEIGHT
+from ...base.options import option
+from ..method import Method
+from .hyperparameters import Minnesota, read_minnesota
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from ...base.arrays import Floats, Vector
+    from ...samplers.sampler import Context
+    from ...samplers.target import Likelihood
+    from ...solving.native_model import NativeModel
+    from ...solving.observables import Parameters
+    from ...solving.program import Program
+    from ..draws import PosteriorDraws
+    from ..dynamics import Dynamics
+    from ..kalman.dynamics import ModelDynamics
+    from ..problem import Problem
+
+DEFAULT_TAU = 40
+
+
+@dataclass(frozen=True)
+class VarMethod(Method):
+    """What every VAR that has the model as its prior shares."""
+
+    weight: float | None = option(  # None if it is estimated
+        dynare="dsge_var",
+        parameter=WEIGHT,
+        in_file=False,
+        is_axis=True,
+        help="The weight of the DSGE prior in a VAR, or inf. A list, as in 0.5,1,2, tries each.",
+    )
+    lags: int = option(4, kind=int, least=1, most=100, dynare="dsge_varlag", help="The VAR's lags. By default, 4.")
+    minnesota: Minnesota | None = option(  # noqa: RUF009 (it makes a field)
+        kind=list, convert=read_minnesota, help="Add the Minnesota prior to a VAR's. By default it is 0.1,3.1,5,1,1."
+    )
+    tau: int | None = option(
+        kind=int, most=10_000, help="If the model has a unit root, a VAR's moments start so many periods back."
+    )
+
+    @property
+    def conditioning_rows(self) -> int:
+        return self.lags
+
+    def settle(self, problem: Problem) -> Self:
+        from ..kalman.setup import unit_root_directions
+
+        if self.tau is not None:
+            return self
+        if not unit_root_directions(problem).size:
+            return replace(self, tau=0)
+        notify(f"the model has a unit root, so its moments are started {DEFAULT_TAU} periods back; see --tau")
+        return replace(self, tau=DEFAULT_TAU)
+
+    def check(self, problem: Problem) -> None:
+        if self.weight is None and WEIGHT not in problem.names:
+            cure = "Give one, such as --weight 1, or dsge_var=1 in the file."
+            raise OptionError(f"the method {self.name} needs a weight", cure)
+        if problem.program.trending:
+            raise ModelError("a DSGE-VAR cannot have observation_trends", "Detrend the data, or use --method dsge.")
+        if problem.program.regimes:
+            notify("a DSGE-VAR has one covariance for the whole sample, so it does not use heteroskedastic_shocks")
+
+    def native(self, problem: Problem) -> NativeModel:
+        return problem.native(has_unit_roots=bool(self.tau), tau=self.tau or 0)
+
+    def model_dynamics(self, problem: Problem, draws: PosteriorDraws) -> ModelDynamics:
+        from ..kalman.dynamics import ModelDynamics
+
+        without_regimes = replace(problem, regimes=()) if problem.regimes else problem
+        return ModelDynamics(without_regimes, draws, self.native(problem))
+
+    @property
+    def label(self) -> str:
+        if self.weight is None:
+            return "DSGE-VAR(estimated weight)"
+        return f"DSGE-VAR({self.weight:g})" if self.uses_model else "Minnesota VAR"
+
+    def describe(self) -> str:
+        parts = [self.describe_weights(), f"{self.lags} lags"]
+        if self.minnesota:
+            parts.append("Minnesota prior")
+        if self.tau:
+            parts.append(f"tau {self.tau}")
+        return f"{self.name} ({', '.join(parts)})"
+
+    @abstractmethod
+    def describe_weights(self) -> str: ...
+
+    def record(self) -> dict[str, Any]:
+        return super().record() | {"minnesota": astuple(self.minnesota) if self.minnesota else None}
+
+
+@dataclass(frozen=True)
+class DsgeVar(VarMethod):
+    """The DSGE-VAR of Del Negro and Schorfheide (2004)."""
+
+    name = "var"
+
+    def own_parameters(self, program: Program) -> list[str]:
+        return [WEIGHT] if self.weight is None else []
+
+    def check(self, problem: Problem) -> None:
+        super().check(problem)
+        if self.weight is not None and self.weight < self.smallest_weight(problem) - 1e-12:
+            raise self._too_small(problem, self.weight)
+
+    def smallest_weight(self, problem: Problem) -> float:
+        from .likelihood import smallest_weight
+
+        if self.minnesota:
+            return 0.0
+        return smallest_weight(len(problem.program.observables), self.lags, problem.observations)
+
+    def instrument(self, problem: Problem) -> int | None:
+        """The position among the observables of the one whose equation is the policy rule, if there is one."""
+        return None
+
+    def parameters(self, problem: Problem) -> Parameters:
+        """The problem's, with the weight as the last value whether or not it is estimated."""
+        if self.weight is None:
+            return problem.parameters
+        values = problem.parameters.values.copy()
+        values[-1] = self.weight
+        return problem.parameters._replace(values=values)
+
+    def likelihood(self, problem: Problem) -> Likelihood:
+        from .likelihood import NO_INSTRUMENT, dsge_var_likelihood
+        from .minnesota import minnesota_dummies
+
+        dummies = None
+        if self.minnesota:
+            dummies = minnesota_dummies(problem.data[: self.lags], self.minnesota, names=problem.program.observables)
+        instrument = self.instrument(problem)
+        position = NO_INSTRUMENT if instrument is None else instrument
+        model, parameters = self.native(problem), self.parameters(problem)
+        return dsge_var_likelihood(model, parameters, problem.data, self.lags, position, dummies)
+
+    def rejection(self, problem: Problem, theta: Vector, cause: int) -> Error:
+        from ..problem import filled
+
+        if cause == causes.WEIGHT_TOO_SMALL:
+            return self._too_small(problem, filled(self.parameters(problem), theta)[-1])
+        return super().rejection(problem, theta, cause)
+
+    @property
+    def uses_model(self) -> bool:
+        return self.weight != 0
+
+    @property
+    def place_on_path(self) -> float | None:
+        """The data's share of all observations, in which an infinite weight is no special case.
+
+        At weight 0 the model need not solve, so draws cannot be carried on from there.
+        """
+        return 1 / (1 + self.weight) if self.weight else None
+
+    def at_place(self, place: float) -> Self:
+        return replace(self, weight=1 / place - 1)
+
+    def complete(self, problem: Problem, theta: Floats, latent: Any, context: Context) -> dict[str, xr.Dataset]:
+        from ..problem import filled
+        from .completion import VAR_GROUP, draw_vars
+
+        weights = filled(self.parameters(problem), theta)[..., -1]
+        likelihood = self.likelihood(problem)
+        return {VAR_GROUP: draw_vars(problem, likelihood, theta, weights, self.lags, self.minnesota, context)}
+
+    def doubts(self, problem: Problem, draws: PosteriorDraws) -> list[str]:
+        if self.uses_model:
+            return []
+        return ["At weight 0 the VAR owes nothing to the model, whose parameters are therefore drawn from their prior."]
+
+    def dynamics(self, problem: Problem, draws: PosteriorDraws) -> dict[str, Dynamics]:
+        from .dynamics import VarDynamics
+
+        model = self.model_dynamics(problem, draws)
+        return {"dsge": model, "var": VarDynamics(model, self.lags, self.instrument(problem))}
+
+    def describe_weights(self) -> str:
+        return "weight estimated" if self.weight is None else f"weight {self.weight:g}"
+
+    def _too_small(self, problem: Problem, weight: float) -> OptionError:
+        return OptionError(
+            f"a weight of {weight:g} is too small: with {len(problem.program.observables)} observables, {self.lags} "
+            f"lags and {problem.observations} observations the minimum is {self.smallest_weight(problem):.4g}",
+            "Raise the weight, use fewer lags, or add the Minnesota prior with --minnesota.",
+        )
+
+
+@dataclass(frozen=True)
+class PolicyVar(DsgeVar):
+    """The DSGE-VAR of Del Negro and Schorfheide (2008), in which the policy rule holds exactly."""
+
+    name = "policy-var"
+
+    def check(self, problem: Problem) -> None:
+        from .rule import check_rule
+
+        super().check(problem)
+        check_rule(problem, self.lags)
+
+    def smallest_weight(self, problem: Problem) -> float:
+        """The rule is the model's, so even beside the Minnesota prior the model needs some weight."""
+        return max(super().smallest_weight(problem), 1e-6)
+
+    def instrument(self, problem: Problem) -> int:
+        return problem.compiled.observables.index(problem.compiled.instrument)

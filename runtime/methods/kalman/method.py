@@ -1,0 +1,71 @@
+"""The method `dsge`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+from ...base.arguments import whole_number
+from ...base.options import option
+from ..method import Method
+
+if TYPE_CHECKING:
+    from ...samplers.target import Likelihood
+    from ...solving.compiled import Block
+    from ...solving.native_model import NativeModel
+    from ..draws import PosteriorDraws
+    from ..dynamics import Dynamics
+    from ..problem import Problem
+
+_STARTS = ("stationary", "wide", "diffuse", "anchored")  # the first three in the order of Dynare's lik_init
+
+
+def _read_start(given: Any) -> str:
+    return given if given in _STARTS else _STARTS[whole_number("lik_init", given, 1, 3) - 1]
+
+
+@dataclass(frozen=True)
+class Kalman(Method):
+    name = "dsge"
+    label = "DSGE"
+
+    start: str = option(
+        "",
+        kind=int,
+        convert=_read_start,
+        argument="lik_init",
+        dynare="lik_init",
+        help="The filter's first state: 1 is stationary, 2 is wide and 3 is diffuse.",
+    )
+
+    def settle(self, problem: Problem) -> Self:
+        from .setup import usual_start
+
+        return replace(self, start=self.start or usual_start(problem))
+
+    def check(self, problem: Problem) -> None:
+        from .setup import check_regimes
+
+        check_regimes(problem)
+
+    def native(self, problem: Problem) -> NativeModel:
+        return problem.native(has_unit_roots=self.start != "stationary")
+
+    def likelihood(self, problem: Problem) -> Likelihood:
+        from .setup import filter_likelihood
+
+        return filter_likelihood(problem, self.native(problem), self.start)
+
+    def further_blocks(self, problem: Problem) -> list[Block]:
+        from ...solving.compiled import Block
+
+        blocks = [Block.TREND, Block.INITIAL]
+        return [*blocks, Block.SIZE] if problem.regimes else blocks
+
+    def dynamics(self, problem: Problem, draws: PosteriorDraws) -> dict[str, Dynamics]:
+        from .dynamics import ModelDynamics
+
+        return {"dsge": ModelDynamics(problem, draws, self.native(problem), self.start)}
+
+    def describe(self) -> str:
+        return self.name

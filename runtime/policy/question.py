@@ -1,0 +1,27 @@
+"""Which rules a policy analysis compares, and by what loss."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..solving.program import Program
+
+
+@dataclass(frozen=True)
+class PolicyQuestion:
+    program: Program  # with the form of rule that is on the grid
+    rule: str  # that form, or nothing for the estimated one
+    grid: dict[str, list[float]]
+    baseline: dict[str, float]
+    weights: dict[str, float]  # on the variables' variances
+    draws: int
+    bound: float
+    analyses: list[str] | None  # None stands for all that the estimate supports
+    search: bool
+    policy_shock: bool
+    silenced: list[str]  # the shocks that are switched off
+
+    def loss(self, variances: Floats) -> Floats:
+        """The last axis runs over the weighted variables. NaN, for no variance, gives the bound."""
+        return np.fmin(variances @ np.array(list(self.weights.values())), self.bound)
