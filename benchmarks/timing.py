@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import dsgevar
+from support.inside import theta_of
 
 MODELS = Path(__file__).parent.parent / "models"
 DS2008_ROWS = "datafile='ds2008.csv', first_obs=114, nobs=93"
@@ -17,7 +18,7 @@ DS2008_VAR = f"{DS2008_ROWS}, dsge_var=0.75, dsge_varlag=4"
 
 def typical_vectors(posterior: dsgevar.Posterior, count: int) -> np.ndarray:
     """Draws around the mode, where a sampler spends its time."""
-    return posterior.estimate(count, seed=1, sampler="mode", progress=False)._theta.reshape(count, -1)
+    return theta_of(posterior.estimate(count, seed=1, sampler="mode", progress=False)).reshape(count, -1)
 
 
 def median_seconds(function: Callable[[Any], object], arguments: Iterable[Any]) -> float:

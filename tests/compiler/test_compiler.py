@@ -82,7 +82,7 @@ def test_users_text_reaches_the_source_only_in_comments(load_text):
 
 def test_users_text_stays_text_in_latex(load_text):
     text = linear("[name='50% \\input{x}'] y = a*y(-1) + b*e;", parameters="a=0.5 b=1")
-    latex = display.as_latex(load_text(text.replace("parameters a b", r"parameters a $\alpha_1$ b $\input{x}$"))._spec)
+    latex = load_text(text.replace("parameters a b", r"parameters a $\alpha_1$ b $\input{x}$")).symbolic(latex=True)
     assert r"\input" not in latex
     assert r"{\alpha_1}" in latex
     assert r"50\%" in latex

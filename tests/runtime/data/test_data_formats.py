@@ -11,6 +11,7 @@ from scipy.io import savemat
 
 import dsgevar
 from dsgevar.setup.sources import read_data
+from support.inside import problem_of
 from support.texts import AR1
 
 NAMES = ["y", "pi"]
@@ -43,7 +44,7 @@ def test_sheet_and_range(tmp_path, load_text):
     path = workbook(tmp_path / "d.xlsx", first=[NAMES, [7, 7]], second=rows)
     np.testing.assert_array_equal(read_data(path, NAMES, "2", "b1:C5").values, VALUES)
     model = load_text(AR1 + "estimation(datafile=d, xls_sheet=second, xls_range=B1:C5);")
-    np.testing.assert_array_equal(model.posterior()._data, VALUES[:, :1])
+    np.testing.assert_array_equal(problem_of(model.posterior()).data, VALUES[:, :1])
     with pytest.raises(dsgevar.DataError, match="Did you mean 'second'"):
         read_data(path, NAMES, "secnd")
     with pytest.raises(dsgevar.DataError, match="2 columns named 'y'"):

@@ -173,7 +173,7 @@ def test_rejections_are_explained(load_text):
 def test_the_constant_gain_filter_agrees_with_the_plain_one_on_prior_draws(name, features):
     """A last row with nothing in it changes no likelihood, but keeps every row on the plain filter."""
     model = features if name == "features" else dsgevar.load(name)
-    data = pd.DataFrame(model.posterior(method="dsge")._data, columns=model.observables)
+    data = pd.DataFrame(problem_of(model.posterior(method="dsge")).data, columns=model.observables)
     data.iloc[12:] = data.iloc[12:].fillna(0.3)
     data.iloc[5, 0] = np.nan
     fast, slow = (model.posterior(d, method="dsge", sample=":") for d in (data, data.reindex(range(len(data) + 1))))

@@ -21,7 +21,7 @@ from dsgevar.runtime.solving.batch import solve_all
 from dsgevar.runtime.solving.gensys import solve_qz
 from support import plain
 from support.fits import fit_at
-from support.inside import compiled_of, native_of, problem_of
+from support.inside import compiled_of, native_of, problem_of, theta_of
 from support.plain_var import bayesian_var
 from support.texts import AR1, linear
 
@@ -175,7 +175,7 @@ def test_a_factor_gives_the_evidence_of_the_prior_that_it_amounts_to(load_text, 
     assert fits[0].log_evidence == pytest.approx(fits[1].log_evidence, abs=0.02)
     assert fits[0].summary()["mean"]["mu"] == pytest.approx(fits[1].summary()["mean"]["mu"], abs=0.03)
     assert fits[0].draws["sample_stats"]["log_prior"][0, 0] == pytest.approx(
-        fits[0].posterior.log_prior(fits[0]._theta[0, 0])
+        fits[0].posterior.log_prior(theta_of(fits[0])[0, 0])
     )
 
 
