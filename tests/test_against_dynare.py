@@ -37,7 +37,7 @@ def test_solution(case):
         np.testing.assert_allclose(np.ravel(values), expected[key], rtol=1e-8, atol=1e-9, err_msg=key)
 
 
-@pytest.mark.parametrize("case", [case for case in ANSWERS["posteriors"] if not case.endswith("var")])
+@pytest.mark.parametrize("case", [case for case in ANSWERS["posteriors"] if not case.endswith(("var", "endogenous"))])
 def test_log_posterior(case):
     expected = ANSWERS["posteriors"][case]
     posterior = load(case).posterior(**expected["arguments"])
@@ -46,6 +46,13 @@ def test_log_posterior(case):
     np.testing.assert_allclose(list(map(posterior.log_prior, expected["vectors"])), expected["log_prior"], atol=1e-6)
     likelihoods = np.subtract(expected["log_density"], expected["log_prior"])
     np.testing.assert_allclose(list(map(posterior.log_likelihood, expected["vectors"])), likelihoods, rtol=1e-10)
+
+
+def test_the_endogenous_prior_gives_dynares_log_posterior():
+    expected, posterior = ANSWERS["posteriors"]["endogenous"], load("endogenous").posterior()
+    np.testing.assert_allclose(
+        list(map(posterior.log_density, expected["vectors"])), expected["log_density"], rtol=1e-9
+    )
 
 
 def test_dsge_var_differs_from_dynare_only_in_counting_the_lags_as_observations(ds2008):

@@ -18,8 +18,11 @@ def show_fit(out: Printout, fit: Fit) -> None:
     for key in ("method", "weight", "lags", "sample", "observations"):
         out.value(key, getattr(posterior, key))
     summary = fit.summary()
-    shown = summary.drop(columns="median").fillna({"ess": 0}).astype({"ess": int})
-    out.text_table(f"Posterior of {posterior.model.name}: {estimate.density.describe()}", shown, 3)
+    if estimate.problem.prior.proper:
+        shown = summary.drop(columns="median").fillna({"ess": 0}).astype({"ess": int})
+    else:
+        shown = summary[["mode", "sd", "q05", "q95"]].rename(columns={"mode": "estimate", "sd": "se"})
+    out.text_table(f"{estimate.kind} of {posterior.model.name}: {estimate.density.describe()}", shown, 3)
     out.value("summary", summary.to_dict("index"), "")
     _show_evidence(out, estimate)
     _show_effort(out, estimate)

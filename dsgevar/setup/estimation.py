@@ -142,6 +142,8 @@ class Resolver:
             made_from=settings.made_from,
             changes=changes,
             estimation=self._request.estimation,
+            mode_file=self._mode_file(rows, changes),
+            has_endogenous_prior=options.is_on("endogenous_prior"),
         )
         return Setup(file, settings, checked_density(problem, self.method), self._grid)
 
@@ -166,6 +168,12 @@ class Resolver:
         if all(row.name != WEIGHT for row in rows):
             changes.pop(WEIGHT, None)  # it has become the method's option
         return changes
+
+    def _mode_file(self, rows: tuple[Estimated, ...], changes: Mapping[str, float]) -> str:
+        """The name of the mode file, if it has given every starting value."""
+        if all(row.name in changes and row.name not in self._request.changes for row in rows):
+            return self._options.text("mode_file") or ""
+        return ""
 
     def _read(self, names: Sequence[str]) -> Dataset:
         request, options = self._request, self._options

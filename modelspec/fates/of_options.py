@@ -90,7 +90,7 @@ _ESTIMATION = (
         mode_check_symmetric_plots mode_check_number_of_points raftery_lewis_diagnostics raftery_lewis_qrs
         geweke_interval taper_steps"""
     ),
-    refused("endogenous_prior", "a prior on the data's variances"),
+    obeyed("endogenous_prior"),
     refused("noconstant", "a measurement equation without the steady state", "Remove it, or write prefilter=1."),
     refused("conditional_likelihood", "the inversion filter"),
     refused(

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..base.arrays import Floats, Vector
-from ..base.errors import SolutionError, collected_notices
+from ..base.errors import SolutionError, collected_notices, listing
 from ..methods.density import Density
 from ..methods.problem import Problem
 from ..solving.compiled import Block
@@ -15,6 +15,7 @@ from ..solving.reference import solve_model, steady_state
 from ..solving.steady import settled_coefficients
 
 _PRIOR_DRAWS = 30
+_FAR_BELOW = 2.0  # log points
 
 
 def misfit_doubts(problem: Problem) -> list[str]:
@@ -64,6 +65,24 @@ def _misfit(series: Floats, centre: float, spread: float) -> str:
     if abs(rise) > 4 * spread and abs(rise) > 10 * (values - line).std():
         return f"they trend by {rise:.3g} over the sample, and {model}"
     return ""
+
+
+def mode_file_doubts(density: Density, highest: Vector) -> list[str]:
+    """A user who has a mode file has published, or is about to, what lies around it."""
+    problem = density.problem
+    if not problem.mode_file:
+        return []
+    shortfall = density.log_density(highest) - density.log_density(problem.start)
+    if not shortfall > _FAR_BELOW:
+        return []
+    distances = abs(problem.prior.to_unbounded(highest) - problem.prior.to_unbounded(problem.start))
+    furthest = [
+        f"{problem.names[i]} {problem.start[i]:.3g} against {highest[i]:.3g}" for i in np.argsort(-distances)[:3]
+    ]
+    return [
+        f"The point in the mode file {problem.mode_file} lies {shortfall:.1f} log points below the best that was found "
+        f"({listing(furthest)}). It is not the highest mode on these data, so results that started from it may differ."
+    ]
 
 
 def identification_doubts(density: Density, theta: Vector) -> list[str]:

@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..base.arrays import Floats, Vector
+from ..base.arrays import Floats, Vector, floats
 from ..base.parallel import Stream, generator
 from ..methods.density import Density
 from ..methods.draws import PosteriorDraws
 from ..methods.method import Method
 from ..methods.problem import Problem
 from ..samplers.convergence import effective_sizes, r_hats
+from ..samplers.registry import Smc
+from ..samplers.sample import NO_STANDARD_ERRORS, SAMPLED_INSTEAD
 from .labelling import stored_name
 from .sampling import recorded_sampler
 
@@ -66,8 +68,21 @@ class Estimate:
     def evidence_route(self) -> str:
         if not self.method.uses_model:
             return "exact"
+        if SAMPLED_INSTEAD in self.outcome.details:
+            return Smc().evidence_route
         sampler = recorded_sampler(self.method, self.outcome.options)
         return sampler.evidence_route if sampler else f"by {self.sampler}"
+
+    @property
+    def kind(self) -> str:
+        """What its draws describe, as a heading."""
+        if all(marginal.shape == "flat" for marginal in self.problem.prior.marginals):
+            return "Maximum likelihood estimates"
+        if not self.problem.prior.proper:
+            return "Penalised maximum likelihood estimates"
+        if self.outcome.mode and SAMPLED_INSTEAD not in self.outcome.details:
+            return "Mode and normal approximation"
+        return "Posterior"
 
     def stack(self, names: list[str]) -> Floats:
         """Shaped (chain, draw, parameter)."""
@@ -84,6 +99,12 @@ class Estimate:
     def best_theta(self) -> Vector:
         """The draw with the highest density."""
         return self.all_draws().theta[np.asarray(self.draws["sample_stats"]["lp"]).argmax()]
+
+    @property
+    def highest_point(self) -> Vector:
+        """The mode if it was searched for, or else the best draw."""
+        mode = self.outcome.mode
+        return floats([mode[name] for name in self.problem.names]) if mode else self.best_theta
 
     def rng(self) -> np.random.Generator:
         """For the random paths of an analysis, so that it gives the same each time."""
@@ -129,6 +150,8 @@ class Estimate:
             "r_hat": r_hats(draws),
         }
         table = pd.DataFrame(columns, pd.Index(names, name="parameter"))
+        if NO_STANDARD_ERRORS in self.outcome.details:
+            table[["mean", "sd", "median", "q05", "q95"]] = math.nan
         if mode := self.outcome.mode:
             table.insert(0, "mode", [mode.get(name, math.nan) for name in names])
         return table.join(self._prior_table()).fillna({"prior": "derived"})

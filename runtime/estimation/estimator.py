@@ -14,7 +14,7 @@ from ..samplers.journal import UNKEPT, Journal
 from ..samplers.sample import Sample
 from ..samplers.sampler import Context, Targets
 from ..samplers.target import Target
-from .doubts import identification_doubts, misfit_doubts
+from .doubts import identification_doubts, misfit_doubts, mode_file_doubts
 from .estimate import Estimate, Outcome
 from .grid import GridResults, describe_place
 from .labelling import label_draws
@@ -49,6 +49,7 @@ def estimate_grid(
     results.link()
     best = results.best
     shared = misfits + identification_doubts(best.density, best.best_theta)
+    best.outcome.doubts += mode_file_doubts(best.density, best.highest_point)
     for estimate in results.kept:
         estimate.outcome.doubts += shared
     return best
@@ -69,7 +70,7 @@ def _samples(densities: list[Density], sampling: Sampling, context: Context) -> 
     mean = factor_mean(first, context.seed, context.workers) if first.problem.program.has_prior_factors else None
     samples = sampling.sampler.run(_targets(densities), first.problem.start.copy(), context)
     for density, sample in zip(densities, samples, strict=True):
-        if mean:
+        if density.target.factor:
             sample = with_factors_in_prior(density, sample, mean)
         if not density.method.uses_model:
             exact, _ = density.log_likelihood(sample.theta[0, 0])

@@ -31,26 +31,29 @@ def factor_mean(density: Density, seed: int, workers: Workers) -> tuple[float, f
         blocks.append(Block.LEVEL)
     used = {i for entry in problem.compiled.entries if entry.block in blocks for i in entry.inputs}
     chosen = [position for position, slot in enumerate(slots) if slot in used]
+    model = density.method.native(problem)
     if not chosen:
-        return density.log_factor(problem.start), 0.0
+        return Target(problem.prior, prior_factor(model, problem.parameters)).log_likelihood(problem.start)[0], 0.0
     prior = Prior([problem.prior.marginals[position] for position in chosen])
     if not prior.proper:
         return math.nan, math.nan
-    target = Target(prior, prior_factor(density.method.native(problem), Parameters(values, slots[chosen])))
+    target = Target(prior, prior_factor(model, Parameters(values, slots[chosen])))
     sample = sample_smc(target, _DRAWS, default_particles(_DRAWS, len(chosen)), seed, workers)
     return sample.log_evidence - prior.log_mass, sample.log_evidence_se
 
 
-def with_factors_in_prior(density: Density, sample: Sample, mean: tuple[float, float]) -> Sample:
-    """Dividing by their mean leaves the prior with the mass that it had without them."""
-    log_mean, log_mean_se = mean
+def with_factors_in_prior(density: Density, sample: Sample, mean: tuple[float, float] | None) -> Sample:
+    """Dividing by their mean leaves the prior with the mass that it had without them. An endogenous prior has none."""
+    log_mean, log_mean_se = mean or (0.0, 0.0)
     factors = np.apply_along_axis(density.log_factor, -1, sample.theta)
     details = {name: value for name, value in sample.details.items() if name != "prior_admissible"}
+    if mean:
+        details["log_factor_mean"] = log_mean
     return replace(
         sample,
         log_prior=sample.log_prior + factors,
         log_likelihood=sample.log_likelihood - factors,
         log_evidence=sample.log_evidence - log_mean,
         log_evidence_se=math.hypot(sample.log_evidence_se, log_mean_se),
-        details=details | {"log_factor_mean": log_mean},
+        details=details,
     )

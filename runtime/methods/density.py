@@ -37,7 +37,7 @@ class Density:
         return f"{self.method.describe()}, {self.problem.observations} observations, {self.problem.sample}"
 
     def log_factor(self, theta: Vector) -> float:
-        """The logarithm of the file's prior_factors."""
+        """The logarithm of whatever multiplies the marginal priors."""
         return self._factor.log_likelihood(floats(theta))[0] if self._factor else 0.0
 
     def log_prior(self, theta: Vector) -> float:
@@ -80,7 +80,7 @@ class Density:
 
     @cached_property
     def _factor(self) -> Target | None:
-        factor = self.target.factor if self.problem.program.has_prior_factors else None
+        factor = self.method.prior_factor(self.problem)
         return Target(self.problem.prior, factor) if factor else None
 
 

@@ -68,15 +68,17 @@ class Method(ABC):
         """The model as this method's kernels solve it."""
         return problem.native()
 
+    def prior_factor(self, problem: Problem) -> Likelihood | None:
+        """What multiplies the marginal priors, if anything does."""
+        from .prior_factor import prior_factor
+
+        return prior_factor(self.native(problem), problem.parameters) if problem.program.has_prior_factors else None
+
     def target(self, problem: Problem) -> Target:
         """What a sampler sees."""
         from ..samplers.target import Target
-        from .prior_factor import prior_factor
 
-        factor = None
-        if problem.program.has_prior_factors:
-            factor = prior_factor(self.native(problem), problem.parameters)
-        return Target(problem.prior, self.likelihood(problem), factor)
+        return Target(problem.prior, self.likelihood(problem), self.prior_factor(problem))
 
     def simulated_likelihood(self, problem: Problem, theta: Vector) -> tuple[float, float] | None:
         """If the target's likelihood is not the true one: an estimate of its logarithm, and the standard error."""

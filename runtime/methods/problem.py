@@ -39,6 +39,8 @@ class Problem:
     made_from: Mapping[str, frozenset[str]]  # the parameters that the file computed each value from
     changes: Mapping[str, float]  # the user's, from the file's values
     estimation: int  # which of the file's estimation commands this is
+    mode_file: str = ""  # the one whose mode `start` is, if any
+    has_endogenous_prior: bool = False  # the prior favours the variances that the data have
 
     @property
     def compiled(self) -> CompiledModel:

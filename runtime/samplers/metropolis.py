@@ -15,9 +15,9 @@ from ..base.arrays import Floats, Indices, Matrix, Vector, floats
 from ..base.parallel import Stream, Workers, blocks, generator
 from ..native.jit import kernel
 from ..native.views import view
+from .climbing import draw_around, find_mode
 from .harmonic_mean import harmonic_mean_evidence
 from .journal import UNKEPT, Journal
-from .mode import draw_around, find_mode
 from .sample import Sample, as_chains
 from .target import Points, Target, evaluate_point, join
 

@@ -25,9 +25,9 @@ from ..native.jit import kernel, routine
 from ..native.linalg import cholesky_into
 from ..native.scratch import close_scratch, open_scratch, padded
 from ..native.views import view
+from .climbing import draw_around, find_mode
 from .harmonic_mean import harmonic_mean_evidence
 from .journal import UNKEPT, Journal
-from .mode import draw_around, find_mode
 from .sample import Sample, as_chains
 from .target import Points, Target, evaluate_point, join, new_tally
 

@@ -8,6 +8,10 @@ from .target import Points, Target
 
 CHAINS = 4
 
+# Entries in the details of a search for the mode whose normal approximation is poor.
+SAMPLED_INSTEAD = "sampled_instead"  # the draws are the posterior's
+NO_STANDARD_ERRORS = "no_standard_errors"  # there is no posterior to draw from
+
 
 @dataclass(frozen=True)
 class Sample:

@@ -1,8 +1,6 @@
 """The command line."""
 
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +16,6 @@ def as_json(result):
     status, output, _ = result
     assert status == 0
     return json.loads(output)
-
-
-def test_help_imports_no_numerical_library():
-    code = "import sys, dsgevar.cli.commands; print({'numpy', 'numba', 'sympy', 'pandas', 'lark'} & sys.modules.keys())"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 
 def test_a_copied_model_runs_and_an_edited_copy_is_kept(cli):

@@ -49,6 +49,7 @@ SOLUTIONS = {
 POSTERIORS = {
     "features": (HERE / "features.mod", {}, "datafile='features.csv', first_obs=3, nobs=50, presample=4"),
     "nk3": (MODELS / "nk3.mod", {}, "datafile='nk3.csv', first_obs=115, nobs=100"),
+    "endogenous": (HERE / "endogenous.mod", {}, "datafile='endogenous.csv', presample=4, endogenous_prior"),
     "sw2007": (MODELS / "sw2007.mod", {}, "datafile='sw2007.csv', first_obs=43, nobs=160, presample=4"),
     **{name: (HERE / f"{name}.mod", {}, f"datafile='growth.csv', {options}") for name, options in GROWTH.items()},
     "regimes": (HERE / "regimes.mod", {}, "datafile='growth.csv', first_obs=3, heteroskedastic_filter"),

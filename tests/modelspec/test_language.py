@@ -145,7 +145,7 @@ def test_faults_are_located(load_text, old, new, line, column, phrase):
         ("occbin_constraints; end;", "occasionally binding"),
         ("options_.qz_criterium = 2;", "qz_criterium"),
         ("stoch_simull(order=1);", "Did you mean 'stoch_simul'"),
-        ("estimation(endogenous_prior);", "endogenous_prior"),
+        ("estimation(noconstant);", "noconstant"),
         ("estimation(lik_init=4);", "lik_init=4"),
         ("estimation(frist_obs=2);", "Did you mean 'first_obs'"),
     ],

@@ -69,6 +69,8 @@ class VarMethod(Method):
             raise OptionError(f"the method {self.name} needs a weight", cure)
         if problem.program.trending:
             raise ModelError("a DSGE-VAR cannot have observation_trends", "Detrend the data, or use --method dsge.")
+        if problem.has_endogenous_prior:
+            notify("as in Dynare, a DSGE-VAR does not use endogenous_prior")
         if problem.program.regimes:
             notify("a DSGE-VAR has one covariance for the whole sample, so it does not use heteroskedastic_shocks")
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from ...base.arguments import whole_number
+from ...base.errors import UnsupportedError
 from ...base.options import option
 from ..method import Method
 
@@ -47,6 +48,17 @@ class Kalman(Method):
         from .setup import check_regimes
 
         check_regimes(problem)
+        if problem.has_endogenous_prior and (self.start != "stationary" or problem.program.trending or problem.regimes):
+            cause = "endogenous_prior needs constant variances: no unit root, trend, regime or other lik_init than 1"
+            raise UnsupportedError(cause, "Remove the option, or write the model and the data in stationary form.")
+
+    def prior_factor(self, problem: Problem) -> Likelihood | None:
+        if not problem.has_endogenous_prior:
+            return super().prior_factor(problem)
+        from .endogenous_prior import endogenous_prior
+
+        has_factors = problem.program.has_prior_factors
+        return endogenous_prior(self.native(problem), problem.parameters, problem.data, has_factors)
 
     def native(self, problem: Problem) -> NativeModel:
         return problem.native(has_unit_roots=self.start != "stationary")

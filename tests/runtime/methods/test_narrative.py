@@ -211,7 +211,7 @@ def test_faults_in_the_call(load_text):
         toy_posterior(load_text(TOY + "prior_factors; 2*theta, normal_pdf, 1, 0.5; end;"))
     with pytest.raises(dsgevar.OptionError, match="needs a weight"):
         model.posterior(data)
-    with pytest.raises(dsgevar.OptionError, match="Use --sampler random-blocks"):
+    with pytest.raises(dsgevar.OptionError, match='Use sampler="random-blocks"'):
         toy_posterior(model).estimate(sampler="smc")
     with pytest.raises(dsgevar.OptionError, match="has no identification weight"):
         model.posterior(data, method="var", weight=1).estimate(identification_weights=[1])

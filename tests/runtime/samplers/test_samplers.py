@@ -95,12 +95,27 @@ def test_laplace_is_exact_for_a_normal():
     assert sample.log_evidence == pytest.approx(known.log_evidence, abs=1e-4)
 
 
-def test_a_mode_on_a_bound_has_no_laplace_evidence():
+def test_a_mode_on_a_bound_gets_the_posteriors_own_draws():
     target = bumps_target([marginal("uniform", math.nan, math.nan, 0, 1)], [[1.5]], [1.0], [[0.04]])
     sample = run("mode", Known(target, 0, np.array([0.2]), np.ones(1)))
+    exact = stats.truncnorm(-7.5, -2.5, 1.5, 0.2)
     assert sample.mode[0] == pytest.approx(1, abs=1e-3)
-    assert math.isnan(sample.log_evidence)
-    assert "on a bound" in sample.doubts[1]
+    assert (sample.theta.mean(), sample.theta.std()) == pytest.approx((exact.mean(), exact.std()), abs=0.005)
+    assert sample.log_evidence == pytest.approx(stats.norm.logcdf(-2.5), abs=0.05)
+    assert "on a bound" in sample.doubts[0]
+
+
+@pytest.mark.parametrize("units", [[1, 1], [1e3, 1], [1e-7, 1e6], [1e9, 1e9]])
+def test_the_mode_and_its_standard_errors_do_not_depend_on_units(units):
+    known, units = correlated_normal(2), np.array(units)
+    covariance = 0.09 * np.array([[1, 0.8], [0.8, 1]]) * np.outer(units, units)
+    target = bumps_target([marginal("normal", 0, 3 * unit) for unit in units], [[-1, 2] * units], [1.0], covariance)
+    with start_workers() as workers:
+        sample = sample_mode(target, 0.3 * units, 4000, 1, workers)
+    np.testing.assert_allclose(sample.mode / units, known.mean, atol=1e-3)
+    np.testing.assert_allclose(sample.theta.std(axis=(0, 1)) / units, known.sd, rtol=0.04)
+    assert sample.log_evidence + np.log(units).sum() == pytest.approx(known.log_evidence, abs=1e-3)
+    assert len(sample.doubts) == 1
 
 
 @pytest.mark.parametrize("sampler", ["smc", "rwm", "mode"])
