@@ -1,5 +1,6 @@
 """The record that the compiler fills. It is all that the numerical code knows of a model."""
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from enum import IntEnum
@@ -158,6 +159,16 @@ class CompiledModel:
     def guesses(self) -> slice:
         """Their place among the inputs."""
         return slice(len(self.inputs) - len(self.unknowns), len(self.inputs))
+
+    @cached_property
+    def dead_ends(self) -> deque[bytes]:
+        """The latest points at which a search for the steady state has given up."""
+        return deque(maxlen=8)
+
+    @property
+    def rows(self) -> Indices:
+        """The row of each coefficient."""
+        return self._table[:, 1]
 
     @cached_property
     def states(self) -> Indices:

@@ -22,8 +22,6 @@ from .steady import LARGEST_RESIDUAL, LARGEST_SHARE, ROUNDING, SMALLEST_LEVEL
 _LEVEL, _RESIDUAL = int(Block.LEVEL), int(Block.RESIDUAL)
 _call = caller(VOID)
 _call_player = caller(INTEGER)
-# Sums of squared, scaled residuals that need no further step. A function's formulas are exact but for rounding.
-_EXACT, _EXACT_FROM_FUNCTION = 1e-30, 1e-24
 
 
 def _settle(work: Scratch, address: int, values_at: int, coefficients_at: int) -> None:
@@ -53,7 +51,7 @@ def _search(work: Scratch, address: int, model: ModelArrays, values: Vector, coe
         outcome = _call_player(function.player, (work, address, point)) if asks_function else PLAYED
         if outcome == REJECTED:
             return False
-        if outcome == PLAYED and _newton(work, model, point, coefficients):
+        if outcome == PLAYED and _newton(work, model, point, coefficients, asks_function and not function.n_bound):
             done = share
             for i in range(first_guess, n):
                 known[i] = point[i]
@@ -65,12 +63,11 @@ def _search(work: Scratch, address: int, model: ModelArrays, values: Vector, coe
 
 
 @routine
-def _newton(work: Scratch, model: ModelArrays, point: Vector, coefficients: Vector) -> bool:
+def _newton(work: Scratch, model: ModelArrays, point: Vector, coefficients: Vector, is_given: bool) -> bool:
     """Move the guesses in `point`, and tell whether they have reached a steady state."""
     n, count, residuals = model.n_declared, len(model.unknowns), model.starts[_RESIDUAL]
     first = len(model.anchor) - count
     sizes, start = vector(work, n), vector(work, count)
-    exact = _EXACT_FROM_FUNCTION if model.function.player else _EXACT
     _call(model.fill, (point, coefficients))
     if not model.is_checked:
         return True
@@ -78,7 +75,10 @@ def _newton(work: Scratch, model: ModelArrays, point: Vector, coefficients: Vect
         inner = open_scratch()
         system = _static_system(inner, model, coefficients, sizes)
         merit = _merit(coefficients, residuals, sizes)
-        is_over = not (count and exact < merit < math.inf)
+        is_over = not (count and 1e-30 < merit < math.inf)
+        if is_given:  # as in Dynare, what a function gives is not refined if it passes the test
+            is_over = is_over or _is_solved(model, coefficients, sizes)
+            is_given = False
         if not is_over:
             step, longest, share = _step(inner, model, system, coefficients, sizes), 0.0, 1.0
             for j in range(count):
@@ -95,7 +95,13 @@ def _newton(work: Scratch, model: ModelArrays, point: Vector, coefficients: Vect
         close_scratch(inner)
         if is_over:
             break
-    for i in range(n):
+    return _is_solved(model, coefficients, sizes)
+
+
+@routine
+def _is_solved(model: ModelArrays, coefficients: Vector, sizes: Vector) -> bool:
+    residuals = model.starts[_RESIDUAL]
+    for i in range(len(sizes)):
         allowed = LARGEST_RESIDUAL if model.is_stated else min(LARGEST_RESIDUAL, LARGEST_SHARE * sizes[i])
         if not abs(coefficients[residuals + i]) <= max(allowed, ROUNDING * sizes[i]):
             return False
