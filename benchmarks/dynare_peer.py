@@ -68,16 +68,23 @@ def run(path: Path, command: str, script: str, files: dict[str, str] | None = No
 
 
 def log_posterior(
-    path: Path, options: str, names: list[str], vectors: np.ndarray, exact: bool = False
+    path: Path,
+    options: str,
+    names: list[str],
+    vectors: np.ndarray,
+    exact: bool = False,
+    more: dict[str, str] | None = None,
 ) -> dict[str, Any]:
     """Dynare's log prior and log posterior at each vector, and the seconds that each took.
 
     Unless `exact`, Dynare's filter stops updating its gain once that changes by less than 1e-6.
+    `more` are further files by name.
     """
     command = f"estimation({options}, mode_compute=0, mh_replic=0, plot_priors=0, nograph, order=1, prior_trunc=0);"
     files = {
         "names.txt": "\n".join(name.removeprefix("stderr ") for name in names),
         "vectors.txt": _rows(vectors),
+        **(more or {}),
     }
     return run(path, command, "options_.riccati_tol = 0;" * exact + _POSTERIOR, files)
 

@@ -40,9 +40,10 @@ def load(
     """
     path = find_model(model)
     folders = [include_paths] if isinstance(include_paths, str | os.PathLike) else include_paths
-    source = expand_file(path, named("defines", defines), [Path(folder).expanduser() for folder in folders])
+    included = [Path(folder).expanduser() for folder in folders]
+    source = expand_file(path, named("defines", defines), included)
     folder = path.parent.absolute()
-    return Model(ModelFile.read(source, path.stem, folder, Files(folder)))
+    return Model(ModelFile.read(source, path.stem, folder, Files(folder, trusted=included)))
 
 
 class Model:

@@ -5,7 +5,7 @@ A stored run must be able to read its model again, so it keeps the parts of each
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,7 +45,9 @@ class UnknownContentError(UnsupportedError):
 
 def _content_of(key: str, written: Written) -> bytes | None:
     if written.doubt:
-        raise UnknownContentError(f"it writes {key}, which is read later, and {written.doubt}", place=written.place)
+        raise UnknownContentError(
+            f"the line writes {key}, which is read later, but {written.doubt}", place=written.place
+        )
     return written.content and written.content()
 
 
@@ -54,21 +56,38 @@ def flag_unnamed_write(written: Mapping[str, Written], name: str) -> None:
         notify(f"{written[ANY_FILE].place}: this line is not carried out. If it changes {name}, the old file is read")
 
 
-def written_data(
-    written: Mapping[str, Written], name: str, suffixes: Sequence[str], series: Sequence[str]
-) -> tuple[str, bytes] | None:
-    """The name and content of a command's data file, if a line before the command has written it."""
-    for key in (os.path.normpath((name + suffix).replace("\\", "/")).replace(os.sep, "/") for suffix in suffixes):
-        if key not in written:
-            continue
-        file, unknown = written[key], [column for column in series if column in written[key].withheld]
-        if file.doubt or unknown:
-            reason = file.doubt or f"the value of {unknown[0]} is not known"
-            raise UnknownContentError(f"this line writes the data file {key}, and {reason}", place=file.place)
-        if file.content:
-            return key, file.content()
-    flag_unnamed_write(written, name)
-    return None
+class WrittenFiles:
+    """What the lines before a command have written, by path. For that command it hides what the disk holds."""
+
+    def __init__(self, folder: Path = Path(), written: Mapping[str, Written] = {}) -> None:
+        self._by_name = written
+        self._by_path = {_normal(folder / key): file for key, file in written.items() if key != ANY_FILE}
+
+    def is_file(self, path: Path) -> bool:
+        file = self._by_path.get(_normal(path))
+        return os.path.isfile(path) if file is None else bool(file.content or file.doubt)
+
+    def content(self, path: Path, variables: Sequence[str] = ()) -> bytes | None:
+        """None if no line has written the file. It is an error if the file, or one of these variables, is not known."""
+        file = self._by_path.get(_normal(path))
+        if file is None:
+            flag_unnamed_write(self._by_name, path.name)
+            return None
+        if unknown := [name for name in variables if name in file.withheld]:
+            file = Written(file.place, None, f"dsgevar does not know the value of {unknown[0]}")
+        return _content_of(path.name, file)
+
+    def seen_from(self, folder: Path) -> dict[str, Written]:
+        """As `Files.written`, for a script in another folder."""
+        found = {ANY_FILE: self._by_name[ANY_FILE]} if ANY_FILE in self._by_name else {}
+        for path, file in self._by_path.items():
+            with suppress(ValueError):  # on Windows, there is no way from one drive to another
+                found[os.path.relpath(path, folder).replace(os.sep, "/")] = file
+        return found
+
+
+def _normal(path: Path) -> Path:
+    return Path(os.path.abspath(path))
 
 
 def is_outside(path: Path, folders: Iterable[Path]) -> bool:
@@ -94,9 +113,10 @@ class Files:
             key: content for key, content in (kept or {}).items() if folder is None or type(content) is not _Abridged
         }
         self._needed: dict[str, set[str]] = {key: {WHOLE} for key in self._read}
-        self._abridged: set[str] = set()  # the files that must be there even if nothing in them is needed
+        self._stand_ins: dict[str, bytes] = {}  # for files that must be there even if nothing in them is needed
         self._abridgers: dict[str, Callable[[set[str]], bytes]] = {}
         self._drawn: list[set[Part]] = []
+        self.outside: set[str] = set()
         self.current = "."  # as `cd` has left it
         self.search_path: list[str] = []
         self.written: dict[str, Written] = {}  # under ANY_FILE, the last line whose file's name is not known
@@ -109,14 +129,20 @@ class Files:
             parts = self._needed.get(key, set())
             if content is not None and WHOLE in parts:
                 kept[key] = content
-            elif key in self._abridgers and (parts or key in self._abridged):
+            elif key in self._abridgers and parts:
                 kept[key] = _Abridged(self._abridgers[key](parts))
+            elif content is not None and key in self._stand_ins:
+                kept[key] = _Abridged(self._stand_ins[key])
         return kept
 
     @property
     def has_withheld(self) -> bool:
         """Whether these are a stored run's copies, which may lack what was not needed."""
         return self._folder is None and bool(self._read)
+
+    def anew(self, more: Mapping[str, bytes]) -> "Files":
+        """For reading the same model again, with further files."""
+        return Files(self._folder, {**(self.kept if self._folder is None else {}), **more}, self._trusted)
 
     def resolve(self, name: str) -> str:
         return os.path.normpath(os.path.join(self.current, name.replace("\\", "/"))).replace(os.sep, "/")
@@ -175,8 +201,8 @@ class Files:
             self.need_now(parts)
 
     def need_now(self, parts: Iterable[Part]) -> None:
-        """Even inside `provisionally`."""
-        for key, part in parts:
+        """Even inside `provisionally`, and with all that has been collected there."""
+        for key, part in set(parts).union(*self._drawn):
             self._needed.setdefault(key, set()).add(part)
 
     @contextmanager
@@ -193,9 +219,9 @@ class Files:
         if key not in self.written:
             self._abridgers[key] = abridger
 
-    def keep_abridged(self, key: str) -> None:
+    def keep_abridged(self, key: str, stand_in: bytes) -> None:
         """A line would be read differently without this file, whatever it holds."""
-        self._abridged.add(key)
+        self._stand_ins[key] = stand_in
 
     def put_in_doubt(self, earlier: Mapping[str, Written], doubt: str) -> None:
         """All that has been written since `earlier` was a copy of `written`."""
@@ -212,6 +238,7 @@ class Files:
             path = self._folder / key
             self._read[key] = read_bytes(path, ModelError) if os.path.isfile(path) else None
             if self._read[key] is not None and is_outside(path, [self._folder, *self._trusted]):
+                self.outside.add(key)
                 say_outside(key, path)
         return self._read.get(key)
 

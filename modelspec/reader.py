@@ -185,6 +185,8 @@ class _Reader:
             declare(space, *parse(source, self.scanner.statement(), "trending"))
         elif keyword in STATEMENT_READERS:
             STATEMENT_READERS[keyword](space, self._head(keyword))
+        elif keyword == "steady_state_model" and self._tracer.takes_block(self.scanner):
+            return
         elif keyword in BLOCK_READERS:
             head = self._head(keyword)
             Options(head, source)

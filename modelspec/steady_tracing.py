@@ -2,16 +2,24 @@
 
 import math
 import re
+from functools import partial
+from itertools import pairwise
 from pathlib import PurePath
 
 import numpy as np
 
 from ..runtime.base.errors import UnsupportedError, listing, notify
 from ..runtime.base.tape import Fault, Tape
+from .arithmetic import FUNCTIONS as ARITHMETIC
+from .matlab.blocks import Statement
 from .matlab.effects import code_behind
+from .matlab.functions import FUNCTIONS
+from .matlab.solvers import SOLVERS
 from .matlab.steady_call import Signature, SteadyCall
+from .matlab.tokens import take_statement
 from .matlab.values import NeedsUnknown, Unknown
 from .option_fields import matters
+from .scanner import Scanner, without_comments
 from .spec import level_name
 from .steady_function import SteadyFunction
 from .workspace import Workspace
@@ -29,14 +37,36 @@ class SteadyTracer:
         self._space = space
         found = space.spec.files.companion(PurePath(space.source.file).stem, "_steadystate.m")
         self._file = found[0] if found else ""
+        self._title = self._file or "steady_state_model"
+        self._block: list[Statement] = []
         self._names: Signature | None = None
         self._traced: Tape | Unknown | None = None
         self._steps_when_traced = -1  # of MATLAB, if the function reads what MATLAB lines can change
         self._changed_in_base: dict[str, Unknown] = {}
 
+    def takes_block(self, scanner: Scanner) -> bool:
+        """Read the steady_state_model block that comes next, but only if it calls a MATLAB function."""
+        start, source = scanner.position, scanner.source
+        scanner.statement()
+        rows = []
+        for span in scanner.rows("steady_state_model", start):
+            tokens = take_statement(without_comments(source.text[span]).replace("\n", " "), 0)[0]
+            rows.append(Statement("", tokens, source.place(span.start)))
+        called = {a.text for row in rows for a, b in pairwise(row.tokens) if a.kind == "name" and b.text == "("}
+        is_matlab = any(
+            name in (*SOLVERS, *FUNCTIONS) or self._space.script.has_function(name)
+            for name in called - ARITHMETIC.keys()
+        )
+        if is_matlab and not self._space.spec.steady_state_model:
+            self._block += rows
+            self._names = None
+        else:
+            scanner.position = start
+        return scanner.position != start
+
     def before_command(self) -> None:
         """Dynare would call the function here."""
-        if not self._file:
+        if not (self._file or self._block):
             return
         script, names = self._space.script, self._signature()
         if names != self._names:
@@ -46,11 +76,23 @@ class SteadyTracer:
         elif 0 <= self._steps_when_traced < script.executed and not _is_same(self._trace(), self._traced):
             self._revise()
         tape = self._space.spec.steady_function.tape
+        if tape:
+            self._drop_block()
         for name in tape.inputs if tape else ():
             if name in self._space.unknown:
                 raise self._space.unknown[name].refusal(name)
         for name, unknown in self._changed_in_base.items():
             script.assign(name, unknown)
+
+    def _drop_block(self) -> None:
+        spec = self._space.spec
+        if not self._file and spec.steady_state_model:
+            cause = "of several steady_state_model blocks, one calls a MATLAB function"
+            raise UnsupportedError(cause, "Join them into one block.", self._block[0].place)
+        if self._file and (spec.steady_state_model or self._block):
+            notify(f"as in Dynare, {self._file} gives the steady state, and the steady_state_model block is not used")
+            spec.steady_state_model = []
+            self._block = []
 
     def _signature(self) -> Signature:
         spec = self._space.spec
@@ -72,8 +114,9 @@ class SteadyTracer:
         spec, call = self._space.spec, self._new_call()
         found: Tape | Unknown
         folder, spec.files.current = spec.files.current, "."
+        trace = call.trace if self._file else partial(call.trace_block, self._block)
         try:
-            found = call.trace(lambda name: name if name in spec.parameters else level_name(name), self._logarithms())
+            found = trace(lambda name: name if name in spec.parameters else level_name(name), self._logarithms())
         except NeedsUnknown as need:
             found = need.unknown
         finally:
@@ -82,7 +125,7 @@ class SteadyTracer:
         self._steps_when_traced = self._space.script.executed if calls.consults_base else -1
         changed = {name for name, x in calls.globals.items() if x is not calls.first_globals[name]}
         for name in {*calls.exported, *(changed & self._space.script.global_names)} - {"M_", "oo_", "options_"}:
-            self._changed_in_base[name] = Unknown(self._space.script.place, f"{self._file} sets it")
+            self._changed_in_base[name] = Unknown(self._space.script.place, f"{self._title} sets it")
         return found
 
     def _adopt(self, traced: Tape | Unknown) -> None:
@@ -90,20 +133,17 @@ class SteadyTracer:
         if isinstance(traced, Unknown):
             spec.steady_function = self._without_tape(traced)
             return
-        sets_parameters = any(name in spec.parameters for name in traced.outputs)
+        is_binding = not self._file or any(name in spec.parameters for name in traced.outputs)
         _, fault = self._play(traced, {})
         obstacles = [self._space.unknown[name] for name in traced.inputs if name in self._space.unknown]
         obstacles += [Unknown(fault.place, fault.cause)] if fault else []
-        if obstacles and not sets_parameters:
+        if obstacles and not is_binding:
             spec.steady_function = self._without_tape(obstacles[0])
             return
         if fault and fault.is_ours:
             raise self._refusal(Unknown(fault.place, fault.cause))
-        spec.steady_function = SteadyFunction(self._file, traced, sets_parameters)
-        if spec.steady_state_model:
-            notify(f"as in Dynare, {self._file} gives the steady state, and the steady_state_model block is not used")
-            spec.steady_state_model = []
-        if sets_parameters:
+        spec.steady_function = SteadyFunction(self._title, traced, is_binding)
+        if is_binding:
             self._flag_doubts(traced)
 
     def _revise(self) -> None:
@@ -111,7 +151,7 @@ class SteadyTracer:
         spec = self._space.spec
         if spec.steady_function.bound(spec.unchecked):
             raise UnsupportedError(
-                f"{self._file} reads a file, a global variable or an option that has changed since the last command",
+                f"{self._title} reads a file, a global variable or an option that has changed since the last command",
                 "Make that value a parameter.",
                 self._space.script.place,
             )
@@ -146,13 +186,15 @@ class SteadyTracer:
             second = self._play(tape, first)[0]
             if not np.allclose(list(first.values()), list(second.values()), rtol=1e-8, atol=1e-10, equal_nan=True):
                 notify(
-                    f"{self._file} reads {listing(reread)} and then changes it. Dynare would change it again at "
+                    f"{self._title} reads {listing(reread)} and then changes it. Dynare would change it again at "
                     "every command; dsgevar always starts from the file's value"
                 )
 
     def _without_tape(self, reason: Unknown) -> SteadyFunction:
         """We can do without the function only if it finds nothing but the steady state."""
         spec = self._space.spec
+        if not self._file:
+            raise self._refusal(reason)
         codes = [code for _, code in code_behind(spec.files, self._file.removesuffix(".m"))]
         if any(map(_SETS_SHOCKS.search, codes)) or reason.reason.startswith("the function sets "):
             raise self._refusal(reason)
@@ -183,6 +225,10 @@ class SteadyTracer:
         return not np.array_equal([found[name] for name in names], given, equal_nan=True)
 
     def _refusal(self, reason: Unknown) -> UnsupportedError:
+        if not self._file:
+            cause = f"dsgevar cannot trace this line, which steady_state_model needs: {reason.reason}"
+            cure = "Write its formula out, or leave the variable out of the block, so that it is found numerically."
+            return UnsupportedError(cause, cure, reason.place)
         cause = f"{self._file} sets parameters, or may, and dsgevar cannot trace this line: {reason.reason}"
         return UnsupportedError(cause, _WRITE_IT_OUT, reason.place)
 

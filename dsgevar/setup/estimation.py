@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..compiler.linearity import has_nonlinear_terms
+from ..modelspec.files import WrittenFiles
 from ..modelspec.options import Options, inherit
 from ..modelspec.spec import Command, Estimated, ModelSpec, Settings
 from ..runtime.base.arguments import whole_number
@@ -164,7 +165,9 @@ class Resolver:
         options, changes = self._options, dict(self._request.changes)
         if not self._request.stored and (name := options.text("mode_file")):
             is_only_point = options.numbers("mode_compute") == options.numbers("mh_replic") == [0]
-            changes = read_mode(self._file.program, rows, name, self._file.folder, is_only_point) | changes
+            changes = (
+                read_mode(self._file.program, rows, name, self._file.folder, is_only_point, self._written()) | changes
+            )
         if all(row.name != WEIGHT for row in rows):
             changes.pop(WEIGHT, None)  # it has become the method's option
         return changes
@@ -185,14 +188,18 @@ class Resolver:
             names,
             sheet if request.xls_sheet is None else str(request.xls_sheet),
             request.xls_range or options.text("xls_range"),
+            self._written() if request.data is None else WrittenFiles(),
         )
+
+    def _written(self) -> WrittenFiles:
+        return WrittenFiles(self._file.folder, self._settings.arguments.get("written", {}))
 
     def _data_file(self) -> Path:
         name, folder = self._options.text("datafile"), self._file.folder
         if name is None:
             cure = "Give a file with --data, or datafile= in its estimation."
             raise DataError(f"{self._file.program.file} names no data", cure)
-        if path := find_file(name, [folder, Path.cwd()], SUFFIXES):
+        if path := find_file(name, [folder, Path.cwd()], SUFFIXES, self._written()):
             return path
         raise DataError(f"the data file '{name}' is not in {folder}", "Put it beside the model, or give --data.")
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..modelspec.files import Files
+from ..modelspec.files import Files, WrittenFiles
 from ..modelspec.matlab.saved import read_saved
 from ..modelspec.matlab.script import Script
 from ..modelspec.matlab.tokens import MatlabFault
 from ..modelspec.matlab.values import Unknown
 from ..modelspec.source import Source, split_lines
 from ..runtime.base.errors import DataError, ModelError, listing, notify
-from ..runtime.base.text import read_text
+from ..runtime.base.text import decode
 from ..runtime.data.dates import Calendar
 from ..runtime.data.headings import matching, names_dates, no_column
 from ..runtime.data.memory import mapping_table
@@ -23,10 +23,11 @@ from ..runtime.data.table import Table
 Variables = Mapping[str, Any]
 
 
-def script_table(path: Path, names: Sequence[str]) -> Table:
+def script_table(path: Path, content: bytes, names: Sequence[str], written: WrittenFiles) -> Table:
     script = Script(Files(path.parent))
+    script.files.written = written.seen_from(path.parent)
     try:
-        script.run(Source(split_lines(read_text(path, DataError), str(path)), str(path)))
+        script.run(Source(split_lines(decode(content), str(path)), str(path)))
         is_found = any(_count(group, names) == len(names) for _, group in _groups("", script.variables))
         for name in names:
             value = script.variables.get(name, None if is_found else script.lost)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..modelspec.files import WrittenFiles
 from ..modelspec.matlab.saved import read_saved
 from ..modelspec.matlab.tokens import MatlabFault
 from ..modelspec.spec import Estimated
@@ -14,10 +15,10 @@ from .sources import find_file
 
 
 def read_mode(
-    program: Program, rows: tuple[Estimated, ...], name: str, folder: Path, must_exist: bool
+    program: Program, rows: tuple[Estimated, ...], name: str, folder: Path, must_exist: bool, written: WrittenFiles
 ) -> dict[str, float]:
     places = [folder, Path.cwd(), folder / name.removesuffix(".mat").removesuffix("_mode") / "Output"]
-    path = find_file(name, places, (".mat",))
+    path = find_file(name, places, (".mat",), written)
     if path is None:
         if must_exist:
             cure = "Put it beside the model, or remove mode_file: the default sampler needs no mode."
@@ -25,7 +26,7 @@ def read_mode(
         notify(f"the mode file '{name}' is not in {folder}, so the starting values are those in the model file")
         return {}
     try:
-        saved = read_saved(str(path), read_bytes(path, DataError))
+        saved = read_saved(str(path), written.content(path, ["xparam1"]) or read_bytes(path, DataError))
         vector = np.ravel(saved["xparam1"]).astype(float, casting="safe").tolist()
     except (MatlabFault, LookupError, TypeError):
         raise DataError(

@@ -43,7 +43,7 @@ def settled_inputs(
 
 
 def steady_values(spec: ModelSpec, settings: Settings, changes: Mapping[str, float] = {}) -> dict[str, float]:
-    """Each variable's steady state, and each parameter's value once steady_state_model has had its say."""
+    """Each variable's steady state, and each parameter's value once the formulas for it have had their say."""
     check_model(spec)
     compiled = compile_model(spec)
     levels, parameters = levels_and_parameters(spec, compiled, settled_inputs(spec, compiled, settings, changes))
@@ -53,35 +53,45 @@ def steady_values(spec: ModelSpec, settings: Settings, changes: Mapping[str, flo
 def levels_and_parameters(
     spec: ModelSpec, compiled: CompiledModel, inputs: Vector
 ) -> tuple[dict[str, float], dict[str, float]]:
+    function = spec.steady_function
     try:
-        levels, coefficients = steady_state(compiled, inputs), compiled.at_guess(inputs)
+        levels = steady_state(compiled, inputs)
     except SolutionError as failure:
-        if spec.steady_function.tape or not spec.steady_function.file:
+        if function.tape or not function.file:
             raise
-        cause = f"{failure.cause}. Dynare would call {spec.steady_function.file}, which dsgevar does not run"
-        raise SolutionError(cause, "Move its formulas into a steady_state_model block.") from None
-    values, (positions, rows, _) = inputs.copy(), compiled.select(Block.PARAMETER)
+        cause = f"{failure.cause}. Dynare would call {function.file}, which dsgevar cannot trace"
+        raise SolutionError(
+            cause, "Move its formulas into a steady_state_model block, or its result into initval."
+        ) from None
+    coefficients = compiled.at_guess(inputs)
+    _flag_wrong_formulas(spec, compiled, coefficients, levels)
+    positions, rows, _ = compiled.select(Block.PARAMETER)
+    values = inputs.copy()
     values[rows] = coefficients[positions]
+    parameters = dict(zip(spec.parameters, values.tolist(), strict=False))
+    return dict(zip(spec.variables, levels.tolist(), strict=False)), parameters
+
+
+def _flag_wrong_formulas(spec: ModelSpec, compiled: CompiledModel, coefficients: Vector, levels: Vector) -> None:
     if compiled.is_linear:
         is_off = ~np.isclose(compiled.levels(coefficients), levels, rtol=1e-5, atol=1e-5)
-        if wrong := [name for name, off in zip(spec.variables, is_off, strict=False) if off and name in spec.stated]:
-            notify(
-                f"steady_state_model does not solve the equations for {listing(wrong)}; the true steady state is used"
-            )
+        stated = spec.stated
+        if wrong := listing(name for name, off in zip(spec.variables, is_off, strict=False) if off and name in stated):
+            notify(f"steady_state_model does not solve the equations for {wrong}; the true steady state is used")
     elif unsolved := unsolved_equations(compiled, coefficients):
         labels = listing((compiled.equations[i] for i in unsolved), 5)
         notify(
             f"{compiled.stated_by} does not solve {labels}. As nocheck or diffuse_filter asks, it is used all the same"
         )
-    return dict(zip(spec.variables, levels.tolist(), strict=False)), dict(
-        zip(spec.parameters, values.tolist(), strict=False)
-    )
 
 
 def residuals(compiled: CompiledModel, inputs: Vector, levels: Mapping[str, float] | None) -> Vector:
-    """Of the declared equations: at `levels`, or else at the guesses in `inputs`."""
+    """Of the declared equations: at what the steady-state function gives, at `levels`, or else at the guesses."""
+    inputs = inputs.copy()
     if levels:
         inputs[compiled.guesses] = [levels[compiled.variables[i]] for i in compiled.unknowns]
+    if compiled.tape and not compiled.is_stated:
+        inputs[compiled.tape_outputs] = compiled.play(inputs)[0]
     coefficients = compiled.at_guess(inputs)
     if not compiled.is_linear:
         return compiled.matrix(Block.RESIDUAL, coefficients)[:, 0]

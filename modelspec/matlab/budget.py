@@ -1,15 +1,18 @@
 """A limit on the work that a file's MATLAB may ask for. Work is counted, never timed, so every machine agrees."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from .tokens import MatlabFault
 
 # The unit is an addition of two elements of large arrays. This many take a few seconds.
 MOST_WORK = 600_000_000
 OPERATION, CALL, CHARACTER, BYTE = 150, 1500, 100, 3
+_HEAVY = 25_000  # a product of two matrices of 100 by 100
 
 
 class Budget:
@@ -25,6 +28,15 @@ class Budget:
         self._spent += work
         if self._spent > MOST_WORK:
             raise MatlabFault(f"it takes more than {MOST_WORK:,} operations")
+
+    def on_one_thread(self, work: float, function: Callable[..., Any], *arguments: Any) -> Any:
+        """The function's result. On a busy machine BLAS's threads would make large matrices a hundred times slower."""
+        self.spend(CALL + work)
+        if work < _HEAVY:
+            return function(*arguments)
+        self.spend(10 * _HEAVY)
+        with threadpool_limits(1):
+            return function(*arguments)
 
 
 def cost_of_operator(sign: str, left: Any, right: Any) -> float:

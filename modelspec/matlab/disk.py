@@ -10,25 +10,15 @@ import numpy as np
 
 from ..files import WHOLE, Files, Part, UnknownContentError, Written, flag_unnamed_write
 from . import values
+from .abridging import abridged_mat
 from .budget import BYTE, CALL, Budget
+from .effects import DYNARE_STRUCTURES, WRITERS
 from .expressions import Evaluator
 from .saved import WITHHELD, read_saved, write_mat
 from .tokens import MatlabFault
 from .traced import Traced
 from .values import NeedsUnknown, Unknown
 
-DYNARE_STRUCTURES = ("M_", "options_", "oo_", "estim_params_", "bayestopt_", "dataset_", "estimation_info")
-
-# For each function that writes a file: the position of the file's name among its arguments, and the suffix it adds.
-WRITERS = {
-    **dict.fromkeys(("csvwrite", "dlmwrite", "fopen", "diary", "delete", "websave"), (0, "")),
-    **dict.fromkeys(("writematrix", "writetable", "writecell", "writetimetable"), (1, ".txt")),
-    **dict.fromkeys(("copyfile", "movefile", "urlwrite"), (1, "")),
-    "save": (0, ".mat"),
-    "datatomfile": (0, ".m"),
-    "xlswrite": (0, ".xls"),
-}
-WRITERS_OF_ANY_FILE = frozenset({"system", "unix", "dos", "unzip", "untar", "gunzip", "matfile"})
 # MATLAB rounds what it writes as text, and what is read back is the rounded number.
 _DIGITS = {"csvwrite": "%.5g", "dlmwrite": "%.5g", "writematrix": "%.15g"}
 
@@ -89,7 +79,7 @@ class Disk(Evaluator):
         place = self.files.written[key].place if key in self.files.written else self.place
         for withheld in saved.pop(WITHHELD, values.EMPTY).flat:
             saved[str(withheld)] = Unknown(place, f"it saves {withheld}, whose value is not known")
-        self.files.abridge(key, partial(_abridged, saved))
+        self.files.abridge(key, partial(abridged_mat, saved))
         return key, {name: partial(self._loaded, key, name, saved[name]) for name in wanted or saved}
 
     def _loaded(self, key: str, name: str, value: Any) -> Any:
@@ -172,8 +162,3 @@ def _settled(value: Any) -> Any:
 def _as_text(tables: list[Any], digits: str, separator: str) -> bytes:
     rows = (separator.join(digits % x for x in row) + "\n" for table in tables for row in table.real.tolist())
     return "".join(rows).replace("nan", "NaN").encode()
-
-
-def _abridged(saved: dict[str, Any], needed: set[str]) -> bytes:
-    names_only = [name for name in saved if name not in needed] if WITHHELD in needed else []
-    return write_mat({name: value for name, value in saved.items() if name in needed}, names_only)

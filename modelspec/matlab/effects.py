@@ -5,7 +5,19 @@ from collections.abc import Iterator
 
 from ...runtime.base.text import decode
 from ..files import Files
-from .disk import WRITERS, WRITERS_OF_ANY_FILE
+
+DYNARE_STRUCTURES = ("M_", "options_", "oo_", "estim_params_", "bayestopt_", "dataset_", "estimation_info")
+
+# For each function that writes a file: the position of the file's name among its arguments, and the suffix it adds.
+WRITERS = {
+    **dict.fromkeys(("csvwrite", "dlmwrite", "fopen", "diary", "delete", "websave"), (0, "")),
+    **dict.fromkeys(("writematrix", "writetable", "writecell", "writetimetable"), (1, ".txt")),
+    **dict.fromkeys(("copyfile", "movefile", "urlwrite"), (1, "")),
+    "save": (0, ".mat"),
+    "datatomfile": (0, ".m"),
+    "xlswrite": (0, ".xls"),
+}
+WRITERS_OF_ANY_FILE = frozenset({"system", "unix", "dos", "unzip", "untar", "gunzip", "matfile"})
 
 _SHOWING = """beep clc dbstop disp display dyn_latex_table dyntable echo fclose fflush format fprintf keyboard lasterr
     lastwarn more newline pause printf profile puts skipline tic toc warning who whos"""

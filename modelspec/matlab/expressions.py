@@ -9,7 +9,7 @@ import numpy as np
 from ...runtime.base.errors import Place
 from . import traced, values
 from .budget import CALL, OPERATION, Budget, cost_of_operator
-from .functions import ABOUT_CONTAINERS, FUNCTIONS, WITH_SEVERAL_RESULTS, cost
+from .functions import ABOUT_CONTAINERS, FUNCTIONS, LINEAR_ALGEBRA, WITH_SEVERAL_RESULTS, cost
 from .syntax import Node, leaves
 from .tokens import MatlabFault, UndefinedName
 from .traced import Traced
@@ -92,10 +92,12 @@ class Evaluator:
         """One of MATLAB's own functions."""
         if name not in FUNCTIONS:
             raise UndefinedName(name)
-        self.budget.spend(CALL + cost(name, arguments))
         if name not in ABOUT_CONTAINERS and (recorder := traced.recorder_among(arguments)):
-            self.budget.spend(values.TRACING_COST * cost(name, arguments))
+            self.budget.spend(CALL + values.TRACING_COST * cost(name, arguments))
             return call_traced(recorder, name, arguments)
+        if name in LINEAR_ALGEBRA:
+            return self.budget.on_one_thread(cost(name, arguments), FUNCTIONS[name], *arguments)
+        self.budget.spend(CALL + cost(name, arguments))
         return FUNCTIONS[name](*arguments)
 
     def apply(self, function: Handle, arguments: list[Any], count: int) -> list[Any]:
@@ -109,6 +111,8 @@ class Evaluator:
         if recorder := traced.recorder_among([left, right]):
             self.budget.spend(CALL + values.TRACING_COST * work * (1 if sign in "+-" else min(np.size(right), 5)))
             return traced.combine(recorder, sign, left, right)
+        if sign in ("*", "/", "\\", "^") and min(np.size(left), 2 if sign == "^" else np.size(right)) > 1:
+            return self.budget.on_one_thread(work, values.combine, sign, left, right)
         self.budget.spend(CALL + work)
         return values.combine(sign, left, right)
 

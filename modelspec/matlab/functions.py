@@ -233,6 +233,8 @@ WITH_SEVERAL_RESULTS: dict[str, Function] = {
 ABOUT_CONTAINERS = frozenset({"struct", "setfield", "deal", "optimset", "optimoptions"})
 """These never look at the numbers that they are given."""
 
+LINEAR_ALGEBRA = ("inv", "det", "chol", "norm", "roots")
+
 # The work for each element, where an addition's is 1.
 _COSTS = dict.fromkeys((*_OF_SCALARS, *TEXT_FUNCTIONS), 100) | dict.fromkeys(("median", "sort", "detrend"), 15)
 
@@ -242,7 +244,7 @@ def cost(name: str, arguments: list[Any]) -> float:
     sizes = [float(_size(x).prod()) for x in arguments] or [0.0]
     if name == "roots":
         return sizes[0] ** 3 / 5
-    if name in ("inv", "det", "chol", "norm"):
+    if name in LINEAR_ALGEBRA:
         return sizes[0] * (1 + _size(arguments[0]).min() / (10 if name == "norm" else 60))
     if name in ("size", "numel", "length", "isempty"):
         return 0

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime.base.errors import Error, ModelError, suggest
-from ..files import Files
+from ..files import ANY_FILE, Files
 from ..option_fields import matters, set_field
 from ..results import SUMMARIES
 from ..scanner import last_statement
@@ -15,7 +15,7 @@ from ..source import Source
 from ..tree import Name, OptionValue
 from ..vocabulary import KEYWORDS
 from . import values
-from .disk import DYNARE_STRUCTURES
+from .effects import DYNARE_STRUCTURES
 from .script import Script
 from .statements import arguments_of
 from .syntax import parse
@@ -77,6 +77,15 @@ class ModelScript(Script):
         if self.is_idle:
             raise MatlabFault("it follows the last command")
         return super().apply(function, arguments, count)
+
+    def write(self, function: str, arguments: list[Any]) -> None:
+        before = dict(self.files.written)
+        super().write(function, arguments)
+        changed = [key for key, file in self.files.written.items() if file is not before.get(key) and key != ANY_FILE]
+        if self.is_idle or not changed or self.files.written[changed[0]].doubt:
+            self.skipped.append(self.place)
+        elif (entry := (self.at, f"the change to {changed[0]} on the disk")) not in self._spec.skipped[-50:]:
+            self._spec.skipped.append(entry)
 
     def names(self) -> list[str]:
         return [*super().names(), "M_", "oo_", "options_"]

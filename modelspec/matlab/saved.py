@@ -14,6 +14,9 @@ from .values import TextRows, bounded, cell, is_cell, text_rows
 WITHHELD = "dsgevar_withheld"
 """In a .mat file that we make, this variable lists others whose values are left out."""
 
+_HEADER = b"MATLAB 5.0 MAT-file".ljust(116)
+EMPTY_MAT = _HEADER + bytes(8) + b"\0\1IM"
+
 _OCTAVE_VARIABLE = re.compile(r"^# name: (\w+)\n# type: (?:scalar|matrix)\n((?:# .*\n)*)([^#]*)", re.M)
 
 
@@ -48,7 +51,7 @@ def write_mat(variables: dict[str, Any], withheld: list[str]) -> bytes:
         plain[WITHHELD] = _for_scipy(cell([sorted(withheld)]))
     file = io.BytesIO()
     savemat(file, plain, long_field_names=True)
-    return b"MATLAB 5.0 MAT-file".ljust(116) + file.getvalue()[116:]  # its own header holds the time
+    return _HEADER + file.getvalue()[116:]  # its own header holds the time
 
 
 def _for_scipy(value: Any) -> Any:

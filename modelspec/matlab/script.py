@@ -6,13 +6,15 @@ from typing import Any
 from ...runtime.base.errors import ModelError, Place
 from ..files import Files
 from ..source import Source
+from .abridging import statement_part
 from .budget import MOST_WORK, Budget
-from .calls import Calls, Frame, PathEnded
-from .disk import DYNARE_STRUCTURES
+from .calls import Frame
+from .effects import DYNARE_STRUCTURES
 from .flow import Flow
 from .statements import Statements
 from .tokens import Token, keyword_of, skip_blanks, take_statement
 from .values import Handle, NeedsUnknown, Unknown
+from .ways import Calls, PathEnded
 
 MOST_STATEMENTS = 100_000
 _MOST_DEPTH = 10
@@ -57,7 +59,7 @@ class Script(Statements):
             return self.flow.follow(tokens, start, end)
         if tokens and self.flow.state:
             self.executed += 1
-            self.execute(tokens)
+            self.execute(tokens, (source.file, statement_part(start)) if source.file in self.files.outside else None)
         return max(end, start + 1)
 
     def count_step(self, place: Place) -> None:

@@ -18,7 +18,8 @@ from .traced import Traced, from_nodes, nodes_of
 from .values import EMPTY, Handle, Unknown
 
 # For each solver, how many arguments come before those that it passes on to the function.
-SOLVERS = {"fzero": 3, "fsolve": 3, "csolve": 5, "lsqnonlin": 5, "fmincon": 10}
+SOLVERS = {"fzero": 3, "fsolve": 3, "csolve": 5, "fcsolve": 3, "lsqnonlin": 5, "fmincon": 10}
+_OF_SIMS = ("csolve", "fcsolve")  # the second is a copy that is passed around
 
 
 class Caller(Protocol):
@@ -50,16 +51,15 @@ def call_solver(caller: Caller, solver: str, arguments: list[Any]) -> list[Any]:
     own = (arguments + [EMPTY] * SOLVERS[solver])[: SOLVERS[solver]]
     start, place = values.known(own[1]), caller.place
 
-    def called(function: Any, point: Any, count: int = 1) -> Any:
-        """The last of `count` results."""
+    def called(function: Any, point: Any, count: int = 1, chosen: int = 0) -> Any:
         caller.budget.spend(CALL * (1 + np.size(point)) ** 2 / 2)
         handle = caller.as_function(values.known(function))
-        return values.known(caller.apply(handle, [point, *arguments[SOLVERS[solver] :]], count)[count - 1])
+        return values.known(caller.apply(handle, [point, *arguments[SOLVERS[solver] :]], count)[chosen])
 
     if solver == "fmincon":
         _check_that_it_only_solves(caller, lambda point: called(own[0], point), start, own[2:6])
-        root = _root(caller, solver, lambda point: called(own[8], point, 2), start)
-        limits = [(own[6], root.point), (root.point, own[7]), (called(own[8], root.point), 0.0)]
+        root = _root(caller, solver, lambda point: called(own[8], point, 2, 1), start)
+        limits = [(own[6], root.point), (root.point, own[7]), (called(own[8], root.point, 2), 0.0)]
     else:
         root = _root(caller, solver, lambda point: called(own[0], point), start)
         limits = [(own[2], root.point), (root.point, own[3])] if solver == "lsqnonlin" else []
@@ -69,7 +69,7 @@ def call_solver(caller: Caller, solver: str, arguments: list[Any]) -> list[Any]:
             caller.require(caller.call("all", [caller.combine("<=", lower, upper)]), f"{solver} finds no feasible root")
 
     point = Unknown(place, f"{solver} finds no root") if root.is_found == 0.0 else root.point
-    if solver == "csolve":
+    if solver in _OF_SIMS:
         return [point, caller.combine("*", 4.0, caller.combine("-", 1.0, root.is_found))]
     flag = caller.combine("-", caller.combine("*", 3.0, root.is_found), 2.0)
     if solver == "lsqnonlin":
@@ -102,7 +102,7 @@ def _root(caller: Caller, solver: str, function: Callable[[Any], Any], start: An
 
 def _method(solver: str, start: Any) -> int:
     if solver != "fzero":
-        return roots.NEWTON if solver == "csolve" else roots.DOGLEG
+        return roots.NEWTON if solver in _OF_SIMS else roots.DOGLEG
     if np.size(start) not in (1, 2):
         raise MatlabFault("fzero starts from a number or an interval")
     return roots.FROM_POINT if np.size(start) == 1 else roots.FROM_INTERVAL

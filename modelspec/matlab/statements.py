@@ -8,13 +8,25 @@ from typing import Any
 
 from ...runtime.base.errors import ModelError, Place, UnsupportedError
 from ...runtime.base.text import decode
-from ..files import WHOLE, Files
+from ..files import WHOLE, Files, Part
 from ..source import Source, split_lines
 from . import values
+from .abridging import CODE, abridged_code
 from .budget import CALL, CHARACTER, Budget
-from .disk import DYNARE_STRUCTURES, WRITERS, WRITERS_OF_ANY_FILE, Disk, Folder
-from .effects import HARMLESS, HAS_GLOBALS, REACHES_OUT, REACHING, WRITES, code_behind
+from .disk import Disk, Folder
+from .effects import (
+    DYNARE_STRUCTURES,
+    HARMLESS,
+    HAS_GLOBALS,
+    REACHES_OUT,
+    REACHING,
+    WRITERS,
+    WRITERS_OF_ANY_FILE,
+    WRITES,
+    code_behind,
+)
 from .functions import FUNCTIONS
+from .saved import EMPTY_MAT
 from .solvers import SOLVERS
 from .syntax import Node, parse
 from .tokens import MatlabFault, Token, skip_blanks, split_assignment, split_targets, take_statement
@@ -53,9 +65,10 @@ class Statements(Disk):
         """A statement could not be worked out, and for all we know it raises an error in MATLAB."""
         self.skipped.append(self.place)
 
-    def execute(self, tokens: list[Token]) -> None:
+    def execute(self, tokens: list[Token], part: Part | None = None) -> None:
+        """`part` is the statement itself, if a stored run may leave it out."""
         if sides := split_assignment(tokens):
-            self._set(*sides)
+            self._set(*sides, part)
         else:
             self._obey(tokens)
 
@@ -113,6 +126,7 @@ class Statements(Disk):
             return self.apply(self.as_function(function), arguments, count)
         if name in WRITERS:
             self.write(name, self.lazy_arguments(nodes))
+            self.files.need_now([])
             return [Unknown(self.place, _NO_VALUE)] * max(count, 1)
         return super().call_by_name(name, nodes, count)
 
@@ -150,11 +164,12 @@ class Statements(Disk):
             raise MatlabFault(f"what exist says of '{name}' depends on the functions that MATLAB has")
         return 0.0
 
-    def _set(self, left: list[Token], right: list[Token]) -> None:
+    def _set(self, left: list[Token], right: list[Token], part: Part | None) -> None:
         if not left or (left[0].kind != "name" and left[0].text != "["):
             raise self.refusal("it cannot be read")
         targets = split_targets(left) if left[0].text == "[" else [left]
         with self.files.provisionally() as parts:
+            self.files.need([part] if part else [])
             if len(targets) == 1:
                 found = [self.try_value(right)]
             elif isinstance(found := self.attempt(lambda: self.results(parse(right), len(targets))), Unknown):
@@ -193,7 +208,6 @@ class Statements(Disk):
             arguments = self.attempt(lambda: self.lazy_arguments(arguments_of(tokens)))
             self.write(name, [arguments] * 2 if isinstance(arguments, Unknown) else arguments)
             self.refuse_side_effects(tokens[1:])
-            self.skipped.append(self.place)
         elif self.has_function(name):
             self._call_own(name, tokens)
         elif name in HARMLESS or name in FUNCTIONS or name in SOLVERS or name in self.cleared or name == "exist":
@@ -218,17 +232,21 @@ class Statements(Disk):
         found = self.files.look_at(name, (".m",))
         text = decode(found[1]) if found else "function"
         if found and not text.startswith("function", skip_blanks(text, 0)):
-            self.files.need([(found[0], WHOLE)])
-            self.budget.spend(CALL + 10 * len(text))
+            self.need_code(found[0], text, is_script=True)
+            self.attempt(lambda: self.budget.spend(CALL + 10 * len(text)))
             self.run(Source(split_lines(text, found[0]), found[0]))
         else:
             self.call_own_function(name, tokens)
 
+    def need_code(self, file: str, text: str, is_script: bool) -> None:
+        if file in self.files.outside:
+            self.files.abridge(file, partial(abridged_code, text, is_script and self.tracks_files("")))
+        self.files.need([(file, CODE if file in self.files.outside else WHOLE)])
+
     def call_own_function(self, name: str, tokens: list[Token]) -> None:
         """As a statement. One that can do nothing but show results is not worked out."""
         if found := self.files.look_at(name, (".m",)):
-            self.files.abridge(found[0], lambda _: b"function omitted\n")
-            self.files.keep_abridged(found[0])
+            self.files.keep_abridged(found[0], b"function omitted\n")
         patterns = (REACHES_OUT, HAS_GLOBALS, WRITES)
         if any(pattern.search(code) for _, code in code_behind(self.files, name) for pattern in patterns):
             outcome = self.attempt(lambda: self.results(parse(tokens), 0))
@@ -295,10 +313,9 @@ class Statements(Disk):
                     self.assign_part([Token("name", name)], loaded)
             return
         key, content = loaded
+        self.files.keep_abridged(key, EMPTY_MAT if isinstance(content, dict) else b"NaN\n")
         if not isinstance(content, dict):
             content = {PurePosixPath(key).stem: content}
-            self.files.abridge(key, lambda _: b"NaN\n")
-        self.files.keep_abridged(key)
         for name in content:
             with self.files.provisionally() as parts:
                 self.assign_part([Token("name", name)], values.field_of(content, name))
@@ -326,7 +343,8 @@ class Statements(Disk):
 
     def _refuse_effects_of(self, name: str) -> None:
         for file, code in code_behind(self.files, name):
-            if REACHES_OUT.search(code):
+            # A stored run was read in full once. If a call fails now, that is for lack of a value that nothing needs.
+            if REACHES_OUT.search(code) and not self.files.has_withheld:
                 raise self.refusal(f"the function in {file} may set parameters or options")
             if WRITES.search(code):
                 self.files.note_unnamed_write(self.place)

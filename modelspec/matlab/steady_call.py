@@ -15,12 +15,13 @@ from ...runtime.base import tape
 from ...runtime.base.errors import Place
 from ...runtime.base.tape import Fault, Tape
 from . import traced, values
-from .blocks import Function
+from .blocks import Function, Statement
 from .budget import Budget
-from .calls import Calls, Frame, PathEnded
+from .calls import Frame
 from .script import Script
 from .tokens import MatlabFault
 from .values import Handle, NeedsUnknown, Unknown
+from .ways import Calls, PathEnded
 
 # What functions ask of options_ to learn whether they serve optimal policy, and how closely to solve.
 _OPTIONS = {"instruments": values.text_rows([]), "ramsey_policy": 0.0, "discretionary_policy": 0.0, "debug": 0.0}
@@ -48,22 +49,47 @@ class SteadyCall:
         self._option_matters = option_matters
         self.calls = Calls(script, Budget(), first_globals=script.shared_globals())
         self.calls.declared = frozenset((*names.parameters, *names.variables))
-        self.calls.provided = _auxiliary_functions(self._name.removesuffix("_steadystate"))
+        self.calls.provided = _auxiliary_functions(self._name.removesuffix("_steadystate")) if file else {}
         self.calls.consults_base = bool(self.calls.first_globals)
 
     def trace(self, input_name: Callable[[str], str], logged: dict[str, str]) -> Tape:
         """`logged` names the logarithms of some variables, which become outputs too."""
-        recorder, names = self.calls.recorder, self._names
-        self.calls.is_tracing = True
-        everyone = (*names.parameters, *names.variables, *names.shocks, *names.deterministic)
-        inputs = {name: recorder.input(input_name(name)) for name in everyone}
+        names, inputs = self._names, self._inputs(input_name)
+        recorder = self.calls.recorder
         levels, parameters = self._call(
             lambda some: traced.from_nodes(recorder, np.reshape([inputs[name] for name in some], (-1, 1)))
         )
-        outputs = dict(zip(names.variables, traced.nodes_of(recorder, levels).ravel().tolist(), strict=True))
-        outputs |= {name: recorder.formula(tape.LOG, outputs[variable]) for variable, name in logged.items()}
-        found = zip(names.parameters, traced.nodes_of(recorder, parameters).ravel().tolist(), strict=True)
-        return recorder.assemble(outputs | {name: node for name, node in found if node != inputs[name]})
+        nodes = np.concatenate([traced.nodes_of(recorder, part).ravel() for part in (levels, parameters)]).tolist()
+        return self._assemble(dict(zip((*names.variables, *names.parameters), nodes, strict=True)), inputs, logged)
+
+    def trace_block(self, rows: list[Statement], input_name: Callable[[str], str], logged: dict[str, str]) -> Tape:
+        """The same for the rows of a steady_state_model block, which may leave variables out."""
+        names, inputs = self._names, self._inputs(input_name)
+        recorder = self.calls.recorder
+        frame = Frame(self.calls, {}, rows[0].place)
+        given = (*names.parameters, *names.shocks, *names.deterministic)
+        frame.variables = {name: traced.from_nodes(recorder, inputs[name]) for name in given}
+        column = traced.from_nodes(recorder, np.reshape([inputs[name] for name in names.parameters], (-1, 1)))
+        self.calls.first_globals |= {"M_": self._model(column), "options_": self._options()}
+
+        def follow() -> dict[str, int]:
+            frame.follow(rows)
+            found = {name: frame.variables.get(name) for name in (*names.variables, *names.parameters)}
+            return {name: traced.nodes_of(recorder, x).item() for name, x in found.items() if x is not None}
+
+        return self._assemble(self._or_fault(frame, follow), inputs, logged)
+
+    def _inputs(self, input_name: Callable[[str], str]) -> dict[str, int]:
+        names = self._names
+        self.calls.is_tracing = True
+        everyone = (*names.parameters, *names.variables, *names.shocks, *names.deterministic)
+        return {name: self.calls.recorder.input(input_name(name)) for name in everyone}
+
+    def _assemble(self, found: dict[str, int], inputs: dict[str, int], logged: dict[str, str]) -> Tape:
+        recorder, variables = self.calls.recorder, set(self._names.variables)
+        outputs = {name: node for name, node in found.items() if name in variables or node != inputs[name]}
+        outputs |= {name: recorder.formula(tape.LOG, found[x]) for x, name in logged.items() if x in found}
+        return recorder.assemble(outputs)
 
     def evaluate(self, value_of: Callable[[str], float]) -> dict[str, float]:
         """The variables' steady state and the parameters, given numbers."""
@@ -92,16 +118,19 @@ class SteadyCall:
                 frame.place = path.place or function.definition.place
                 ends += frame.survivors(partial(frame.insist, partial(self._finish, frame, function)))
             frame.meet(ends, set(_RESULTS))
-            if calls.budget.is_spent:
-                calls.budget.spend(1)
             return [frame.variables[name] for name in _RESULTS]
 
+        return list(self._or_fault(frame, follow))
+
+    def _or_fault(self, frame: Frame, follow: Callable[[], Any]) -> Any:
         try:
-            return list(values.known(frame.attempt(follow)))
+            found = values.known(frame.attempt(follow))
+            values.known(frame.attempt(lambda: self.calls.budget.spend(0)))
         except PathEnded:
-            faults = calls.recorder.faults[1:]
+            faults = self.calls.recorder.faults[1:]
             fault = next((fault for fault in faults if fault.is_ours), faults[-1])
             raise NeedsUnknown(Unknown(fault.place, fault.cause)) from None
+        return found
 
     def _model(self, parameters: Any) -> dict[str, Any]:
         names = self._names

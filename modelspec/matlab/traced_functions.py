@@ -62,6 +62,8 @@ _STEPS = "exp log sqrt abs sign floor sin cos tan asin acos atan tanh erf erfc g
 _ELEMENTWISE: dict[str, Callable[..., Term]] = {
     **{name: _step(getattr(tape, name.upper())) for name in _STEPS.split()},
     **dict.fromkeys(("real", "double", "conj", "full"), lambda x: x),
+    "ln": _log,
+    "cbrt": lambda x: _sign(x) * abs(x) ** (1 / 3),
     "atan2": _step(tape.ARCTAN2),
     "log2": lambda x: _log(x) / math.log(2),
     "log10": lambda x: _log(x) / math.log(10),

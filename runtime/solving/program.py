@@ -109,7 +109,7 @@ class Program:
         compiled = self.compiled
         stated = (compiled.inputs[i] for i in compiled.select(Block.PARAMETER)[1])
         if overruled := [name for name in stated if name in changed and name not in compiled.used_inputs]:
-            notify(f"steady_state_model sets {listing(overruled)}, so another value for it changes nothing")
+            notify(f"{compiled.stated_by} sets {listing(overruled)}, so another value for it changes nothing")
         stale = [
             f"{name} (from {listing(sorted(origins.intersection(changed)))})"
             for name, origins in made_from.items()

@@ -12,9 +12,11 @@ steps from other parameter values, and other starts. These share a fixed amount 
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 import scipy.linalg
+from threadpoolctl import threadpool_limits
 
 from ..base.arrays import Matrix, Vector, floats
 from ..base.errors import listing, notify
@@ -25,7 +27,7 @@ from .compiled import Block, CompiledModel
 LARGEST_RESIDUAL, LARGEST_SHARE, ROUNDING = 6.06e-6, 1e-4, 1e-10
 SMALLEST_LEVEL = 0.01  # that counts towards the size of an equation's terms
 
-_MOST_WORK = 4_000_000  # about a microsecond each
+_MOST_WORK = 8_000_000  # about a microsecond each
 _RESTARTS = 12
 _MOST_UNKNOWNS_FOR_RESTARTS = 150
 
@@ -42,16 +44,23 @@ def settle(model: CompiledModel, values: Vector, anchors: Sequence[Vector] = ())
     """
     if not anchors and values.tobytes() in model.dead_ends:
         return values
-    with np.errstate(all="ignore"):
+    if model.is_linear or not model.unknowns:
+        return values
+    with np.errstate(all="ignore"), _on_one_thread(model):
         return _Search(model).settle(values, anchors)
 
 
 def settle_nearby(model: CompiledModel, values: Vector) -> Vector | None:
     """The steady state to which Newton's method leads from the guesses, if it does."""
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), _on_one_thread(model):
         search = _Search(model)
         found = search.newton(values)
         return found if search.is_solved(found) else None
+
+
+def _on_one_thread(model: CompiledModel) -> AbstractContextManager[object]:
+    """On a busy machine, BLAS's threads make a factorisation many times slower. Small ones never use them."""
+    return threadpool_limits(1) if len(model.unknowns) > 40 else nullcontext()
 
 
 def unsolved_equations(model: CompiledModel, coefficients: Vector) -> list[int]:
@@ -85,7 +94,7 @@ class _Search:
 
     def settle(self, values: Vector, anchors: Sequence[Vector] = ()) -> Vector:
         model = self._model
-        if model.is_linear or not model.unknowns or (model.is_stated and not model.is_checked):
+        if model.is_stated and not model.is_checked:
             return values
         needed = {i for entry in model.entries if entry.block == Block.RESIDUAL for i in entry.inputs}
         if np.isnan(values[[i for i in needed if i < model.guesses.start]]).any():
@@ -186,7 +195,7 @@ class _Search:
         return self.newton(self._with_guess(values, found.x))
 
     def _follow(self, origin: Vector, values: Vector) -> Vector:
-        """Move the parameters from the origin's to those in `values`, in strides as long as Newton's method can take."""
+        """Move the parameters from the origin's to those in `values`, in strides that Newton's method can take."""
         n, guesses = len(self._model.inputs), self._model.guesses
         point, done, stride = origin, 0.0, 0.5
         while done < 1 and stride > 1e-3 and self._work < 3 * _MOST_WORK:

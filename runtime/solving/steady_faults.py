@@ -38,7 +38,7 @@ def check_steady_state(model: CompiledModel, coefficients: Vector) -> None:
         cause = f"{model.stated_by} does not solve {worst}"
         if model.unknowns:
             cause += f", whatever the values of {listing(model.variables[i] for i in model.unknowns)}"
-        what = "function" if model.tape else "block"
+        what = "function" if model.stated_by.endswith(".m") else "block"
         raise SolutionError(cause, f"Correct the {what} or the equations. `resid;` shows every residual.")
     cure = "Give better guesses in initval, or formulas in steady_state_model. A model that grows has no steady state."
     if model.unguessed:

@@ -1,6 +1,7 @@
 """Stray MATLAB is worked out, skipped or refused, and never executed."""
 
 import contextlib
+import time
 import warnings
 
 import numpy as np
@@ -43,6 +44,19 @@ def variables_of(text):
         ("x = 1; while x < 100, x = 3*x; end", 243),
         ("switch 'b', case 'a', x = 1; case {'b', 'c'}, x = 2; otherwise, x = 3; end", 2),
         ("%{\nx = 1\n%}\nx = 2; eval(['x = x*' num2str(4) ';']); disp('x = 5; % no')", 8),
+        ("f = @(a, b) a - b; g = {f, @sqrt}; x = g{1}(5, feval(g{2}, 4))", 3),
+        ("[r, c] = size(ones(2, 3)); [~, i] = max([4 9 1]); [p q] = deal(1, 2); x = [r c i p q]", [[2, 3, 2, 1, 2]]),
+        ("x = 1:5; x([1 3]) = []; x += 1; x(end)++", [[3, 5, 7]]),
+        ("x = 1:3; clear x; x(1) = 5; k = 1; clear k; x = [x exist('k') exist('x', 'var')]", [[5, 0, 1]]),
+        ("n = {'a'}; n = [n, 'bc']; n{end + 1} = 'd'; x = numel(n) + 10*length([n{:}])", 43),
+        ("eval(sprintf('x%d = %g;', [1 0.5; 2 0.25]')); x = eval(strcat('x', num2str(2))) + x1", 0.75),
+        (
+            "x = [str2double(num2str(pi)), str2double(num2str(123.456789)), length(deblank(' a '))]",
+            [[3.1416, 123.4568, 2]],
+        ),
+        ("try, error('no'); x = 1; catch, x = 2; end", 2),
+        ("x = [fzero(@cos, 1), fzero(@(r) r^2 - 4, [-5 0]), csolve(@(r) r - 3, 0, [], 1e-6, 9)]", [[np.pi / 2, -2, 3]]),
+        ("x = fsolve(@(v) [v(1)*v(2) - 6; v(1) - 2], [1 1], optimset('Display', 'off'))", [[2, 3]]),
     ],
 )
 def test_arithmetic(code, value):
@@ -64,6 +78,12 @@ def test_arithmetic(code, value):
         "case_number = 2;\nif case_number == 1\n rho = 0.9;\nelse\n rho = 0.25;\nend",
         "verbatim;\nvar = 4;\nend;\nrho = 1/var;",
         "load_params_and_steady_state('values.txt');",
+        "x = fzero(@(r) 4*r - mu, 0);\nrho = x;",
+        "[a, b] = parts(2);\nrho = a*b;",
+        "rho = area(0.5);",
+        "global g\ng = 1;\nhalve;\nhalve();\nrho = g;",
+        "rho = 0.25;\nold = M_;\nrho = 0.9;\nM_.params = old.params;",
+        "if ~exist('level', 'var') && exist('saved.mat') == 2\n rho = 0.25;\nend",
         "steady;\nrho = y/8 + oo_.steady_state(1)/8;",
         "x = unknown(3); figure; plot(x), title('a; b'); options_.TeX = 1;\nif x > 1, disp(x); end\nrho = 0.25;",
     ],
@@ -73,6 +93,9 @@ def test_what_feeds_the_model_is_worked_out(load_text, tmp_path, code):
     (tmp_path / "table.txt").write_text("1\n0.25\n")
     (tmp_path / "values.txt").write_text("rho 0.25\ny 3\n")
     (tmp_path / "calibrate.m").write_text("quarter = 1/4;")
+    (tmp_path / "parts.m").write_text("function [a, b] = parts(n)\na = 1/n;\nb = a;\nend")
+    (tmp_path / "area.m").write_text("function a = area(side)\na = side^2;")
+    (tmp_path / "halve.m").write_text("function halve\nglobal M_ g\ng = g/2;")
     assert load_text(f"{AR1}{code}\nstoch_simul;").parameters["rho"] == pytest.approx(0.25)
 
 
@@ -86,6 +109,16 @@ def test_what_feeds_the_model_is_worked_out(load_text, tmp_path, code):
         ("if exist('gurobi', 'file')\n shocks; var e = 2; end;\nend", 11, "'shocks' depends"),
         ("my_settings;", 11, "'my_settings' is not a Dynare statement"),
         ("z = sneaky(1);", 11, "sneaky.m may set parameters"),
+        ("indirect(1);", 11, "sneaky.m may set parameters|indirect.m may set parameters"),
+        ("f = @(x) sneaky(x);\nf(1);", 12, "sneaky.m may set parameters"),
+        ("x = fzero(@(r) r^2 + 1, 0);\nrho = x;", 11, "fzero finds no root"),
+        ("x = 0.1;\ntry\n z = unknown(1);\ncatch\n x = 0.2;\nend\nrho = x;", 13, "'unknown' is not defined"),
+        ("steady;\noo_.dr.ys(1) = 3;\nx = oo_.dr.ys(1);\nrho = x;", 12, "it sets oo_.dr"),
+        ("oo_.dr.ghx = 0;\nforecast;", 11, "sets oo_.dr, which forecast reads"),
+        ("oo_.exo_det_steady_state = 1;", 11, "sets oo_.exo_det_steady_state"),
+        ("estim_params_.param_vals(1, 2) = 1;", 11, "sets estim_params_.param_vals"),
+        ("bayestopt_.p1(1) = 1;", 11, "sets bayestopt_.p1"),
+        ("save everything\nrho = 0.1;\nload everything", 13, "it sets"),
         ("system('touch made');", 11, "'system' is not a Dynare statement"),
         ("!touch made", 11, "cannot be read"),
         ("[oo_.dr, info, M_] = resol(0, M_);", 11, "sets M_"),
@@ -98,6 +131,7 @@ def test_what_feeds_the_model_is_worked_out(load_text, tmp_path, code):
 def test_a_skipped_line_that_could_matter_is_named(load_text, tmp_path, monkeypatch, code, line, phrase):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "sneaky.m").write_text("function z = sneaky(x)\nglobal M_\nM_.params(1) = x;")
+    (tmp_path / "indirect.m").write_text("function indirect(x)\nsneaky(x);")
     with pytest.raises(dsgevar.ModelError, match=phrase) as caught:
         load_text(AR1 + code)
     assert caught.value.place.line == line
@@ -108,6 +142,18 @@ def test_an_endless_loop_is_stopped(load_text, monkeypatch):
     monkeypatch.setattr("dsgevar.modelspec.matlab.script.MOST_STATEMENTS", 500)
     with pytest.raises(dsgevar.UnsupportedError, match="more than 500 statements"):
         load_text(AR1 + "while true\nrho = 0.1;\nend")
+
+
+@pytest.mark.parametrize(
+    "call", ["inv(A)", "A*A", "A\\A", "A^1000", "roots(A(1, :))", "normcdf(A)", "det(A)", "sort(A(:))", "endless(1)"]
+)
+def test_a_loop_of_heavy_calls_is_stopped_by_the_work_that_it_asks_for(load_text, tmp_path, monkeypatch, call):
+    monkeypatch.setattr("dsgevar.modelspec.matlab.budget.MOST_WORK", 20_000_000)
+    (tmp_path / "endless.m").write_text("function x = endless(x)\nwhile true, x = inv(eye(300)); end")
+    began = time.process_time()
+    with pytest.raises(dsgevar.UnsupportedError, match="operations"):
+        load_text(f"{AR1}A = eye(300) + 1;\nfor i = 1:500\n x = {call};\nend\nrho = x(1);")
+    assert time.process_time() - began < 5
 
 
 def test_harmless_lines_get_one_notice(load_text):

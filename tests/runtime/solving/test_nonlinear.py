@@ -11,6 +11,7 @@ from scipy.stats import norm
 import dsgevar
 from dsgevar.modelspec.arithmetic import FUNCTIONS, apply
 from dsgevar.runtime.base import causes
+from dsgevar.runtime.solving.compiled import CompiledModel
 from support import plain
 from support.folders import DYNARE
 from support.inside import problem_of
@@ -108,13 +109,16 @@ def test_nocheck_takes_the_stated_steady_state_and_says_so(load_text):
         assert load_text(text + "steady(nocheck);").solve().steady_state == {"y": 0, "dy": 0.5}
 
 
-def test_a_steady_state_function_is_refused_only_if_it_sets_parameters(load_text, tmp_path):
-    (tmp_path / "model_steadystate.m").write_text("function ys = model_steadystate(ys)\n% params(1) = 2")
-    with pytest.warns(dsgevar.Notice, match="model_steadystate.m is not run"):
-        assert load_text(GROWTH).solve().steady_state["z"] == pytest.approx(0)
-    (tmp_path / "model_steadystate.m").write_text("function ys = model_steadystate(ys)\nparams(1) = 2")
-    with pytest.raises(dsgevar.UnsupportedError, match="sets parameters"):
-        load_text(GROWTH)
+def test_with_no_steady_state_the_search_is_short_and_names_missing_guesses(load_text, monkeypatch):
+    names = [f"x{i}" for i in range(40)]
+    equations = "".join(f"exp({x}) + {y}(-1)^2 + 1 = e;" for x, y in zip(names, [*names[1:], "x0"], strict=True))
+    model = load_text(f"var {' '.join(names)}; varexo e; model; {equations} end; initval; x0 = 1; end;")
+    calls, at_guess = [], CompiledModel.at_guess
+    monkeypatch.setattr(CompiledModel, "at_guess", lambda *arguments: calls.append(1) or at_guess(*arguments))
+    monkeypatch.setattr("dsgevar.runtime.solving.steady._MOST_WORK", 100_000)
+    with pytest.raises(dsgevar.SolutionError, match=r"(?s)no steady state.*missing guesses.* for x1, x2"):
+        model.solve()
+    assert len(calls) < 1500
 
 
 @pytest.mark.parametrize(("options", "phrase"), [("", "order 2, Dynare's default"), ("(order=3)", "order 3")])

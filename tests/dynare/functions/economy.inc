@@ -1,0 +1,27 @@
+// A growth model whose disutility of work chi, and whose spending G, are set to meet targets.
+var c k n y a dy;
+varexo e;
+parameters alph bet delt rho sig chi G hours share;
+alph = 0.33;
+bet = 0.99;
+delt = 0.025;
+rho = 0.9;
+sig = 2;
+hours = 0.3;
+share = 0.2;
+model;
+  c^-sig = bet*c(+1)^-sig*(alph*y(+1)/k + 1 - delt);
+  chi/(1 - n) = c^-sig*(1 - alph)*y/n;
+  y = a*k(-1)^alph*n^(1 - alph);
+  c + k + G = y + (1 - delt)*k(-1);
+  log(a) = rho*log(a(-1)) + e;
+  dy = 1 + 100*log(y/y(-1));
+end;
+shocks; var e; stderr 0.01; end;
+varobs dy;
+estimated_params;
+  alph, 0.33, beta_pdf, 0.33, 0.05;
+  sig, 2, gamma_pdf, 2, 0.5;
+  rho, 0.9, beta_pdf, 0.8, 0.1;
+  share, 0.2, beta_pdf, 0.2, 0.05;
+end;
