@@ -13,6 +13,10 @@ with k = 1 + n p. If q columns are regressed on a block r of the others, then wi
 
 The plain form has q = n. The policy form has q = n - 1, and adds the same expression for e alone with nu - q degrees
 of freedom. All the determinants are products along the diagonals of two Cholesky factors.
+
+At a huge weight M1 and M0 differ by little more than rounding, which nu then magnifies. With G = R'R, the factor of
+M1 / (weight T) is that of I + A times R, where A = R'^-1 W R^-1 / (weight T). So the squared ratios of the two
+diagonals are the pivots of I + A, and these are found as their excess over 1.
 """
 
 import math
@@ -21,7 +25,7 @@ from typing import NamedTuple
 from ...base import causes
 from ...base.arrays import Matrix, Vector
 from ...native.jit import inlined, routine
-from ...native.linalg import add_into, back_substitute, cholesky_into, clone, product
+from ...native.linalg import add_into, back_substitute, cholesky_into, clone, identity, product, transposed
 from ...native.pointers import Packed, unpacker
 from ...native.scratch import Scratch, padded, vector
 from ...samplers.target import Likelihood, likelihood_function
@@ -40,6 +44,7 @@ from .moments import (
 
 NO_INSTRUMENT = -1
 _COLLINEAR = 1e-13
+_HUGE_WEIGHT = 1e5  # up to which rounding costs the plain formula about 1e-7
 
 
 class VarProblem(NamedTuple):
@@ -91,10 +96,12 @@ def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -
     cause[0], found = moments(work, problem, values)
     if cause[0] != causes.OK:
         return -math.inf
+    exact_rule = problem.instrument != NO_INSTRUMENT
     if math.isinf(found.rows):
         log_likelihood = _at_model_var(work, found.G, found.W, n, periods)
+    elif values[len(values) - 1] > _HUGE_WEIGHT:
+        log_likelihood = _near_limit(work, found.G, found.W, n, periods, found.rows, exact_rule)
     else:
-        exact_rule = problem.instrument != NO_INSTRUMENT
         log_likelihood = _integrated(work, found.G, found.W, n, periods, found.rows, exact_rule)
     if math.isnan(log_likelihood):
         cause[0] = causes.SINGULAR
@@ -171,6 +178,45 @@ def _variance_term(prior: float, posterior: float, dummies: float, dof: float, j
     """What dimension j of an inverse Wishart adds, given its conditional variance in each matrix."""
     gammas = math.lgamma((dof + periods - j) / 2) - math.lgamma((dof - j) / 2)
     return gammas - periods / 2 * math.log(math.pi * dummies * posterior) - dof / 2 * math.log(posterior / prior)
+
+
+@routine
+def _near_limit(work: Scratch, G: Matrix, W: Matrix, n: int, periods: int, dummies: float, exact_rule: bool) -> float:
+    """The same as `_integrated`, but exact however large the weight."""
+    size = len(G)
+    k = size - n
+    e_prior = G[k, k]
+    if not factorise(G):
+        return math.nan
+    inverse = identity(work, size)
+    back_substitute(G, inverse)
+    A = product(work, transposed(work, inverse, size), product(work, W, inverse))
+    excess = vector(work, size)
+    for i in range(size):
+        excess[i] = A[i, i] / dummies
+        for row in range(i + 1, size):
+            for column in range(i + 1, size):
+                A[row, column] -= A[row, i] * A[i, column] / (dummies + A[i, i])
+
+    q = n - 1 if exact_rule else n
+    total = 0.0
+    for i in range(size - q):
+        total -= q / 2 * math.log1p(excess[i])
+    for j in range(q):
+        i = size - q + j
+        total += _variance_term_near_limit(G[i, i] ** 2, excess[i], dummies, dummies - k, j, periods)
+    if exact_rule:
+        total += _variance_term_near_limit(e_prior, W[k, k] / e_prior / dummies, dummies, dummies - k - q, 0, periods)
+    return total
+
+
+@routine
+def _variance_term_near_limit(prior: float, excess: float, dummies: float, dof: float, j: int, periods: int) -> float:
+    """As `_variance_term` at posterior = prior (1 + excess), with Stirling's series for the ratio of the gammas."""
+    x = (dof - j) / 2
+    h = periods / 2
+    gammas = (x - 0.5) * math.log1p(h / x) - h + (1 / (x + h) - 1 / x) / 12
+    return gammas + h * math.log((x + h) / dummies / (math.pi * prior)) - (dof / 2 + h) * math.log1p(excess)
 
 
 @routine

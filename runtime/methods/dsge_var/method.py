@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from dataclasses import astuple, dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from ..problem import Problem
 
 DEFAULT_TAU = 40
+_AS_GOOD_AS_INFINITE = 1e100  # a weight beyond which the prior's cross products could overflow
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ class DsgeVar(VarMethod):
         if self.weight is None:
             return problem.parameters
         values = problem.parameters.values.copy()
-        values[-1] = self.weight
+        values[-1] = self.weight if self.weight < _AS_GOOD_AS_INFINITE else math.inf
         return problem.parameters._replace(values=values)
 
     def likelihood(self, problem: Problem) -> Likelihood:
