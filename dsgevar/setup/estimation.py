@@ -12,7 +12,7 @@ from ..modelspec.options import Options, inherit
 from ..modelspec.spec import Command, Estimated, ModelSpec, Settings
 from ..runtime.base.arguments import whole_number
 from ..runtime.base.arrays import Vector, floats
-from ..runtime.base.errors import DataError, ModelError
+from ..runtime.base.errors import DataError, ModelError, notify
 from ..runtime.base.names import WEIGHT
 from ..runtime.base.options import options_of
 from ..runtime.data.dataset import Dataset
@@ -114,8 +114,40 @@ class Resolver:
             before = 0
             presample = whole_number("presample", request.presample, 0)
         sample = request.sample if request.sample is not None else own.text("sample") or _rows(self._options, lags)
-        window = choose_window(data, str(sample), presample, lags, before)
+        if request.sample is not None or own.text("sample"):
+            window = choose_window(data, str(sample), presample, lags, before)
+        else:
+            window = self._window_of_file(data, str(sample), presample, before)
         return window, in_window(table, window)
+
+    def _window_of_file(self, data: Dataset, sample: str, presample: int, before: int) -> Window:
+        """The file's first_obs and nobs count rows, and so mean other dates in other data."""
+        options = self._options
+        counts = {name: options.count(name, 1, 1) for name in ("first_obs", "nobs") if name in options}
+        stated = " and ".join(f"{name}={count}" for name, count in counts.items())
+        is_new = self._request.data is not None and not isinstance(self._request.data, Dataset)
+        first = counts.get("first_obs", 1)
+        last = first + counts["nobs"] - 1 if "nobs" in counts else max(first, len(data.values))
+        if last > len(data.values):
+            raise DataError(
+                f"the sample {sample} does not lie within {data.origin}, which covers {data.span}; "
+                f"it comes from the file's {stated}",
+                "Give another with --sample FIRST:LAST, or --sample : for all rows.",
+            )
+        window = choose_window(data, sample, presample, self.method.conditioning_rows, before)
+        if is_new and last - first + 1 < len(data.values):
+            chosen = data.rows(first - 1, last).span
+            notify(
+                f"the sample still follows the file's {stated}, and so is {chosen} of {data.origin}, "
+                f"which covers {data.span}. "
+                "Choose other periods with --sample FIRST:LAST, or all with --sample :"
+            )
+        if data.empty_start and (first > 1 or "nobs" in counts or presample):
+            notify(
+                f"{data.origin} has no numbers before {data.label(data.empty_start)}. Dynare would count first_obs, "
+                f"nobs and presample from there; here they count from {data.label(0)}"
+            )
+        return window
 
     def resolve(self) -> Setup:
         options = self._options

@@ -12,7 +12,7 @@ from .files import read_table
 from .headings import find_column
 from .joining import align_blocks
 from .memory import memory_table
-from .numbers import read_columns
+from .numbers import is_number, read_columns
 from .table import Table
 from .timeline import in_time_order
 
@@ -24,6 +24,12 @@ class Dataset:
     values: Matrix  # NaN marks a missing value
     calendar: Calendar | None
     first_row: int = 1  # in the user's table
+    empty_start: int = 0  # the first rows of a dated sheet that hold no number, which Dynare would leave out
+
+    @property
+    def span(self) -> str:
+        rows = f"{self.label(0)}:{self.label(len(self.values) - 1)}"
+        return rows if self.calendar else f"rows {rows}"
 
     def label(self, row: int) -> str:
         """The date, or else the row's number from 1."""
@@ -52,4 +58,7 @@ def from_table(table: Table, names: Sequence[str]) -> Dataset:
     table = align_blocks(table, [find_column(table, name, names) for name in names])
     columns = [find_column(table, name, names) for name in names]
     table, calendar = in_time_order(table, columns)
-    return Dataset(table.origin, tuple(names), read_columns(table, columns), calendar)
+    empty_start = 0
+    if table.medium == "sheet":
+        empty_start = next((i for i, row in enumerate(table.rows) if any(map(is_number, row))), 0)
+    return Dataset(table.origin, tuple(names), read_columns(table, columns), calendar, empty_start=empty_start)

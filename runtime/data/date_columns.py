@@ -82,11 +82,11 @@ def _rank(column: DateColumn) -> tuple[bool, bool, int, bool, int, int]:
 
 
 def _single(heading: str, index: int, texts: list[str]) -> DateColumn | None:
-    if heading in ("row", "row label"):  # as a stored run numbers its rows
-        return None
     figures = list(filter(_FIGURE.search, texts))
     is_numeric = sum(bool(_NUMBER.fullmatch(text)) for text in figures) > len(figures) / 2
     counts = whole_numbers(figures) if is_numeric and figures else None
+    if is_numeric and heading in ("row", "row label"):  # as a stored run numbers its rows
+        return None
     if counts and min(counts) < 1000:
         return _stata_periods(heading, index, texts, counts)
     if not is_numeric and not all(map(_FULL_YEAR.search, texts)):

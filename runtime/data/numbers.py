@@ -12,7 +12,7 @@ from .table import BrokenCell, Cell, Table, as_text
 
 _DASHES = frozenset({"-", "\u2014"})
 MISSING = frozenset(
-    {"", *_DASHES}
+    {"", "no data", *_DASHES}
     | set(". .. ... \u2026 : -- --- nan -nan na n/a #na <na> n.a. n.a null none nd n.d. missing".split())
     | set("#n/a #nv #n/d #n/b #i/t #saknas! #puuttuu! #\u043d/\u0434".split())  # Excel's #N/A in other languages
     | {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"}  # Stata's

@@ -52,7 +52,7 @@ def parse_sample(sample: str, data: Dataset) -> tuple[int | None, int]:
         if start is None or end is None:
             continue
         if not 0 <= start <= end < n:
-            available = f"{data.label(0)}:{data.label(n - 1)}" + (f" (rows 1:{n})" if data.calendar else "")
+            available = f"{data.span} (rows 1:{n})" if data.calendar else data.span
             raise DataError(
                 f"the sample {sample} does not lie within {data.origin}, which covers {available}",
                 "Give another with --sample FIRST:LAST, or --sample : for all rows.",

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from support.tables import LABELS, W, Y, workbook
+
 CASES = Path(__file__).parent / "cases"
 
 
@@ -57,3 +59,23 @@ def test_refusals(cli, data, phrase):
 
 def test_a_code_for_a_missing_value_is_named(cli):
     assert "y is -999 in 1991Q4" in loglik(cli, "m.mod", "missing_code.csv")[1]
+
+
+def with_options(options):
+    Path("m.mod").write_text((CASES / "m.mod").read_text() + f"estimation(datafile=old, {options});")
+    return Path("m.mod").resolve()
+
+
+def test_new_data_are_told_that_the_file_s_rows_still_apply(cli):
+    model = with_options("first_obs=3, nobs=10")
+    result, errors = loglik(cli, model, "clean.csv")
+    assert result["sample"] == "1990Q3:1992Q4"
+    assert "the file's first_obs=3 and nobs=10, and so is 1990Q3:1992Q4" in errors
+    assert cli("loglik", model, "--data", CASES / "clean.csv", "--sample", "1991:1992")[2] == ""
+    assert loglik(cli, with_options("first_obs=1, nobs=16"), "clean.csv")[1] == ""
+    assert "comes from the file's nobs=17" in loglik(cli, with_options("nobs=17"), "clean.csv")[1]
+
+
+def test_a_dated_sheet_that_begins_empty_is_said_to_differ_from_dynare(cli):
+    workbook("old.xlsx", s=[["date", "y", "w"], ["1989Q4"], *zip(LABELS, Y, W, strict=True)])
+    assert "Dynare would count first_obs" in loglik(cli, with_options("first_obs=3"))[1]
