@@ -32,9 +32,12 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask schedul
 Workers = Annotated[int | None, Option(help="Threads to use. By default, one for each core.")]
 
 Data = Annotated[
-    Path | None, Option(help="A CSV, Excel, .mat or .m file with the observables.", rich_help_panel=DATA_PANEL)
+    Path | None,
+    Option(help="A CSV, Excel, MATLAB, Stata or Parquet file of the observables.", rich_help_panel=DATA_PANEL),
 ]
-Sample = Annotated[str | None, Option(help="Dates (1982Q4:2005Q4) or rows (71:230).", rich_help_panel=DATA_PANEL)]
+Sample = Annotated[
+    str | None, Option(help="Dates (1982Q4:2005Q4), years or rows (71:230).", rich_help_panel=DATA_PANEL)
+]
 Presample = Annotated[int | None, Option(help="First rows that are not scored.", rich_help_panel=DATA_PANEL)]
 XlsSheet = Annotated[str | None, Option(help="A workbook's sheet, by name or number.", rich_help_panel=DATA_PANEL)]
 XlsRange = Annotated[str | None, Option(help="A sheet's cells, as in B1:F200.", rich_help_panel=DATA_PANEL)]

@@ -11,6 +11,7 @@ import dsgevar
 
 from . import flags
 from .declared import method_flags, read_method_flags, sampler_flags
+from .interruption import stop_after
 
 if TYPE_CHECKING:
     from ..model import Model
@@ -84,7 +85,10 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def call(**given: Any) -> None:
         built = {name: _take_record(kind, given) for name, kind in records.items()}
-        command(**built, **given)
+        try:
+            command(**built, **given)
+        except KeyboardInterrupt as interruption:  # which typer would swallow
+            stop_after(interruption)
 
     call.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
     call.__annotations__ = {p.name: p.annotation for p in flat}

@@ -122,7 +122,7 @@ def estimate(
 ) -> None:
     """Estimate a model, store the run and write its report."""
     from ..printout.of_fit import show_fit
-    from ..runtime.runs.folder import default_folder
+    from ..runtime.runs.places import default_folder
     from ..runtime.runs.store import REPORT
 
     model, output = file.load(), Output(as_json)

@@ -141,8 +141,6 @@ def _commands(script: Script) -> list[Command]:
     if not commands:
         notify(f"{script.file.program.file} has no commands, so the model is only solved")
         commands.append(implied_command("stoch_simul", end))
-    if estimations > 1 and script.sampling.get("resume") and script.out is None:
-        raise OptionError("this file makes several runs, so it is not clear which is to be resumed", "Give --out.")
     return commands
 
 

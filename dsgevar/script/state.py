@@ -16,7 +16,8 @@ from ..posterior import Posterior
 from ..printout.of_solution import Contents
 from ..report.document import Section
 from ..runtime.base.arguments import chosen_seed
-from ..runtime.runs.folder import default_folder
+from ..runtime.base.errors import notify
+from ..runtime.runs.places import default_folder, later_folder
 from ..setup.estimation import Request
 from ..setup.model_file import ModelFile
 from ..solution import Solution
@@ -40,11 +41,17 @@ class Script:
         """For simulations and forecasts."""
         return chosen_seed(self.sampling.get("seed"))
 
-    def destination(self, earlier: int) -> Path:
-        """The folder for an estimation that has so many before it."""
+    def destination(self, earlier: int, previous: Path | None = None) -> Path:
+        """The folder for an estimation that has so many before it, of which the last is stored in `previous`."""
+        resume = bool(self.sampling.get("resume"))
         if self.out is None:
-            return default_folder(self.model.name, self.sampling.get("resume", False))
-        return self.out.with_name(f"{self.out.name}-{earlier + 1}") if earlier else self.out
+            return default_folder(self.model.name, resume, earlier, previous)
+        if not earlier:
+            return self.out
+        folder = later_folder(self.out, self.model.name, earlier, resume or bool(self.sampling.get("overwrite")))
+        if (usual := self.out.with_name(f"{self.out.name}-{earlier + 1}")) != folder:
+            notify(f"the file's estimation {earlier + 1} is stored in {folder}, and {usual} is left alone")
+        return folder
 
 
 @dataclass(frozen=True)

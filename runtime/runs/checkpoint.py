@@ -12,6 +12,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from ..base.advice import in_users_terms
 from ..base.errors import RunError, notify
 from .archive import from_archive, to_archive
 from .folder import CHECKPOINT, HEADER, HOW_TO_RESUME, NOTE, cannot_write, contents, rename
@@ -117,7 +118,7 @@ def hold_checkpoint(run: Path) -> Iterator[Checkpoint]:
             if folder.exists():  # or else the run has just been stored
                 checkpoint.flush()
             if checkpoint.has_entries:
-                interruption.add_note(f"The work so far is kept in {run}. {HOW_TO_RESUME}")
+                interruption.add_note(in_users_terms(f"The work so far is kept in {run}. {HOW_TO_RESUME}"))
             raise
         finally:
             if not checkpoint.has_entries:

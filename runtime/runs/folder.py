@@ -1,8 +1,6 @@
 """Putting a whole folder in place at once, so that a reader never meets half a run."""
 
-import json
 import os
-import re
 import shutil
 import time
 import uuid
@@ -13,7 +11,7 @@ from ..base.errors import RunError
 
 MANIFEST, CHECKPOINT = "run.json", "checkpoint"
 HEADER, NOTE = "started.json", "unfinished.txt"  # in the checkpoint
-HOW_TO_RESUME = "To go on, give the same command with --resume."
+HOW_TO_RESUME = "To go on, run it again in the same way, with --resume."
 _FORMER_LOCK = "lock"
 _LITTER = frozenset({".ds_store", ".localized", "icon\r", "thumbs.db", "ehthumbs.db", "desktop.ini", ".directory"})
 _PAUSES = (0.05, 0.1, 0.25, 0.5, 1.0)  # seconds
@@ -22,7 +20,7 @@ _PAUSES = (0.05, 0.1, 0.25, 0.5, 1.0)  # seconds
 def check_destination(folder: Path, overwrite: bool) -> None:
     """Called before the work starts, so that no result is computed only to be refused."""
     try:
-        if folder.exists() and not _is_unused(folder):
+        if folder.exists() and not is_unused(folder):
             if not (folder / MANIFEST).is_file():
                 raise RunError(f"{folder} exists and is not a stored run", "Choose a new or empty folder.")
             if not overwrite:
@@ -49,7 +47,7 @@ def is_unfinished(folder: Path) -> bool:
     return any((folder / CHECKPOINT / name).exists() for name in (NOTE, HEADER, _FORMER_LOCK))
 
 
-def _is_unused(folder: Path) -> bool:
+def is_unused(folder: Path) -> bool:
     checkpoint = folder / CHECKPOINT
     is_ours = checkpoint.is_dir() and (is_unfinished(folder) or not contents(checkpoint))
     return folder.is_dir() and contents(folder) == ([checkpoint] if is_ours else [])
@@ -67,59 +65,6 @@ def free_name(folder: Path) -> Path:
         number += 1
         candidate = folder.with_name(f"{folder.name}-{number}")
     return candidate
-
-
-def default_folder(model: str, resume: bool, estimation: int | None = None) -> Path:
-    """A new folder under `runs`; or, to resume, the model's latest unfinished run, or else its last.
-
-    `estimation` limits the search to the runs of one of the file's estimation commands.
-    """
-    first = Path("runs", model)
-    if not resume:
-        return free_name(first)
-    found = [first, *_numbered(first)]
-    own = [
-        folder for folder in found if (held := _estimation_in(folder, model)) is not None and estimation in (None, held)
-    ]
-    if unfinished := [folder for folder in own if is_unfinished(folder)]:
-        return max(unfinished, key=lambda folder: (folder / CHECKPOINT).stat().st_mtime)
-    return own[-1] if own else free_name(first)
-
-
-def later_folder(first: Path, model: str, estimation: int, may_reuse: bool) -> Path:
-    """Where a file's later estimation is stored if its first is in `first`: in `first-2`, `first-3` and so on.
-
-    With `may_reuse`, a folder that holds the same estimation of the same model will do. Any other is passed over.
-    """
-    if may_reuse:
-        for folder in _numbered(first):
-            if _estimation_in(folder, model) == estimation:
-                return folder
-    number = estimation + 1
-    while os.path.lexists(folder := first.with_name(f"{first.name}-{number}")):
-        if _is_unused(folder) and _estimation_in(folder, model) in (None, estimation):
-            break
-        number += 1
-    return folder
-
-
-def _numbered(first: Path) -> list[Path]:
-    """Those of `first-2`, `first-3`, ... that exist, in order."""
-    pattern = re.compile(rf"{re.escape(first.name)}-([0-9]+)")
-    numbers = {int(found[1]): path for path in contents(first.parent) if (found := pattern.fullmatch(path.name))}
-    return [numbers[number] for number in sorted(numbers)]
-
-
-def _estimation_in(folder: Path, model: str) -> int | None:
-    """Which of the model's estimation commands a finished or unfinished run is of. None for any other folder."""
-    try:
-        if (folder / MANIFEST).exists():
-            record = json.loads((folder / MANIFEST).read_bytes())
-            return int(record["posterior"]["estimation"]) if record["model"] == model else None
-        header = json.loads((folder / CHECKPOINT / HEADER).read_bytes())
-        return int(header["estimation"]) if header.get("name", model) == model else None
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return None
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -149,7 +94,7 @@ def write_folder(folder: Path, write: Callable[[Path], None], overwrite: bool, o
 
 def _put_in_place(partial: Path, folder: Path, overwrite: bool, own_names: frozenset[str]) -> None:
     old = _sibling(folder, "replaced")
-    if (overwrite and (folder / MANIFEST).is_file()) or _is_unused(folder):
+    if (overwrite and (folder / MANIFEST).is_file()) or is_unused(folder):
         try:
             rename(folder, old)
         except PermissionError:

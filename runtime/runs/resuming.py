@@ -43,7 +43,8 @@ def estimate_in_folder(
             return _finished(folder, densities, sampling, is_seeded)
         if started and not is_seeded:
             sampling = replace(sampling, seed=started.get("seed", sampling.seed))
-        _begin(checkpoint, folder, started, _CHECKPOINT_FORMAT | _fingerprint(densities, sampling), resume)
+        wanted = _CHECKPOINT_FORMAT | _fingerprint(densities, sampling)
+        _begin(checkpoint, folder, started, wanted, resume, densities[0].problem.program.name)
         best = estimate_grid(densities, sampling, workers, Journal(checkpoint))
         try:
             save_estimate(best, folder, overwrite or resume)
@@ -54,12 +55,12 @@ def estimate_in_folder(
 
 
 def _begin(
-    checkpoint: Checkpoint, run: Path, started: dict[str, Any] | None, wanted: dict[str, Any], resume: bool
+    checkpoint: Checkpoint, run: Path, started: dict[str, Any] | None, wanted: dict[str, Any], resume: bool, name: str
 ) -> None:
     if started is None or not (resume or checkpoint.has_entries):
         if resume:
             notify(f"{run} has no checkpoint, so the run starts from the beginning")
-        checkpoint.start(wanted)
+        checkpoint.start(wanted | {"name": name})
     elif _differences(started, _CHECKPOINT_FORMAT):
         cause = f"{run} holds an unfinished run of another version of dsgevar, whose checkpoint this one cannot read"
         raise RunError(cause, "Finish it with that version, or start again with --overwrite alone.")

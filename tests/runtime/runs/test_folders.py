@@ -12,7 +12,8 @@ import xarray as xr
 import dsgevar
 from dsgevar.runtime.runs import folder as folders
 from dsgevar.runtime.runs.checkpoint import hold_checkpoint
-from dsgevar.runtime.runs.folder import check_destination, default_folder, later_folder
+from dsgevar.runtime.runs.folder import check_destination
+from dsgevar.runtime.runs.places import default_folder, later_folder
 from dsgevar.runtime.runs.store import StoredRun, read_run, write_run
 
 FILES = {"unix.m": b"a = 1;\nb = 2;\n", "dos.m": b"c = 1;\r\nd = 2;\r\n", "both.m": b"e = 1;\r\nf = 2;\n"}
