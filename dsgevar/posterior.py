@@ -131,7 +131,8 @@ class Posterior:
         given = {name: value for name, value in options.items() if value is not None}
         grid = {name: given.pop(name) for name in grid_arguments() if name in given}
         densities = densities_on_grid(self._density, {**self._setup.grid, **grid})
-        sampling = choose_sampling(densities[0], sampler, draws, seed, given)
+        kept = len(densities) if len(self._density.method.axes) == 1 else 1
+        sampling = choose_sampling(densities[0], sampler, draws, seed, given, kept)
         if resume and out is None:
             raise OptionError("resume needs the run's folder", "Give the same `out` as when the run was started.")
         with working(workers, progress, scheduler) as pool:
@@ -170,10 +171,12 @@ class Posterior:
     ) -> "xr.Dataset":
         """As `Fit.forecast`, but from the DSGE model at one `theta`."""
         from .runtime.analysis.forecasts import forecast_from_data
-        from .runtime.methods.scenario import read_scenario
+        from .runtime.methods.scenario import check_forecast_fits, read_scenario
 
+        program = self._density.problem.program
+        scenario = read_scenario(program, horizon, conditions, shocks, variables)
+        check_forecast_fits(program, scenario, whole_number("draws", draws, 1))
         dynamics = self._dynamics_at(theta, whole_number("draws", draws, 1, 1_000_000))
-        scenario = read_scenario(dynamics.problem.program, horizon, conditions, shocks, variables)
         rng = generator(whole_number("seed", seed, 0), Stream.PATHS)
         return forecast_from_data(dynamics.problem, {"dsge": dynamics}, scenario, rng)
 

@@ -10,6 +10,7 @@ from .modelspec.spec import Settings
 from .runtime.base.arguments import among, named, real_number, whole_number
 from .runtime.base.arrays import Floats, Vector
 from .runtime.base.errors import OptionError
+from .runtime.base.memory import check_fits
 from .runtime.base.parallel import Stream, generator
 from .runtime.solving import moments
 from .runtime.solving.gensys import STABLE_BELOW, canonical_form, solve_qz
@@ -61,6 +62,8 @@ class Solution:
         """
         import xarray as xr
 
+        horizon = whole_number("horizon", horizon, 1)
+        check_fits(f"responses over {horizon:,} periods", horizon, *self._linear.impact.shape, 2)
         paths = self._linear.responses(whole_number("horizon", horizon, 1, 100_000))[:, : len(self._variables)]
         if relative:
             sizes = self._linear.shock_factor.diagonal()
@@ -87,6 +90,7 @@ class Solution:
         self, lags: int = 5, *, hp_filter: float | None = None, bandpass: Band | None = None
     ) -> "pd.DataFrame":
         lags = whole_number("lags", lags, 1, 10_000)
+        check_fits(f"autocorrelations at {lags:,} lags", lags, len(self._compiled.variables) ** 2, 2)
         found = self._second_moments(lags, hp_filter, bandpass)[0].diagonal(0, 1, 2).T
         return self._frame(found[:, 1:] / _unless_constant(found[:, 0])[:, None], list(range(1, lags + 1)))
 
@@ -108,8 +112,10 @@ class Solution:
         import pandas as pd
 
         skipped = whole_number("drop", drop, 0)
-        most = _MOST_SIMULATED // len(self._compiled.variables)
-        total = whole_number("the number of periods", whole_number("periods", periods, 1) + skipped, 1, most)
+        total = whole_number("periods", periods, 1) + skipped
+        variables = len(self._compiled.variables)
+        check_fits(f"{total:,} periods", total, 6 * variables + len(self._compiled.shocks) + 12)
+        whole_number("the number of periods", total, 1, _MOST_SIMULATED // variables)
         rng = np.random.default_rng(None if seed is None else whole_number("seed", seed, 0))
         paths = self._linear.simulate(rng.standard_normal((total, len(self._compiled.shocks))))
         levels = paths[skipped:, : len(self._variables)] + list(self.steady_state.values())
@@ -128,7 +134,7 @@ class Solution:
     ) -> "xr.Dataset":
         """As `Fit.forecast`, but with no data: from the steady state, or with states such as "k(-1)" at `start`."""
         from .runtime.analysis.forecasts import forecast_from_state
-        from .runtime.methods.scenario import read_scenario
+        from .runtime.methods.scenario import check_forecast_fits, read_scenario
 
         given, states = named("start", start), self._program.states
         among("state", given, states)
@@ -138,6 +144,7 @@ class Solution:
         scenario = read_scenario(
             self._program, horizon, conditions, shocks, among("variable", variables, self._variables)
         )
+        check_forecast_fits(self._program, scenario, whole_number("draws", draws, 1))
         draws = whole_number("draws", draws, 1, 1_000_000)
         rng = generator(whole_number("seed", seed, 0), Stream.PATHS)
         return forecast_from_state(self._compiled, self._linear, levels, state, scenario, draws, rng)

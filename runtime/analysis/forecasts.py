@@ -11,7 +11,7 @@ from ..methods.density import Density
 from ..methods.draws import PosteriorDraws
 from ..methods.dynamics import Dynamics
 from ..methods.problem import Problem
-from ..methods.scenario import Scenario, simulate_scenario
+from ..methods.scenario import Scenario, check_forecast_fits, simulate_scenario
 from ..solving.compiled import CompiledModel
 from ..solving.outlook import Outlook
 from ..solving.reference import LinearSolution
@@ -21,6 +21,7 @@ def posterior_forecast(
     density: Density, draws: PosteriorDraws, scenario: Scenario, rng: np.random.Generator
 ) -> xr.Dataset:
     """From each of the method's dynamics that the data have informed."""
+    check_forecast_fits(density.problem.program, scenario, len(draws.numbers))
     sources = density.method.dynamics(density.problem, draws)
     if not density.method.uses_model:
         del sources["dsge"]

@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..base.arguments import among, whole_number
 from ..base.arrays import Floats
+from ..base.memory import check_fits
 from ..methods.kalman.filtered import Filtered
 from ..methods.kalman.smoother import Past
 from ..methods.problem import Problem
@@ -20,6 +21,7 @@ def smooth(run: Filtered, variables: Any, rng: np.random.Generator | None) -> xr
     """One draw of the past for each parameter vector or, without a generator, its expectation."""
     problem, program = run.problem, run.problem.program
     names = among("variable", variables, program.variables)
+    _check_size(run, 3 * len(names) + 2 * len(program.shocks))
     past = _past(run, rng)
     paths = run.solutions.paths(past.first, past.shocks, run.positions(names))[..., 0] + run.baseline(names, run.rows)
     arrays = {
@@ -41,12 +43,19 @@ def decompose_history(run: Filtered, variables: Any, rng: np.random.Generator | 
     """The model is run once for each smoothed shock alone, and once for the smoothed initial state alone."""
     problem, program = run.problem, run.problem.program
     names = among("variable", variables, program.variables, program.observables)
-    past, count = _past(run, rng), len(program.shocks)
+    count = len(program.shocks)
+    _check_size(run, (2 * len(names) + count) * (count + 1))
+    past = _past(run, rng)
     first = past.first * np.eye(count + 1)[-1]
     parts = run.solutions.paths(first, past.shocks * np.eye(count, count + 1), run.positions(names))
     sources = [*program.shocks, INITIAL]
     coords = {"draw": run.numbers, "period": problem.labels(run.rows), "variable": names, "source": sources}
     return xr.DataArray(parts, coords, name="contribution").sel(source=[*_moving_shocks(problem), INITIAL])
+
+
+def _check_size(run: Filtered, each_period: int) -> None:
+    request = f"{len(run.numbers):,} draws of the past"
+    check_fits(request, len(run.numbers), len(run.rows), each_period, cure="Ask for fewer draws or variables.")
 
 
 def decompose_variance(run: Filtered, variables: Any, horizons: Any) -> xr.DataArray:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..base.arrays import Floats, Matrix
 from ..base.errors import ModelError
+from ..base.memory import check_fits
 from ..base.parallel import Stream, generator, start_workers
 from ..methods.density import Density
 from ..methods.draws import PosteriorDraws
@@ -21,14 +22,22 @@ _POOL = 40  # draws from the marginals for each that is kept, if the prior has f
 
 
 def predictive_check(density: Density, draws: PosteriorDraws, rng: np.random.Generator) -> pd.DataFrame:
+    _check_size(density, len(draws.numbers))
     return _compare_with_data(density, fitted_dynamics(density, draws).simulate(rng))
 
 
 def prior_predictive_check(density: Density, count: int, seed: int) -> pd.DataFrame:
     """With data from the DSGE model, whatever the method."""
+    _check_size(density, count)
     own = as_dsge(density)
     draws = PosteriorDraws.of(_prior_draws(own, count, seed)[None])
     return predictive_check(own, draws, generator(seed, Stream.PATHS))
+
+
+def _check_size(density: Density, count: int) -> None:
+    problem, program = density.problem, density.problem.program
+    solution = len(program.variables) * (len(program.states) + len(program.shocks))
+    check_fits(f"{count:,} artificial data sets", count, 8 * problem.data.size + 2 * solution)
 
 
 def _prior_draws(density: Density, count: int, seed: int) -> Matrix:

@@ -5,6 +5,7 @@ from typing import Any
 import xarray as xr
 
 from ..base.arguments import among, whole_number
+from ..base.memory import check_fits
 from ..methods.density import Density
 from ..methods.draws import PosteriorDraws
 
@@ -16,6 +17,9 @@ def impulse_responses(
     problem, program = density.problem, density.problem.program
     horizon = whole_number("horizon", horizon, 1, 2000)
     names = program.observables if variables is None else among("variable", variables, program.variables)
+    request = f"{len(draws.numbers):,} draws of responses over {horizon:,} periods"
+    cure = "Ask for fewer draws, periods or variables."
+    check_fits(request, len(draws.numbers), horizon, len(names), len(program.shocks), 4, cure=cure)
     changes = program.read_changes(values)
     program.flag_stale_values(problem.made_from, changes)
 

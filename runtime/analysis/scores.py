@@ -16,6 +16,7 @@ import xarray as xr
 from ..base.arguments import real_number, whole_number
 from ..base.arrays import Floats, Matrix, Vector
 from ..base.errors import OptionError
+from ..base.memory import check_fits
 from ..base.parallel import Stream, Workers, blocks, generator, start_workers
 from ..data.sample import Window, parse_sample
 from ..methods.density import Density
@@ -52,7 +53,9 @@ def score_forecasts(
     problem, names = density.problem, density.problem.program.observables
     horizon = whole_number("horizon", horizon, 1, 100)
     lags = whole_number("lags", max(var_options(density).lags, 2) if lags is None else lags, 2, 100)
-    score = partial(_score, whole_number("draws", draws, 16), whole_number("seed", seed, 0))
+    draws = whole_number("draws", draws, 16)
+    check_fits(f"{draws:,} draws", draws, 4 * horizon * len(names) ** 2 + 4 * (len(names) * lags + 1) ** 2)
+    score = partial(_score, draws, whole_number("seed", seed, 0))
     rivals = _rivals(density, weights, lags)
 
     origins = range(_first_row(problem.window, start, lags), len(problem.data))

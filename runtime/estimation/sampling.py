@@ -6,6 +6,7 @@ from typing import Any
 
 from ..base.arguments import chosen_seed, one_of, whole_number
 from ..base.errors import ModelError, OptionError, listing, suggest
+from ..base.memory import check_fits
 from ..base.options import checked_fields, options_of
 from ..methods.density import Density
 from ..methods.method import Method
@@ -27,9 +28,9 @@ class Sampling:
 
 
 def choose_sampling(
-    density: Density, name: str | None, draws: int, seed: int | None, options: Mapping[str, Any]
+    density: Density, name: str | None, draws: int, seed: int | None, options: Mapping[str, Any], estimates: int = 1
 ) -> Sampling:
-    """`options` are the sampler's own. None stands for one that is not given."""
+    """`options` are the sampler's own. None stands for one that is not given. A grid keeps several `estimates`."""
     problem = density.problem
     if not problem.names:
         raise ModelError(f"{problem.program.name} estimates nothing", "Give priors in an estimated_params block.")
@@ -41,9 +42,24 @@ def choose_sampling(
     for argument, value in options.items():
         if value is not None and not _takes(kind, argument):
             raise OptionError(f"the sampler {kind.name} has no option {argument}", _who_takes(argument))
+    _check_sample_fits(density, whole_number("draws", draws, 16), estimates)
+    # SMC keeps several generations of its particles, and a chain has its own proposal and its tuning draws.
+    dimension = len(problem.names)
+    for argument, numbers in (("particles", 12 * dimension + 30), ("chains", dimension * (dimension + 100))):
+        if isinstance(count := options.get(argument), int):
+            check_fits(f"{count:,} {argument}", count, numbers)
     draws = whole_number("draws", draws, 16, 100_000_000)
     sampler = kind(**checked_fields(kind, options)).settle(len(problem.names), draws)
     return Sampling(sampler, draws, chosen_seed(seed))
+
+
+def _check_sample_fits(density: Density, draws: int, estimates: int = 1) -> None:
+    """Each draw has its parameters and, under a VAR, its coefficients and covariance."""
+    n, lags = len(density.problem.program.observables), density.method.conditioning_rows
+    kept = len(density.problem.names) + 4 + (n * (n * lags + 1 + n) if lags else 0)
+    working = 5 * len(density.problem.names) + 20 + kept
+    request = f"{draws:,} draws" if estimates == 1 else f"{draws:,} draws at each of {estimates:,} weights"
+    check_fits(request, draws, estimates * kept + working)
 
 
 def recorded_sampler(method: Method, record: Mapping[str, Any]) -> Sampler | None:

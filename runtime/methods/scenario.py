@@ -11,6 +11,7 @@ import xarray as xr
 from ..base.arguments import among, name_list, named, real_number, whole_number
 from ..base.arrays import Floats, Matrix
 from ..base.errors import OptionError
+from ..base.memory import check_fits
 from ..solving.outlook import Outlook
 from ..solving.program import Program
 
@@ -58,6 +59,17 @@ def read_scenario(
     movers = np.zeros((horizon, len(program.shocks)))
     movers[:, moving] = is_held if len(moving) == len(paths) else is_held.any(axis=1, keepdims=True)
     return Scenario(names, table, movers)
+
+
+def check_forecast_fits(program: Program, scenario: Scenario, draws: int) -> None:
+    """A conditional forecast also needs the effect of every shock, in every period, on each value that is held."""
+    shocks, held = len(program.shocks), int((~np.isnan(scenario.conditions)).sum())
+    each_period = 10 * len(scenario.names) + 5 * shocks
+    if held:
+        each_period += shocks * (4 * held + shocks + 2 * len(scenario.names))
+    request = f"{draws:,} forecasts of {scenario.horizon:,} periods"
+    cure = "Ask for fewer draws, periods or variables."
+    check_fits(request, draws, scenario.horizon * each_period + 3 * len(program.states) ** 2, cure=cure)
 
 
 def _condition(name: str, value: Any) -> float:

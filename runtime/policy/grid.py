@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ import xarray as xr
 
 from ..base import causes
 from ..base.arrays import Floats, Integers, floats
+from ..base.memory import check_fits
 from ..base.parallel import Workers
 from ..estimation.estimate import Estimate
 from .analyses import Analyst
@@ -23,6 +25,10 @@ def analyse(estimate: Estimate, question: PolicyQuestion, workers: Workers) -> x
     """`Fit.policy` describes the result."""
     analyst = Analyst(estimate, question)
     analyses = analyst.choose()
+    count, draws = math.prod(map(len, question.grid.values())), len(analyst.draws.numbers)
+    request = f"{count:,} rules on {draws:,} draws"
+    cure = "Use a coarser grid, or fewer draws."
+    check_fits(request, len(analyses), draws, count, 2 * len(question.weights) + 5, cure=cure)
     rules = [dict(zip(question.grid, point, strict=True)) for point in itertools.product(*question.grid.values())]
     on_grid = [analyst.evaluate(analysis, rules, workers, f"{analysis} analysis") for analysis in analyses]
     at_baseline = [analyst.evaluate(analysis, None, workers) for analysis in analyses]

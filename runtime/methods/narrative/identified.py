@@ -10,6 +10,7 @@ import xarray as xr
 from ...base.arguments import whole_number
 from ...base.arrays import Floats, Indices, Vector
 from ...base.errors import DataError, listing
+from ...base.memory import check_fits
 from ...base.parallel import Workers
 from ...samplers.convergence import convergence_doubts
 from ...samplers.sample import CHAINS
@@ -62,6 +63,8 @@ class IdentifiedVar:
     def irf(self, horizon: int, draws: int, unit: bool = False) -> xr.Dataset:
         horizon = whole_number("horizon", horizon, 1, 2000)
         thinned, labels = self.thinned(draws), self.labels
+        count = len(thinned.B)
+        check_fits(f"{count:,} draws of responses over {horizon:,} periods", count, horizon, self.data.q**2, 2)
         found = self.responses_of(thinned, horizon)
         if unit:
             own_impact = (..., slice(1), labels.positions, np.arange(len(labels.policy)))
@@ -153,7 +156,9 @@ def estimate_flat(
     if counts.min() < data.m + 3:
         cause = f"{labels.instruments[counts.argmin()]} has {counts.min()} values, and a flat prior needs {data.m + 3}"
         raise DataError(cause, "Lengthen the sample, or drop that instrument.")
-    draws = whole_number("draws", draws, 16, 1_000_000)
+    draws = whole_number("draws", draws, 16)
+    check_fits(f"{draws:,} draws", draws, data.k + data.q, data.q, 3)
+    whole_number("draws", draws, 16, 1_000_000)
     thin = whole_number("thin", thin, 1, 100_000)
     return IdentifiedVar(data, labels, label_var(sample_flat(data, draws, CHAINS, thin, seed, workers), labels, CHAINS))
 
