@@ -85,6 +85,10 @@ class Fit:
         """Where the run is stored, if it is."""
         return self._estimate.path
 
+    @path.setter
+    def path(self, path: Path | None) -> None:
+        self._estimate.path = path
+
     def summary(self) -> pd.DataFrame:
         """For each parameter: mean, sd, median, the 90% interval, ess, r_hat, and the prior with its own interval.
 

@@ -104,7 +104,7 @@ def _fingerprint(densities: list[Density], sampling: Sampling) -> dict[str, Any]
     record = posterior_record(densities[0])
     if "start" not in method.record():
         del record["start"]  # earlier releases stored one for methods that have no use for it
-    record |= _of_inputs(problem.program.text, problem.program.files, problem.table.to_csv())
+    record = _of_inputs(problem.program.text, problem.program.files, problem.table.to_csv()) | record
     for number, axis in enumerate(method.axes):
         record[axis.field] = [place_of(density.method)[number] for density in densities]
     return _plain(record | sampling.record())

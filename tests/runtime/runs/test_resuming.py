@@ -105,7 +105,8 @@ def test_resuming_is_refused_after_a_change(nk3, posterior, tmp_path):
 def test_a_full_disk_or_a_damaged_file_leaves_the_last_good_checkpoint(posterior, tmp_path, monkeypatch):
     run = tmp_path / "run"
     stop(posterior, run, 3, seed=1)
-    last, good = run / "checkpoint" / "tempering.npz", (run / "checkpoint" / "tempering.npz").read_bytes()
+    (last,) = run.glob("checkpoint/*tempering.npz")
+    good = last.read_bytes()
 
     def fill_disk(_):
         raise OSError(28, "No space left on device")
