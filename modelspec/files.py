@@ -147,6 +147,15 @@ class Files:
     def resolve(self, name: str) -> str:
         return os.path.normpath(os.path.join(self.current, name.replace("\\", "/"))).replace(os.sep, "/")
 
+    @contextmanager
+    def in_model_folder(self) -> Iterator[None]:
+        """Whatever `cd` has done, or does meanwhile."""
+        before, self.current = self.current, "."
+        try:
+            yield
+        finally:
+            self.current = before
+
     def find(self, name: str, suffixes: tuple[str, ...] = ("",)) -> tuple[str, bytes] | None:
         """The name and content of the first match, all of which is needed."""
         found = self.look_at(name, suffixes)

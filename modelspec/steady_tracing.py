@@ -113,14 +113,12 @@ class SteadyTracer:
     def _trace(self) -> Tape | Unknown:
         spec, call = self._space.spec, self._new_call()
         found: Tape | Unknown
-        folder, spec.files.current = spec.files.current, "."
         trace = call.trace if self._file else partial(call.trace_block, self._block)
         try:
-            found = trace(lambda name: name if name in spec.parameters else level_name(name), self._logarithms())
+            with spec.files.in_model_folder():
+                found = trace(lambda name: name if name in spec.parameters else level_name(name), self._logarithms())
         except NeedsUnknown as need:
             found = need.unknown
-        finally:
-            spec.files.current = folder
         calls = call.calls
         self._steps_when_traced = self._space.script.executed if calls.consults_base else -1
         changed = {name for name, x in calls.globals.items() if x is not calls.first_globals[name]}
@@ -213,9 +211,10 @@ class SteadyTracer:
 
     def _evaluate(self, factor: float) -> dict[str, float] | None:
         """With every parameter multiplied by `factor`."""
-        parameters = self._space.spec.parameters
+        spec, call = self._space.spec, self._new_call()
         try:
-            return self._new_call().evaluate(lambda name: self._value(name) * (factor if name in parameters else 1))
+            with spec.files.in_model_folder():
+                return call.evaluate(lambda name: self._value(name) * (factor if name in spec.parameters else 1))
         except NeedsUnknown:
             return None
 

@@ -16,18 +16,19 @@ _HEAVY = 25_000  # a product of two matrices of 100 by 100
 
 
 class Budget:
-    def __init__(self) -> None:
+    def __init__(self, share: float = 1.0) -> None:
+        self._most = round(share * MOST_WORK)
         self._spent = 0.0
 
     @property
     def is_spent(self) -> bool:
-        return self._spent > MOST_WORK
+        return self._spent > self._most
 
     def spend(self, work: float) -> None:
         """Call this before the work is done."""
         self._spent += work
-        if self._spent > MOST_WORK:
-            raise MatlabFault(f"it takes more than {MOST_WORK:,} operations")
+        if self._spent > self._most:
+            raise MatlabFault(f"it takes more than {self._most:,} operations")
 
     def on_one_thread(self, work: float, function: Callable[..., Any], *arguments: Any) -> Any:
         """The function's result. On a busy machine BLAS's threads would make large matrices a hundred times slower."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -86,6 +87,26 @@ class ModelScript(Script):
             self.skipped.append(self.place)
         elif (entry := (self.at, f"the change to {changed[0]} on the disk")) not in self._spec.skipped[-50:]:
             self._spec.skipped.append(entry)
+
+    def load(self, *words: str) -> tuple[str, Any]:
+        """What is on the disk is out of date if an earlier estimation would have written it."""
+        stem = PurePath(self._spec.source.file).stem
+        if any(PurePath(word).name.removesuffix(".mat") in (f"{stem}_mode", f"{stem}_mean") for word in words):
+            for command in self._spec.commands:
+                options = {option.name: option.value for option in command.statement.options}
+                if command.name == "estimation" and (options.get("mode_compute"), options.get("mh_replic")) != (0, 0):
+                    raise MatlabFault("the estimation above would write this file. Use oo_.posterior_mode")
+        return super().load(*words)
+
+    def is_variable(self, name: str) -> bool:
+        """Dynare's commands put simulated series and responses into the workspace."""
+        spec = self._spec
+        is_result = name in spec.variables or any(
+            name.removesuffix(f"_{shock}") in spec.variables for shock in spec.shocks
+        )
+        if is_result and spec.commands and name not in self.variables:
+            raise MatlabFault(f"whether the commands above have set {name} is not known")
+        return super().is_variable(name)
 
     def names(self) -> list[str]:
         return [*super().names(), "M_", "oo_", "options_"]

@@ -7,7 +7,7 @@ from ...runtime.base.errors import ModelError, Place
 from ..files import Files
 from ..source import Source
 from .abridging import statement_part
-from .budget import MOST_WORK, Budget
+from .budget import CALL, MOST_WORK, Budget
 from .calls import Frame
 from .effects import DYNARE_STRUCTURES
 from .flow import Flow
@@ -27,7 +27,7 @@ class Script(Statements):
         self._steps = 0
         self.executed = 0  # grows whenever a variable, an option or a file may have changed
         # A function that takes too long only has no value. So functions have a budget of their own.
-        self._budget_of_calls = Budget()
+        self._budget_of_calls = Budget(1 / 3)
         self._other_globals: dict[str, Any] = {}  # those that only functions have declared
         self._outer_flows: list[Flow] = []
 
@@ -53,7 +53,7 @@ class Script(Statements):
         """Read one statement, and return the position to go on from."""
         tokens, end = take_statement(source.text, start)
         self.count_step(source.place(start))
-        self.attempt(lambda: self.budget.spend(100 * len(tokens)))
+        self.attempt(lambda: self.budget.spend(100 * (len(tokens) + min(len(tokens), 2000))))  # data are cheaper
         self.reads.clear()
         if keyword_of(tokens):
             return self.flow.follow(tokens, start, end)
@@ -77,6 +77,12 @@ class Script(Statements):
     def assign(self, name: str, value: Any) -> None:
         self.executed += 1
         self.variables[name] = self.flow.state if isinstance(self.flow.state, Unknown) else value
+
+    def clear_variable(self, name: str) -> None:
+        if self.doubt:
+            self.assign(name, self.variables[name])
+        else:
+            super().clear_variable(name)
 
     def tracks_files(self, name: str) -> bool:
         is_trying = any(flow.is_trying for flow in (*self._outer_flows, self.flow))
@@ -106,6 +112,7 @@ class Script(Statements):
         return dict(self._other_globals)
 
     def apply(self, function: Handle, arguments: list[Any], count: int) -> list[Any]:
+        self.budget.spend(20 * CALL)
         calls = Calls(self, self._budget_of_calls, first_globals=self.shared_globals())
         doubt, written = self.doubt, dict(self.files.written)
         with self.files.provisionally() as parts:

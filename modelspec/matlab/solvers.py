@@ -89,7 +89,7 @@ def _check_that_it_only_solves(caller: Caller, objective: Callable[[Any], Any], 
 def _root(caller: Caller, solver: str, function: Callable[[Any], Any], start: Any) -> Root:
     method, recorder = _method(solver, start), caller.recorder
     if recorder:
-        fault = Fault(caller.place, f"{solver} finds no root")
+        fault = Fault(caller.place, f"{solver} finds no root", is_search=True)
         root = caller.attempt(lambda: trace_root(recorder, method, function, start, fault))
         if isinstance(root, Unknown):
             caller.give_up(root)

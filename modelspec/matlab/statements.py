@@ -265,11 +265,11 @@ class Statements(Disk):
         for name in list(self.variables):
             is_chosen, is_spared = (any(map(partial(fnmatch.fnmatchcase, name), x)) for x in (patterns, spared))
             if is_chosen and not is_spared and name not in DYNARE_STRUCTURES:
-                if self.doubt:
-                    self.assign(name, self.variables[name])
-                else:
-                    self.cleared[name] = self.variables.pop(name)
+                self.clear_variable(name)
         self.skipped.append(self.place)
+
+    def clear_variable(self, name: str) -> None:
+        self.cleared[name] = self.variables.pop(name)
 
     def _use_words(self, name: str, words: list[str] | Unknown) -> None:
         if name == "error":

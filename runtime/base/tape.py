@@ -35,6 +35,12 @@ class Fault:
     place: Place
     cause: str
     is_ours: bool = False  # MATLAB would go on here, but this way through the function was not traced
+    is_search: bool = False  # a search has failed, and the function goes on with NaN
+
+    @property
+    def rejects(self) -> bool:
+        """Whether it is the function's own word that there is no steady state."""
+        return not (self.is_ours or self.is_search)
 
 
 @dataclass(frozen=True)

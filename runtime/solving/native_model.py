@@ -100,7 +100,7 @@ def _tape_arrays(model: CompiledModel) -> TapeArrays:
         inputs=model.tape_inputs,
         outputs=model.tape_outputs,
         n_bound=len(model.tape_outputs) if model.is_stated else 0,
-        rejects=indices([not fault.is_ours for fault in tape.faults] if tape else ()),
+        rejects=indices([fault.rejects for fault in tape.faults] if tape else ()),
         in_logs=model.in_logs,
     )
 

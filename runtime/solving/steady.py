@@ -123,12 +123,12 @@ class _Search:
         levels, fault = model.play(values)
         start = floats(values)
         start[model.tape_outputs] = np.log(levels) if model.in_logs else levels
-        if fault and not fault.is_ours and np.isnan(levels).all():
+        if fault and fault.rejects:
             return start
         unsolved = unsolved_equations(model, self._coefficients(start))
         if not unsolved:
             return start
-        if len(model.tape_outputs) == len(model.unknowns):
+        if len(model.tape_outputs) == len(model.unknowns) and self._distance(start) > LARGEST_RESIDUAL:
             labels = listing((model.equations[i] for i in unsolved), 5)
             notify(f"{model.stated_by} does not solve {labels}. Dynare would stop; we search for the steady state")
         found = self.newton(start)

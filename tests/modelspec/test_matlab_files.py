@@ -177,3 +177,14 @@ def test_the_models_own_files_are_abridged_too_but_not_named(stored):
 
 def test_a_folder_that_the_user_names_is_not_outside(stored, tmp_path):
     assert stored("load ../private\nmu = level;", include_paths=[tmp_path])[1] == []
+
+
+@pytest.mark.parametrize(
+    ("code", "phrase"),
+    [("load model_mode\nrho = xparam1;", "would write this file"), ("x = exist('y_e');\nrho = x;", "have set y_e")],
+)
+def test_what_dynares_commands_would_leave_behind_is_not_guessed(load_text, tmp_path, stale, code, phrase):
+    savemat(tmp_path / "model_mode.mat", {"xparam1": 0.3})
+    model = load_text(f"{AR1}{PRIOR}estimation(datafile=table, mh_replic=0);\n{code}\nstoch_simul;")
+    with pytest.raises(dsgevar.UnsupportedError, match=phrase):
+        dsgevar.run(model, out=tmp_path / "run", progress=False)

@@ -99,6 +99,7 @@ def test_the_compiled_posterior_in_logarithms(name, tmp_path):
         "global shared; shared = a; y = from_global();",
         "s = struct('twice', @(x) 2*x); c = {s.twice, a}; y = feval(c{:});",
         "y = twice(a, 1);",
+        "assert(a > 0); x = [5 5 5]; clear x; x(2) = 2*a; y = sum(x);",
         "y = 2*get_param_by_name('a');",
         "x = unknown_function(a); fprintf('%g', x); if x > 0, disp(x); end; y = 2*a;",
     ],
