@@ -15,7 +15,14 @@ With W = (I - G H)^-1, a step is
 For n_s lagged and n_f led variables, E is (n_s, n_s), G is (n_s, n_f), H is (n_f, n_s) and F is (n_f, n_f). This is
 the doubling algorithm for Riccati equations (Anderson 1978), without their symmetry. Huber, Meyer-Gohde and Saecker
 (2023), "Solving linear DSGE models with structure preserving doubling methods", apply it to such models.
+
+Where W is ill-conditioned the steps lose digits, and Newton's method wins them back. With the laws of motion
+B = E (I - Y H)^-1 and D = (I - H Y)^-1 F, it adds to Y the sum over j of B^j (G + E Y D - Y) D^j. Reversing time
+exchanges E with F and G with H, which gives the step for X.
 """
+
+import math
+from typing import NamedTuple
 
 from ..base import causes
 from ..base.arrays import Matrix
@@ -41,6 +48,18 @@ IN_DOUBT = -1
 
 _BELOW, _ABOVE, _TOO_CLOSE = 0, 1, 2
 _NEGLIGIBLE = 1e-14
+_ROUNDING_STEP = 1e-10
+# Relative residuals: one that calls for no refinement, and the largest that can still give a verdict.
+_ACCURATE, _CONCLUSIVE = 1e-11, 1e-8
+_MOST_REFINEMENTS = 4
+
+
+class _Refined(NamedTuple):
+    """If the residual is small, the model's roots are those of `backward` and the reciprocals of those of `forward`."""
+
+    backward: Matrix
+    forward: Matrix
+    residual: float
 
 
 @inlined
@@ -57,15 +76,15 @@ def solve_by_doubling(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix,
     converged = double(work, clone(work, E_k), Y, X_k, clone(work, F), False)
     persistence = block(work, E, n_k, n_k, n_x, n_x)
     exogenous_radius = _compare_radius(work, clone(work, persistence), STABLE_BELOW)
-    verdict = _count_roots(work, E_k, G_k, H_k, F, Y, exogenous_radius)
+    verdict = _count_roots(work, _refine(work, E_k, G_k, H_k, F, Y), exogenous_radius)
     if verdict != causes.OK:
         return verdict, X
+    refined = _refine(work, F, H_k, G_k, E_k, X_k)
+    converged = converged and math.isfinite(refined.residual)
 
     # The response to exogenous states is a discounted sum of their expected future effects.
-    discount = transposed(work, F, n_f)
+    discount = refined.backward
     X_x = block(work, H, 0, n_k, n_f, n_x)
-    converged = converged and solve_shifted(transposed(work, product(work, X_k, G_k), n_f), discount)
-    discount = transposed(work, discount, n_f)
     multiply_into(X_x, discount, product(work, X_k, block(work, E, 0, n_k, n_k, n_x)), 1.0)
     converged = converged and _discounted_sum(work, X_x, discount, persistence)
     for i in range(n_f):
@@ -96,6 +115,7 @@ def double(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, only_H: bo
     GF, G_step = clone(work, G), clone(work, G)
     HW, FHW, H_step, F_next = clone(work, H), clone(work, H), clone(work, H), clone(work, F)
     unit = identity(work, len(E))
+    last_step = math.inf
 
     for _ in range(30):
         multiply_into(GH, G, H, 0.0)
@@ -117,8 +137,14 @@ def double(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, only_H: bo
 
         # The next steps are G and H themselves, scaled down by both of these.
         backward, forward = frobenius(E), frobenius(F)
-        if backward * forward < _NEGLIGIBLE or (only_H and frobenius(H_step) <= _NEGLIGIBLE * frobenius(H)):
+        if backward * forward < _NEGLIGIBLE:
             return True
+        if only_H:
+            step, size = frobenius(H_step), frobenius(H)
+            # Along a root on the unit circle, each step doubles the rounding error of the last.
+            if step <= _NEGLIGIBLE * size or last_step < step <= _ROUNDING_STEP * size:
+                return True
+            last_step = step
         # In an indeterminate model a persistent block can drive X off, but Y still tells the verdict.
         if not backward + forward < 1e12 and frobenius(G_step) <= _NEGLIGIBLE * frobenius(G):
             break
@@ -126,22 +152,35 @@ def double(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, only_H: bo
 
 
 @routine
-def _count_roots(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, Y: Matrix, exogenous: int) -> int:
-    """If Y is a solution, the roots are those of `backward` and the reciprocals of those of `forward`.
+def _refine(work: Scratch, E: Matrix, G: Matrix, H: Matrix, F: Matrix, Y: Matrix) -> _Refined:
+    """Improve Y in place until it solves Y = G + E Y (I - H Y)^-1 F accurately, if it does not already."""
+    steps = 0
+    while True:
+        forward, backward = clone(work, F), transposed(work, E, len(E))
+        is_regular = solve_shifted(transposed(work, product(work, Y, H), len(E)), backward)
+        backward = transposed(work, backward, len(E))
+        if not (is_regular and solve_shifted(product(work, H, Y), forward)):
+            return _Refined(backward, forward, math.inf)
+        step = clone(work, G)
+        multiply_into(step, product(work, E, Y), forward, 1.0)
+        add_into(step, -1.0, Y)
+        residual = frobenius(step)
+        if residual > 0.0:
+            residual /= frobenius(Y) + frobenius(G)
+        is_over = steps == _MOST_REFINEMENTS or not residual > _ACCURATE
+        if is_over or not _discounted_sum(work, step, clone(work, backward), clone(work, forward)):
+            return _Refined(backward, forward, residual)
+        add_into(Y, 1.0, step)
+        steps += 1
 
-    The exogenous states add their own, whose radius has been compared already.
-    """
-    forward, backward = clone(work, F), clone(work, E)
-    if not (solve_shifted(product(work, H, Y), forward) and solve_shifted(product(work, Y, H), backward)):
-        return IN_DOUBT
-    residual = clone(work, G)
-    multiply_into(residual, product(work, E, Y), forward, 1.0)
-    add_into(residual, -1.0, Y)
-    if not frobenius(residual) <= 1e-8 * (frobenius(Y) + frobenius(G)):
-        return IN_DOUBT
 
-    states = _compare_radius(work, backward, STABLE_BELOW)
-    jumps = _compare_radius(work, forward, 1.0 / STABLE_BELOW)
+@routine
+def _count_roots(work: Scratch, refined: _Refined, exogenous: int) -> int:
+    """The verdict. The exogenous states add their own roots, whose radius has been compared already."""
+    if not refined.residual <= _CONCLUSIVE:
+        return IN_DOUBT
+    states = _compare_radius(work, refined.backward, STABLE_BELOW)
+    jumps = _compare_radius(work, refined.forward, 1.0 / STABLE_BELOW)
     states = max(states, exogenous)
     if states == _BELOW and jumps == _BELOW:
         return causes.OK

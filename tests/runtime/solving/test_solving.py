@@ -75,6 +75,25 @@ def test_fast_solver_agrees_with_qz_on_random_systems(load_text):
     assert min(verdicts[cause] for cause in (causes.OK, causes.INDETERMINATE, causes.EXPLOSIVE, IN_DOUBT)) > 30
 
 
+def test_fast_solver_wins_back_the_digits_that_an_ill_conditioned_step_loses(load_text):
+    """The first step of doubling inverts I - G H, which is made all but singular in models that are determinate."""
+
+    def row(past, future, i):
+        return " + ".join(f"{past}{i}{j}*s{j}(-1) + {future}{i}{j}*f{j}(+1)" for j in range(3))
+
+    equations = "".join(f"s{i} = {row('E', 'G', i)} + e; f{i} = {row('H', 'F', i)};" for i in range(3))
+    names = [f"{block}{i}{j}" for block in "EGHF" for i in range(3) for j in range(3)]
+    model = load_text(linear(equations, "s0 s1 s2 f0 f1 f2", "e", " ".join(names)))
+    compiled, rng, rows = compiled_of(model), np.random.default_rng(3), []
+    while len(rows) < 30:
+        E, G, H, F = 0.5 * rng.standard_normal((4, 3, 3))
+        root = min(np.linalg.eigvals(G @ H), key=lambda x: abs(x.imag)).real
+        values = np.append([E, G, H * (1 - 1e-3) / root, F], 1.0)
+        if solve_qz(canonical_form(compiled, compiled.at_guess(values))).cause == causes.OK:
+            rows.append(values)
+    assert compare_solvers(model, rows)[causes.OK] >= 28
+
+
 @pytest.mark.parametrize("root", [0.9999, 1, 1 + 5e-7, 1 + 2e-6, 1.0001, -1, -1.001])
 def test_roots_next_to_the_unit_circle(load_text, root):
     model = load_text(linear("k = r*k(-1) + e; s*c = c(+1) + k;", "k c", "e", "r=0.5 s=2"))
