@@ -8,11 +8,13 @@ from ..base import causes
 from ..base.arrays import Indices, Matrix, Vector
 from ..base.errors import SolutionError, listing, notify
 from .compiled import Block, CompiledModel
+from .deflation import solve_deflated
 from .diagnosis import check_coefficients, explain_failure
 from .gensys import canonical_form, solve_qz
 from .steady import settled_coefficients
 
 _ROUNDING = 1e-4  # how far below zero rounded entries may put an eigenvalue of the correlation matrix
+_LARGEST_UNDEFLATED = 120  # rows of the canonical form, for which QZ takes a few milliseconds
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,9 @@ def solve_model(model: CompiledModel, values: Vector) -> LinearSolution:
     coefficients = settled_coefficients(model, values)
     check_coefficients(model, values, coefficients)
     form = canonical_form(model, coefficients)
+    if len(form.G0) > _LARGEST_UNDEFLATED and (rules := solve_deflated(model, coefficients, form)):
+        factor = lower_factor(form.Sigma, model.shocks)
+        return LinearSolution(model.states, rules.on_states, rules.on_shocks, factor, rules.moduli)
     solution = solve_qz(form)
     if solution.cause != causes.OK:
         raise explain_failure(model, form, solution)
