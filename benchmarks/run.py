@@ -1,6 +1,6 @@
 """Measure dsgevar, against each installed peer where there is one.
 
-    python benchmarks/run.py [likelihood] [sampling] [policy] [kernels] [waiting] [scaling]
+    python benchmarks/run.py [likelihood] [sampling] [policy] [kernels] [gaps] [waiting] [scaling]
 
 With no argument it runs them all, which takes about a quarter of an hour. The machine should be otherwise idle.
 """
@@ -11,7 +11,7 @@ import sys
 import warnings
 from pathlib import Path
 
-PARTS = ("likelihood", "sampling", "policy", "kernels", "waiting", "scaling", "narrative")
+PARTS = ("likelihood", "sampling", "policy", "kernels", "gaps", "waiting", "scaling", "narrative")
 
 
 def main() -> None:

@@ -12,8 +12,9 @@ import dsgevar
 from dsgevar.runtime.methods.dsge_var import likelihood as dsge_var
 from dsgevar.runtime.methods.dsge_var.moments import cross_products, model_moments
 from dsgevar.runtime.methods.kalman import stationary as kalman
+from dsgevar.runtime.methods.kalman.cycles import cycle_deviations
 from dsgevar.runtime.methods.kalman.filtering import filter_rows, joint_form
-from dsgevar.runtime.methods.kalman.steady_filter import steady_log_likelihood
+from dsgevar.runtime.methods.kalman.steady_filter import constant_gain, steady_log_likelihood
 from dsgevar.runtime.native.linalg import clone, lyapunov_into
 from dsgevar.runtime.native.scratch import close_scratch, open_scratch
 from dsgevar.runtime.native.simd import LANES, fma, lane_sum, spread
@@ -28,7 +29,7 @@ _unpack, _integrated = kalman._unpack, dsge_var._integrated
 
 @numba.njit(error_model="numpy")
 def _repeat(stage: int, kalman_address: int, var_address: int, theta: np.ndarray) -> None:
-    model, parameters, data, _, _ = _unpack(kalman_address)
+    model, parameters, data = _unpack(kalman_address)[:3]
     outer = open_scratch()
     _, solved = solve_observables(outer, model, values_at(outer, parameters, view(theta)))
     for _ in range(REPEATS):
@@ -42,11 +43,12 @@ def _repeat(stage: int, kalman_address: int, var_address: int, theta: np.ndarray
             G, W = model_moments(work, solved, model.n_shocks, moments.lags), cross_products(work, moments, solved.mean)
             _integrated(work, G, W, len(solved.mean), len(data), float(len(data)), False)
         else:
-            joint, belief = joint_form(work, solved, model.n_shocks)
+            joint, state = joint_form(work, solved, model.n_shocks)
             if stage == 2:
-                steady_log_likelihood(work, joint, belief, data, True)
+                deviations = cycle_deviations(work, data, joint.mean, 1, len(joint.mean))
+                steady_log_likelihood(work, constant_gain(work, joint, state, True), state, deviations, False)
             else:
-                filter_rows(work, joint, belief, data, 0)
+                filter_rows(work, joint, state, data, 0)
         close_scratch(work)
     close_scratch(outer)
 

@@ -26,7 +26,7 @@ _UNSEEN = 1e-10  # a diffuse variance below this is rounding error
 def diffuse_rows(
     work: Scratch,
     joint: Joint,
-    belief: FilterState,
+    state: FilterState,
     directions: Matrix,
     data: Matrix,
     presample: int,
@@ -38,7 +38,7 @@ def diffuse_rows(
     Returns the cause, the log likelihood, and how many rows it took. The infinite part of the covariance is A A'.
     """
     n_s, n, n_unit = len(joint.M_t), len(joint.mean), len(directions)
-    mean, covariance = belief
+    mean, covariance = state.mean, state.covariance
     A = padded(work, n_s + n, n_unit)
     earlier = transposed(work, directions, n_s)
     previous, half = padded(work, 1, n_s + n), padded(work, n_s, n_s + n)
@@ -49,7 +49,7 @@ def diffuse_rows(
     for t in range(len(data)):
         if left == 0 or complete > n_unit:  # what has not shown by now never will
             return causes.OK, -0.5 * total, t
-        predict(joint_in(joint, noises, regimes[t]), belief, previous, half)
+        predict(joint_in(joint, noises, regimes[t]), state, previous, half)
         multiply_into(A, joint.M, earlier, 0.0)
         complete += 1
         for i in range(n):
@@ -61,12 +61,12 @@ def diffuse_rows(
             if math.isnan(error):
                 complete = 0
             elif infinite > _UNSEEN and left:
-                _absorb(work, belief, A, row, error)
+                _absorb(work, state, A, row, error)
                 left -= 1
                 if t >= presample:
                     total += math.log(2 * math.pi * infinite)
             elif covariance[row, row] > smallest[i]:
-                term = condition(belief, row, error)
+                term = condition(state, row, error)
                 if t >= presample:
                     total += term
             else:
@@ -78,7 +78,7 @@ def diffuse_rows(
 @routine
 def _absorb(work: Scratch, state: FilterState, A: Matrix, row: int, error: float) -> None:
     """An observation with an infinite variance fixes one direction, and teaches nothing else."""
-    mean, covariance = state
+    mean, covariance = state.mean, state.covariance
     own = padded(work, 1, A.shape[1])
     add_row(own, 0, 1.0, A, row)
     gain = product(work, own, transposed(work, A, A.shape[1]))

@@ -19,7 +19,7 @@ from typing import NamedTuple
 from ...base import causes
 from ...base.arrays import Matrix, Vector
 from ...native.jit import routine
-from ...native.linalg import add_row, copy_into, multiply_into, product, row_times, transposed
+from ...native.linalg import add_row, copy_into, multiply_into, product, row_dot, row_times, transposed
 from ...native.scratch import Scratch, blank, padded, vector
 from ...native.views import rows_of
 from ...solving.observables import Solved
@@ -44,6 +44,7 @@ class FilterState(NamedTuple):
 
     mean: Matrix
     covariance: Matrix
+    rounding: Vector  # for each series, the forecast variance that cannot be told from zero
 
 
 @routine
@@ -60,22 +61,27 @@ def joint_form(work: Scratch, solved: Solved, n_shocks: int) -> tuple[Joint, Fil
     for i in range(n_s):
         for j in range(n_s):
             covariance[i, j] = space.P[i, j]
-    return Joint(M, transposed(work, M, n_s), noise, solved.mean), FilterState(padded(work, 1, n_s + n), covariance)
+    explained = product(work, space.Z, space.P)
+    rounding = vector(work, n)
+    for i in range(n):
+        rounding[i] = _ROUNDING * (row_dot(explained, space.Z, i) + noise[n_s + i, n_s + i])
+    state = FilterState(padded(work, 1, n_s + n), covariance, rounding)
+    return Joint(M, transposed(work, M, n_s), noise, solved.mean), state
 
 
 @routine
-def filter_rows(work: Scratch, joint: Joint, belief: FilterState, data: Matrix, presample: int) -> tuple[int, float]:
+def filter_rows(work: Scratch, joint: Joint, state: FilterState, data: Matrix, presample: int) -> tuple[int, float]:
     """The cause, and the log likelihood of the rows from `presample` on. The filter state is updated in place."""
     n_s, n = len(joint.M_t), len(joint.mean)
-    mean, covariance = belief
+    mean, covariance = state.mean, state.covariance
     previous, half = padded(work, 1, n_s + n), padded(work, n_s, n_s + n)
     smallest, rounding = vector(work, n), vector(work, n)
     total = 0.0
     for t in range(len(data)):
-        predict(joint, belief, previous, half)
+        predict(joint, state, previous, half)
         for i in range(n):
             if t == 0:
-                rounding[i] = _ROUNDING * covariance[n_s + i, n_s + i]
+                rounding[i] = max(state.rounding[i], _ROUNDING * covariance[n_s + i, n_s + i])
             smallest[i] = max(REDUNDANT * covariance[n_s + i, n_s + i], rounding[i])
 
         for i in range(n - 1, -1, -1):
@@ -84,26 +90,26 @@ def filter_rows(work: Scratch, joint: Joint, belief: FilterState, data: Matrix, 
             row = n_s + i
             if not covariance[row, row] > smallest[i]:
                 return causes.SINGULAR, -math.inf
-            term = condition(belief, row, data[t, i] - joint.mean[i] - mean[0, row])
+            term = condition(state, row, data[t, i] - joint.mean[i] - mean[0, row])
             if t >= presample:
                 total += term
     return causes.OK, -0.5 * total
 
 
 @routine
-def predict(joint: Joint, belief: FilterState, previous: Matrix, half: Matrix) -> None:
+def predict(joint: Joint, state: FilterState, previous: Matrix, half: Matrix) -> None:
     """Move the filter state one period on. The last two arguments are room to work in."""
-    copy_into(previous, belief.mean)
-    row_times(belief.mean, 0, previous, 0, joint.M_t, 0.0)
-    multiply_into(half, belief.covariance, joint.M_t, 0.0)
-    copy_into(belief.covariance, joint.noise)
-    multiply_into(belief.covariance, joint.M, half, 1.0)
+    copy_into(previous, state.mean)
+    row_times(state.mean, 0, previous, 0, joint.M_t, 0.0)
+    multiply_into(half, state.covariance, joint.M_t, 0.0)
+    copy_into(state.covariance, joint.noise)
+    multiply_into(state.covariance, joint.M, half, 1.0)
 
 
 @routine
-def condition(belief: FilterState, row: int, error: float) -> float:
+def condition(state: FilterState, row: int, error: float) -> float:
     """Update the rows above one that is observed. Returns -2 times the observation's log density."""
-    mean, covariance = belief
+    mean, covariance = state.mean, state.covariance
     precision = 1.0 / covariance[row, row]
     add_row(mean, 0, error * precision, covariance, row)
     for above in range(row):

@@ -4,7 +4,7 @@
 
 where R_t and D_t depend on the regime of row t. The first state is one of `STARTS`: stationary; wide, with a variance
 of 10 as under Dynare's lik_init=2; diffuse along the unit roots (Koopman and Durbin 2000); or anchored at values that
-the file gives (Schorfheide 2011). After the start each regime is filtered in turn, and the last with a constant gain.
+the file gives (Schorfheide 2011). After the start the rows are filtered as in `stationary`.
 
 It is kept apart from the plain likelihood, so that only those who need it wait for it to compile.
 """
@@ -30,8 +30,8 @@ from ...solving.state_space import StateSpace
 from ...solving.unit_roots import covariance_within, transitory_covariance, unit_directions
 from .diffuse import diffuse_rows
 from .filtering import FilterState, Joint, filter_rows, joint_form
-from .regimes import Regimes, joint_in, regime_noises
-from .stationary import KalmanProblem, filter_rest, is_square, kalman_problem
+from .regimes import Regimes, regime_noises
+from .stationary import KalmanProblem, filter_rest, kalman_problem
 
 STARTS = ("stationary", "wide", "diffuse", "anchored")
 _WIDE, _DIFFUSE, _ANCHORED = map(STARTS.index, ("wide", "diffuse", "anchored"))
@@ -56,9 +56,8 @@ def general_likelihood(
     regimes: Regimes,
 ) -> Likelihood:
     """The likelihood of `data` (period, series), whose first `presample` rows are filtered but not scored."""
-    problem = GeneralProblem(
-        kalman_problem(model, parameters, data, presample), STARTS.index(start), floats(times), regimes
-    )
+    plain = kalman_problem(model, parameters, data, presample, regimes.of_row, start == "stationary")
+    problem = GeneralProblem(plain, STARTS.index(start), floats(times), regimes)
     return Likelihood(_log_likelihood, Packed(problem, model))
 
 
@@ -81,26 +80,17 @@ def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -
     no_directions = rows_of(directions, 0, 0)
     _set_first_mean(work, model, solved, state.mean, directions if start == _ANCHORED else no_directions)
     noises = regime_noises(work, model, solved, joint, regimes)
-    of_row = regimes.of_row
 
     if start == _WIDE:
         status, total = _wide_row(work, model, solved, joint, state, rows_of(data, 0, 1), presample)
         done = 1
     else:
         diffuse = directions if start == _DIFFUSE else no_directions
-        status, total, done = diffuse_rows(work, joint, state, diffuse, data, presample, noises, of_row)
-    for t in range(done + 1, len(data)):
-        if status == causes.OK and of_row[t] != of_row[done]:
-            within = joint_in(joint, noises, of_row[done])
-            status, part = filter_rows(work, within, state, rows_of(data, done, t), presample - done)
-            total += part
-            done = t
+        status, total, done = diffuse_rows(work, joint, state, diffuse, data, presample, noises, regimes.of_row)
     if status != causes.OK:
         cause[0] = status
         return -math.inf
-    last = of_row[len(data) - 1]
-    square = last == 0 and is_square(solved, model.n_shocks)
-    cause[0], rest = filter_rest(work, problem, joint_in(joint, noises, last), state, data, done, square)
+    cause[0], rest = filter_rest(work, problem, solved, joint, noises, state, data, done)
     return total + rest
 
 

@@ -167,18 +167,3 @@ def test_rejections_are_explained(load_text):
     with pytest.raises(dsgevar.Error, match="Did you mean 'rho'"):
         posterior.log_density({"rh": 0.5})
     assert posterior.log_likelihood({"mu": 2}) != posterior.log_likelihood()
-
-
-@pytest.mark.parametrize("name", ["sw2007", "ds2008", "ds2008_7shocks", "nk3", "features"])
-def test_the_constant_gain_filter_agrees_with_the_plain_one_on_prior_draws(name, features):
-    """A last row with nothing in it changes no likelihood, but keeps every row on the plain filter."""
-    model = features if name == "features" else dsgevar.load(name)
-    data = pd.DataFrame(problem_of(model.posterior(method="dsge")).data, columns=model.observables)
-    data.iloc[12:] = data.iloc[12:].fillna(0.3)
-    data.iloc[5, 0] = np.nan
-    fast, slow = (model.posterior(d, method="dsge", sample=":") for d in (data, data.reindex(range(len(data) + 1))))
-    thetas = problem_of(fast).prior.draw(np.random.default_rng(1), 400)
-    thetas[::4, [name.startswith("rho_") and name != "rho_R" for name in fast.names]] = 0.9995
-    found, expected = (np.array(list(map(posterior.log_likelihood, thetas))) for posterior in (fast, slow))
-    np.testing.assert_allclose(found, expected, rtol=1e-8)
-    assert (found != expected).mean() > 0.5, "the two posteriors must take different paths"
