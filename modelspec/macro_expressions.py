@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
 from ..runtime.base.errors import notify, suggest
 from . import macro_values as values
+from .grammars import load_parser
 from .macro_values import MacroFault
 
 Syntax = Tree[Token]
@@ -28,8 +28,7 @@ class Function:
 
 @cache
 def _parser() -> Lark:
-    grammar = Path(__file__).with_name("macro.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", start=["expression", "definition", "loop"])
+    return load_parser("macro", ["expression", "definition", "loop"])
 
 
 @lru_cache(maxsize=4096)

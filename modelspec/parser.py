@@ -2,12 +2,12 @@
 
 import re
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from lark import Lark, TextSlice, Token, Transformer, UnexpectedInput, UnexpectedToken, v_args
 
 from ..runtime.base.errors import ModelError
+from .grammars import load_parser
 from .scanner import without_comments
 from .source import Source
 from .tree import (
@@ -164,8 +164,7 @@ class _Builder(Transformer[Token, Any]):
 
 @cache
 def _parser() -> Lark:
-    grammar = Path(__file__).with_name("dynare.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", start=_STARTS, transformer=_Builder())
+    return load_parser("dynare", _STARTS, _Builder())
 
 
 def parse(source: Source, span: slice, rule: str) -> Any:

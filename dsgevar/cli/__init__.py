@@ -7,12 +7,15 @@ from typing import Any
 
 from ..runtime.base.advice import on_command_line
 from ..runtime.base.errors import Error, Notice, OptionError
+from .collector import calm_collector
 from .interruption import stop_after
 from .wildcards import with_wildcards_expanded
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0, with 1 for a fault in the model or data, or with 2 for a wrong call."""
+    if arguments is None:  # the process is ours
+        calm_collector()
     shown: set[str] = set()
 
     def show(message: Any, *details: Any, **more: Any) -> None:

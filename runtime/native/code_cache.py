@@ -19,6 +19,7 @@ import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from ..base.cache import digest
@@ -55,13 +56,14 @@ class CodeCache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The compiled function, or None if its file is absent or damaged."""
-        context.refresh()
         try:
             content = self.path(signature).read_bytes()
         except (OSError, UnknownValueError):
             return None
         if content[:4] != _checksum(content[4:]) or len(content) == 4:
             return None
+        # Loading needs numba's runtime, but not the tables that it compiles from, which take long to fill.
+        rtsys.initialize(context)
         return CompileResult._rebuild(context, *pickle.loads(content[4:]))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
