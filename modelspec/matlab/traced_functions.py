@@ -125,6 +125,18 @@ def call_traced(recorder: Recorder, name: str, arguments: list[Any]) -> Any:
     raise MatlabFault(f"dsgevar cannot trace {name} of numbers that depend on the parameters")
 
 
+def as_printed(number: Traced, digits: Any = None) -> Term:
+    """The number that num2str's text stands for."""
+    (x,) = terms_of(number.recorder, number).flat
+    magnitude = _floor(_ELEMENTWISE["log10"](abs(x)))
+    if digits is None:
+        places = _larger(magnitude, x.like(0.0)) + 4.0 - magnitude
+    else:
+        places = x.like(values.scalar(digits) - 1) - magnitude
+    scale = x.like(10.0) ** places
+    return x.choose(_ELEMENTWISE["round"](x * scale) / scale, 0.0)
+
+
 def _determinant(recorder: Recorder, a: Any) -> Any:
     rows = triangle(terms_of(recorder, a), len(a.nodes))
     return from_terms(recorder, reduce(Term.__mul__, rows.diagonal()))

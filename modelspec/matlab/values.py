@@ -156,7 +156,9 @@ def join(rows: list[list[Any]]) -> Any:
 
 
 def span(*limits: Any) -> Any:
-    first, last, step = scalar(limits[0]), scalar(limits[-1]), scalar(limits[1]) if len(limits) == 3 else 1.0
+    """As in MATLAB, only the first element of each limit counts, as in 1:size(x)."""
+    first, *middle, last = (scalar(numbers(limit).ravel("F")[:1]) for limit in limits)
+    step = middle[0] if middle else 1.0
     (count,) = bounded(math.floor((last - first) / step + 1e-10) + 1)
     return first + step * np.arange(count, dtype=float)[None]
 

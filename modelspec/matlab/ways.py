@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 from ...runtime.base.errors import Place
 from ...runtime.base.tape import Fault
+from ..files import Part
 from . import traced, values
 from .blocks import Function
 from .budget import Budget
@@ -17,11 +18,15 @@ from .effects import DYNARE_STRUCTURES
 from .paths import Meeting, Path, Turn
 from .recorder import Recorder
 from .statements import Statements
-from .tokens import MatlabFault
+from .tokens import MatlabFault, Token
 from .traced import Traced
+from .traced_functions import as_printed
 from .values import EMPTY, Unknown
 
 MOST_DEPTH = 20
+# Files hand parameters to `eval` as text. The text of a traced number is a name for it, and serves for nothing else.
+_PRINTED = "traced_number_"
+_KEEPING_TEXT = ("eval", "strcat", "strtrim", "deblank")
 
 
 class PathEnded(Exception):
@@ -39,6 +44,7 @@ class Calls:
     first_globals: dict[str, Any] = field(default_factory=dict)
     declared: frozenset[str] = frozenset()  # the model's names, which are surely no functions
     provided: dict[str, Any] = field(default_factory=dict)  # functions that Dynare would have written
+    printed: dict[str, Any] = field(default_factory=dict)
     exported: dict[str, Place] = field(default_factory=dict)  # by assignin
     consults_base: bool = False
     turns: frozenset[Turn] = frozenset()
@@ -70,6 +76,8 @@ class Ways(Statements):
     def read(self, name: str) -> Any:
         if name in self.calls.provided and name not in self.variables:
             return self.calls.provided[name]
+        if name in self.calls.printed:
+            return self.calls.printed[name]
         if name in self.global_names:
             return self.calls.globals.get(name, self.calls.first_globals[name])
         return super().read(name)
@@ -97,8 +105,20 @@ class Ways(Statements):
                 calls.first_globals[name] = EMPTY if found is None else found
                 calls.consults_base |= is_shared
 
+    def execute(self, tokens: list[Token], part: Part | None = None) -> None:
+        for number, sign in zip(tokens, tokens[2:] if self.calls.printed else (), strict=False):
+            if number.text in self.calls.printed and "^" in sign.text:  # a minus sign would bind less tightly
+                raise MatlabFault("it raises the text of a number to a power")
+        super().execute(tokens, part)
+
     def call(self, name: str, arguments: list[Any]) -> Any:
         self._undefined = name if name in self.calls.declared and not arguments else ""
+        if name == "num2str" and isinstance(arguments[0], Traced):
+            stand_in = f"{_PRINTED}{len(self.calls.printed)}"
+            self.calls.printed[stand_in] = traced.from_terms(self.calls.recorder, as_printed(*arguments))
+            return f"({stand_in})"
+        if name not in _KEEPING_TEXT and any(isinstance(x, str) and _PRINTED in x for x in arguments):
+            raise MatlabFault("it works on the text of a number that depends on the parameters")
         return super().call(name, arguments)
 
     def stop(self, message: str) -> NoReturn:

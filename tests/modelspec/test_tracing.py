@@ -60,6 +60,11 @@ def played(tape, **values):
         ("trace([a 1; 2 b]^-2)", lambda a, b: np.trace(np.linalg.matrix_power([[a, 1], [2, b]], -2))),
         ("det([0 a 1; b 0 2; 1 1 0])", lambda a, b: np.linalg.det([[0, a, 1], [b, 0, 2], [1, 1, 0]])),
         ("([1 b]/[a 1; 2 b])*[1; 3]", lambda a, b: np.linalg.solve([[a, 2], [1, b]], [1, b]) @ [1, 3]),
+        (
+            "eval(['3*' num2str(-a/7) '+' num2str(1000*b/3, 2) '+' num2str(100/b)])",
+            lambda a, b: 3 * -0.042857 + 570 + 58.8235,
+        ),
+        ("sum(1:size([1; 2; 3]))*a", lambda a, b: 6 * a),
         ("[a; b]\\[1; 1]", lambda a, b: (a + b) / (a * a + b * b)),
         ("any([a b] > 1) + 2*all([a b] > 1) + 4*isreal(sqrt(a - b)) + 8*(a < 1 && b > 1)", lambda a, b: 9),
     ],
