@@ -18,7 +18,7 @@ from .budget import CALL
 from .effects import HARMLESS
 from .flow import columns_of, is_among, label_of
 from .paths import Path, is_numeric, shape_of
-from .tokens import split_assignment, split_targets
+from .tokens import Token, split_assignment, split_targets
 from .traced import Traced
 from .values import Unknown
 from .ways import MOST_DEPTH, Calls, PathEnded, Ways
@@ -110,12 +110,18 @@ class Control(Ways):
                     taken, others = self.fork(holds)
                     for path in taken:
                         self.resume(path)
-                        done.extend(self.survivors(partial(self.follow, branch.body)))
+                        done.extend(self.survivors(partial(self.follow, self._what_counts(branch.body))))
                     self.meet(others)
 
         last = self.survivors(follow_branches)
         self.place = statement.place
         self.meet(done + last)
+
+    def _what_counts(self, body: list[Statement]) -> list[Statement]:
+        """Where plain statements lead to an error that nothing catches, it does not matter what they do."""
+        is_doomed = bool(body) and body[-1].tokens[:2] == [Token("name", "error"), Token("sign", "(")]
+        is_plain = not any(statement.keyword or Token("name", "eval") in statement.tokens for statement in body)
+        return body[-1:] if is_doomed and is_plain and not self.calls.catchers else body
 
     def _matches(self, subject: Any, labels: Any) -> bool | int:
         if not isinstance(subject, Traced):

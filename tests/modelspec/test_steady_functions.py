@@ -128,7 +128,7 @@ def test_each_way_of_writing_it_holds_for_any_parameters(with_function, tmp_path
     ("body", "phrase"),
     [
         ("y = 3;\nif a > 2, check = 1; return; end", "reports that there is none"),
-        ("y = 3;\nif a > 2, error('too large'); end", "raises the error 'too large'"),
+        ("y = 3;\nif a > 2, show_why(a); error('too large'); end", "raises the error 'too large'"),
         ("y = 3;\nassert(a <= 2);", "assertion fails"),
         ("y = 3;\nx = fzero(@(x) x - a, [0 2]);", "no root between the ends"),
     ],
