@@ -49,6 +49,11 @@ class Solution:
         moduli = self._linear.moduli
         return moduli[(moduli > 1e-7) & (moduli < 1e7)]
 
+    @property
+    def states(self) -> list[str]:
+        """As they appear in the decision rules, such as "k(-1)"."""
+        return self._program.states
+
     def decision_rules(self) -> "pd.DataFrame":
         """Each variable's deviation from steady state (rows) per unit of a lagged state or a shock (columns)."""
         rules = np.hstack([self._linear.on_states, self._linear.on_shocks])
@@ -107,8 +112,13 @@ class Solution:
             parts = (self.irf(horizon).values ** 2).sum(axis=0)
         return self._frame(100 * parts / _unless_constant(parts.sum(axis=1))[:, None], list(self._compiled.shocks))
 
-    def simulate(self, periods: int, seed: int | None = None, *, drop: int = 0) -> "pd.DataFrame":
-        """A random path in levels. It starts from the steady state, `drop` periods before the first that is given."""
+    def simulate(
+        self, periods: int, seed: int | None = None, *, drop: int = 0, start: Mapping[str, float] | None = None
+    ) -> "pd.DataFrame":
+        """A random path in levels, which starts `drop` periods before the first that is given.
+
+        It starts from the steady state, or with states such as "k(-1)" at `start`.
+        """
         import pandas as pd
 
         skipped = whole_number("drop", drop, 0)
@@ -117,7 +127,7 @@ class Solution:
         check_fits(f"{total:,} periods", total, 6 * variables + len(self._compiled.shocks) + 12)
         whole_number("the number of periods", total, 1, _MOST_SIMULATED // variables)
         rng = np.random.default_rng(None if seed is None else whole_number("seed", seed, 0))
-        paths = self._linear.simulate(rng.standard_normal((total, len(self._compiled.shocks))))
+        paths = self._linear.simulate(rng.standard_normal((total, len(self._compiled.shocks))), self._deviations(start))
         levels = paths[skipped:, : len(self._variables)] + list(self.steady_state.values())
         return pd.DataFrame(levels, pd.RangeIndex(1, len(levels) + 1, name="period"), self._variables)
 
@@ -132,22 +142,32 @@ class Solution:
         start: Mapping[str, float] | None = None,
         seed: int = 0,
     ) -> "xr.Dataset":
-        """As `Fit.forecast`, but with no data: from the steady state, or with states such as "k(-1)" at `start`."""
+        """As `Fit.forecast`, but with no data: from the steady state, or with states such as "k(-1)" at `start`.
+
+        Without conditions, `dsge_sd` holds the exact standard deviation of each forecast.
+        """
         from .runtime.analysis.forecasts import forecast_from_state
         from .runtime.methods.scenario import check_forecast_fits, read_scenario
 
-        given, states = named("start", start), self._program.states
-        among("state", given, states)
-        levels = np.append(list(self.steady_state.values()), 0)[list(self._compiled.stands_for)]
-        steady = levels[self._linear.states]
-        state = np.array([real_number(name, given.get(name, x)) - x for name, x in zip(states, steady, strict=True)])
+        state = self._deviations(start)
         scenario = read_scenario(
             self._program, horizon, conditions, shocks, among("variable", variables, self._variables)
         )
         check_forecast_fits(self._program, scenario, whole_number("draws", draws, 1))
         draws = whole_number("draws", draws, 1, 1_000_000)
         rng = generator(whole_number("seed", seed, 0), Stream.PATHS)
-        return forecast_from_state(self._compiled, self._linear, levels, state, scenario, draws, rng)
+        return forecast_from_state(self._compiled, self._linear, self._levels, state, scenario, draws, rng)
+
+    @property
+    def _levels(self) -> Vector:
+        """The steady state of every variable, with the auxiliaries."""
+        return np.append(list(self.steady_state.values()), 0)[list(self._compiled.stands_for)]
+
+    def _deviations(self, start: Mapping[str, float] | None) -> Vector:
+        given = named("start", start)
+        among("state", given, self.states)
+        steady = zip(self.states, self._levels[self._linear.states], strict=True)
+        return np.array([real_number(name, given.get(name, level)) - level for name, level in steady])
 
     def _second_moments(
         self, lags: int, hp_filter: float | None, bandpass: Band | None

@@ -21,7 +21,7 @@ def read_history(space: Workspace, head: Statement, rows: Iterable[Row]) -> None
             raise space.source.error(row.at, "this date is not before the first period", f"Write {name.name}(0).")
         history[name.name, int(date.value)] = space.evaluate(value)
     space.arguments["history"] = history
-    space.arguments["from_smoother"] = False
+    space.arguments["history_from"] = "histval"
 
 
 def read_conditions(space: Workspace, head: Statement, rows: Iterable[Row]) -> None:

@@ -6,7 +6,7 @@ from .companions import has_prior_restrictions
 from .data_statement import under_data_statement
 from .estimated_block import drop_unobserved_errors
 from .fates.of_options import heeded_by
-from .options import inherit
+from .options import ROWS_CARRY_OVER, inherit
 from .scanner import last_statement
 from .shocks_block import restore_correlations
 from .spec import Command
@@ -28,7 +28,10 @@ def add_command(space: Workspace, head: Statement, solve: SteadyStateSolver) -> 
     if keyword == "steady" and _is_on(space, "homotopy_mode"):
         follow_homotopy(space)
     spec.unchecked |= _is_on(space, "nocheck") or _is_on(space, "diffuse_filter")
+    statement.consumed.update(("homotopy_mode", "nocheck"))
     spec.commands.append(Command(statement, space.settings()))
+    if keyword in ("estimation", "calib_smoother") and not space.has_data_statement:
+        space.options[ROWS_CARRY_OVER] = Option(head.at, ROWS_CARRY_OVER, None)
     _mark_results(space, statement)
     if keyword != "resid":
         space.mark_solved(solve, space.settings())

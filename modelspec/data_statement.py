@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..runtime.base.errors import listing, notify
-from .options import Options
+from .options import ROWS_CARRY_OVER, Options
 from .source import Source
 from .tree import Option, Statement
 
@@ -17,7 +17,7 @@ def read_data_statement(head: Statement, source: Source, in_force: dict[str, Opt
     """Its options stand in for those of the later commands."""
     if "file" not in Options(head, source) and "datafile" not in in_force:
         raise source.error(head.at, "this names no file", "Write data(file='NAME').")
-    for name in _WINDOW:
+    for name in (*_WINDOW, ROWS_CARRY_OVER):
         in_force.pop(name, None)
     for option in head.options:
         name = "datafile" if option.name == "file" else option.name

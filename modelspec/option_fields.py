@@ -6,7 +6,7 @@ import re
 from .fates.of_fields import FIELDS, STANDS_FOR
 from .fates.of_options import OPTIONS
 from .fates.rows import Fate
-from .options import LASTING, put_in_force
+from .options import LASTING, ROWS_CARRY_OVER, put_in_force
 from .tree import Option, OptionValue
 
 _BAND = "bandpass_filter"
@@ -29,6 +29,8 @@ def set_field(path: str, value: OptionValue, at: int, in_force: dict[str, Option
     if path not in STANDS_FOR and _is_refused(path):
         in_force.pop(name, None)
         return is_unset or value == 0
+    if name == "nobs":
+        in_force.pop(ROWS_CARRY_OVER, None)
     if is_unset or (name == _BAND and value == 0):
         in_force.pop(name, None)
     elif name == _BAND:

@@ -14,6 +14,9 @@ from .tree import Option, OptionValue, Statement
 LASTING = frozenset().union(*map(heeded_by, SHARING))
 """The options that matter to a later command."""
 
+ROWS_CARRY_OVER = "rows carry over"
+"""It is among the options in force while Dynare's nobs would hold the length of the last sample."""
+
 
 def inherit(statement: Statement, in_force: dict[str, Option]) -> Statement:
     """The command with the options that earlier ones have left to it, as in Dynare. Its own join `in_force`."""
@@ -24,9 +27,11 @@ def inherit(statement: Statement, in_force: dict[str, Option]) -> Statement:
     for option in (*implied, *statement.options):
         if option.name not in SHARING[keyword]:
             put_in_force(option, in_force)
-    wanted = heeded_by(keyword) - {option.name for option in statement.options}
+    cancelled = {name for group in RIVALS for name in group if name in LASTING and name not in in_force}
+    own = [option for option in statement.options if option.name not in cancelled]
+    wanted = heeded_by(keyword) - {option.name for option in own}
     inherited = [replace(option, is_inherited=True) for name, option in in_force.items() if name in wanted]
-    return replace(statement, options=(*inherited, *statement.options), consumed=set())
+    return replace(statement, options=(*inherited, *own))
 
 
 def put_in_force(option: Option, in_force: dict[str, Option]) -> None:
@@ -34,8 +39,17 @@ def put_in_force(option: Option, in_force: dict[str, Option]) -> None:
         if option.name in group:
             for rival in group:
                 in_force.pop(rival, None)
+    if option.name == "nobs":
+        in_force.pop(ROWS_CARRY_OVER, None)
     if option.name in LASTING:
         in_force[option.name] = option
+
+
+def without_refused(statement: Statement) -> Statement:
+    """A stored run must open, though it may have been made while one of its options was still passed over."""
+    rules = OPTIONS.get(statement.keyword, {})
+    refused = {name for name, rule in rules.items() if rule.fate is Fate.REFUSED}
+    return replace(statement, options=tuple(option for option in statement.options if option.name not in refused))
 
 
 class Options:
@@ -74,6 +88,10 @@ class Options:
     def unconsumed(self) -> list[str]:
         """The obeyed options whose values nothing has read yet."""
         return [name for name in self._with_fate(Fate.OBEYED) if name not in self._statement.consumed]
+
+    def excuse(self, *names: str) -> None:
+        """Count these options as consumed, because something else has dealt with them or overruled them."""
+        self._statement.consumed.update(names)
 
     def __contains__(self, name: str) -> bool:
         return name in self._given

@@ -16,7 +16,7 @@ from .dynare_functions import dynare_functions
 from .fates.of_options import OPTIONS
 from .fates.of_statements import BLOCKS, LEFT_IN_FORCE, PERFECT_FORESIGHT, STATEMENTS
 from .fates.rows import Fate
-from .files import Files
+from .files import Files, Written
 from .matlab.values import Unknown
 from .model_edits import remove_equations, replace_equations
 from .options import Options, put_in_force
@@ -33,8 +33,9 @@ from .vocabulary import COMMANDS, KEYWORDS, STRUCTURE
 from .workspace import SteadyStateSolver, Workspace
 
 _WITHOUT_NAMES = ("steady", "check", "estimation_options", "model_options", "data", "smoother2histval", *BLOCKS)
+_HISTORIES = ("histval", "histval_file", "smoother2histval")
 # If one of these cannot be read, only the commands that draw on it are lost.
-_DISPENSABLE = (*ANALYSING, "histval", "histval_file", "conditional_forecast_paths", "smoother2histval", "shock_groups")
+_DISPENSABLE = (*ANALYSING, *_HISTORIES, "conditional_forecast_paths", "shock_groups")
 _RESID = re.compile(r"resid\s*(\([^()]*\))?", re.I)
 _DOTTED_PRIOR = re.compile(
     r"(?:(?:std|corr)\s*\([^()]*\)|\[[\w\s,]*\]|(?P<name>\w+))(?:\.\w+)?\.(?:prior|options|subsamples)\s*[(=]", re.I
@@ -95,6 +96,7 @@ class _Reader:
             self.start = self.scanner.position
             if self._has_computed and not self._lies_ahead(self._last_command):
                 self.script.go_idle()
+                self.space.results.are_needed = False
             self._read_statement()
         if self.script.flow.frames and not self.script.is_idle:
             frame = self.script.flow.frames[-1]
@@ -164,8 +166,11 @@ class _Reader:
 
     def _lose(self, keyword: str, reason: str) -> None:
         self.spec.skipped.append((self.start, f"{keyword}, because {reason}"))
-        if keyword not in (*ANALYSING, "shock_groups"):
-            self.space.arguments["unread"] = keyword
+        if keyword in _HISTORIES:
+            # A name that no command knows makes them say so, in place of starting from an older history.
+            self.space.arguments["history_from"] = f"last {keyword}"
+        elif keyword == "conditional_forecast_paths":
+            self.space.arguments["conditions"] = None
 
     def _pass_over(self, keyword: str) -> slice:
         """Returns the statement, or the head of the block."""
@@ -235,6 +240,9 @@ class _Reader:
         elif rule.fate is Fate.OMITTED:
             self.spec.skipped.append((self.start, keyword))
         head = self._pass_over(keyword)
+        if keyword == "dynasave" and (named := re.search(r"\(\s*['\"]?([^'\")]+)", self.source.text[head])):
+            files, name = self.spec.files, named[1].strip().removesuffix(".mat") + ".mat"
+            files.written[files.resolve(name)] = Written(self.source.place(self.start), None, "it is not carried out")
         if keyword in LEFT_IN_FORCE:
             with suppress(ModelError):  # its own options may have forms that we do not know
                 for option in parse(self.source, head, "left_out").options:

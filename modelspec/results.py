@@ -36,6 +36,7 @@ class Results:
             }
         except (ValueError, TypeError, AttributeError):
             self._findings = {}  # a line that needs them is then refused
+        self.are_needed = True  # a command lies ahead
         self.last_change = -1  # the last command that has changed a value
         self.last_estimation = -1
 
@@ -66,7 +67,8 @@ class Results:
 
     def _found(self, command: int, kind: str, what: str, at: int) -> dict[str, float]:
         if (command, kind) not in self._findings:
-            self._spec.awaited.add((command, kind))
+            if self.are_needed:
+                self._spec.awaited.add((command, kind))
             cure = "Only `dsgevar run`, which carries out the commands in order, can work it out."
             raise self._spec.source.unsupported(at, f"computing with {what} before the command that finds it", cure)
         found = self._findings[command, kind]

@@ -108,10 +108,9 @@ class Arguments(TypedDict, total=False):
     """What blocks and statements have left for later commands."""
 
     history: dict[tuple[str, int], float]  # from histval: levels by name and date, where 0 is the last period
-    from_smoother: bool  # smoother2histval has come since
-    unread: str | None  # a block or statement that forecasts need, and that could not be read
+    history_from: str  # the last of histval, histval_file and smoother2histval, even if it could not be read
     known_paths: dict[str, dict[int, float]]  # the level of a varexo_det in some periods, counted from 1
-    conditions: dict[str, list[float]]  # from conditional_forecast_paths; NaN where a variable is free
+    conditions: dict[str, list[float]] | None  # NaN where a variable is free; None if they could not be read
     groups: dict[str, dict[str, list[str]]]  # for each shock_groups block, the shocks under each label
     parameters: list[str]  # these three are osr's
     bounds: dict[str, tuple[float, float]]
@@ -146,6 +145,11 @@ class Command:
     @property
     def name(self) -> str:
         return self.statement.keyword
+
+    @property
+    def listed(self) -> list[str]:
+        """The variables that follow its options."""
+        return [name.name for name in self.statement.names]
 
 
 @dataclass

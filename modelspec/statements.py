@@ -54,8 +54,9 @@ def _data(space: Workspace, head: Statement) -> None:
 
 
 def _smoother_to_history(space: Workspace, head: Statement) -> None:
-    Options(head, space.source)
-    space.arguments["from_smoother"] = True
+    if "outfile" not in Options(head, space.source):
+        space.arguments["history_from"] = head.keyword
+    space.spec.commands.append(Command(head, space.settings()))
 
 
 def _estimation_options(space: Workspace, head: Statement) -> None:

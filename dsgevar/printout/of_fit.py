@@ -94,12 +94,17 @@ def show_ranking(out: Printout, ranking: Ranking, conditional: bool = False) -> 
         out.table("best_rules", "The best rules within the grid's range", ranking.best.round(3), 3)
 
 
-def show_responses(out: Printout, paths: xr.Dataset) -> None:
-    """`paths` is a result of `Fit.irf`."""
+def show_responses(out: Printout, paths: xr.Dataset, is_relative: bool = False, level: float | None = None) -> None:
+    """`paths` is a result of `Fit.irf`. `level` asks for a further band."""
+    columns = {"median": 0.5, "q05": 0.05, "q95": 0.95}
+    what = "100 units" if is_relative else "one standard deviation"
+    what += ": medians and 90% bands"
+    if level:
+        columns |= {"lower": (1 - level) / 2, "upper": (1 + level) / 2}
+        what += f"; lower and upper bound the {100 * level:g}% band"
     for source in (str(name) for name in paths if name not in ("approximation", "discrepancy")):
-        quantiles = paths[source].quantile([0.5, 0.05, 0.95], "draw", skipna=False)
-        table = quantiles.transpose("shock", "variable", "horizon", ...).to_series().unstack(sort=False).dropna()
-        title = f"Posterior responses of the {source.upper()} to one standard deviation: medians and 90% bands"
-        out.table(
-            "irf" if source == "dsge" else f"{source}_irf", title, table.set_axis(["median", "q05", "q95"], axis=1)
-        )
+        quantiles = paths[source].quantile(list(columns.values()), "draw", skipna=False)
+        quantiles = quantiles.assign_coords(quantile=list(columns)).transpose("shock", "variable", "horizon", ...)
+        table = quantiles.to_series().unstack(sort=False).dropna().rename_axis(columns=None)
+        key = "irf" if source == "dsge" else f"{source}_irf"
+        out.table(key, f"Posterior responses of the {source.upper()} to {what}", table)

@@ -26,6 +26,7 @@ class Contents:
     horizon: int = 0
     relative: bool = False  # responses are to a shock of 100, not of one standard deviation
     hp_filter: float | None = None
+    is_one_sided: bool = False  # the HP filter, which then needs a simulation
     bandpass: Band | None = None
     forecast_horizons: list[int] = field(default_factory=list)
     simulation: pd.DataFrame | None = None  # whose moments take the place of the model's own
@@ -73,7 +74,7 @@ def _show_moments(out: Printout, solution: Solution, contents: Contents, variabl
     if band:
         after = f", in cycles of {band[0]:g} to {band[1]:g} periods"
     elif smoothing:
-        after = f", after the HP filter ({smoothing:g})"
+        after = f", after the {'one-sided ' if contents.is_one_sided else ''}HP filter ({smoothing:g})"
     if contents.simulation is None or band:
         title = "Unconditional moments"
         tables = {
@@ -83,9 +84,9 @@ def _show_moments(out: Printout, solution: Solution, contents: Contents, variabl
         }
     else:
         title = f"Moments of {len(contents.simulation):,} simulated periods"
-        tables = simulated_moments(contents.simulation[variables], smoothing, lags)
+        tables = simulated_moments(contents.simulation[variables], smoothing, lags, contents.is_one_sided)
     out.table("moments", title + after, tables["moments"].loc[variables])
-    if contents.decomposition:
+    if contents.decomposition and not contents.is_one_sided:
         shares = solution.variance_decomposition(hp_filter=smoothing, bandpass=band).loc[variables]
         out.table("variance_decomposition", f"Variance decomposition, in percent{after}", shares.round(10), 2)
     if contents.correlations:

@@ -11,15 +11,17 @@ import numpy as np
 from ..model import Model, file_of, load
 from ..modelspec.options import Options
 from ..modelspec.spec import Command
-from ..runtime.base.errors import Error, OptionError, SolutionError, listing, notify, suggest
+from ..runtime.base.arguments import chosen_seed
+from ..runtime.base.errors import Error, OptionError, Place, SolutionError, listing, notify, suggest
 from ..runtime.methods.registry import method_options, sampler_options
 from ..setup.estimation import Request, implied_command
-from . import analyses, estimating, solving
+from . import analyses, estimating, forecasting, history, solving
+from .rereading import Rereader
 from .state import Script, State
 from .step import Step, Steps
 from .writing import write_results
 
-COMMANDS: dict[str, Callable[[Script, Command, Options, State], tuple[State, Step]]] = {
+COMMANDS: dict[str, Callable[[Script, Command, Options, State], tuple[State, Step | None]]] = {
     "steady": solving.steady,
     "resid": solving.resid,
     "check": solving.check,
@@ -29,8 +31,9 @@ COMMANDS: dict[str, Callable[[Script, Command, Options, State], tuple[State, Ste
     "policy_analysis": estimating.policy_analysis,
     "calib_smoother": analyses.calib_smoother,
     "shock_decomposition": analyses.shock_decomposition,
-    "forecast": analyses.forecast,
-    "conditional_forecast": analyses.conditional_forecast,
+    "forecast": forecasting.forecast,
+    "conditional_forecast": forecasting.conditional_forecast,
+    "smoother2histval": history.smoother2histval,
     "identification": analyses.identification,
 }
 
@@ -68,9 +71,10 @@ def run(
         raise OptionError("defines and include_paths cannot change a model that is loaded", "Give them to `load`.")
     request, sampling = _sorted_arguments(model, values, arguments)
     sampling |= {"progress": progress} if seed is None else {"progress": progress, "seed": seed}
-    steps = _carry_out(Script(model, request, sampling, None if out is None else Path(out).expanduser()), on_step)
+    folder = None if out is None else Path(out).expanduser()
+    script, steps = _carry_out(Script(model, request, sampling, folder, chosen_seed(seed)), on_step)
 
-    spec = file_of(model).spec
+    spec = script.file.spec
     if spec.refusal and spec.computes_after_refusal:
         raise _with_steps(spec.refusal, steps)
     if spec.refusal:
@@ -103,33 +107,66 @@ def _sorted_arguments(model: Model, values: Any, arguments: Mapping[str, Any]) -
     return request, {name: value for name, value in given.items() if name in for_sampler}
 
 
-def _carry_out(script: Script, on_step: Callable[[Step], None] | None) -> Steps:
-    spec, commands = script.file.spec, _commands(script)
-    # A bad option should stop the run before any long work, not after it.
-    all_options = [Options(command.statement, spec.source) for command in commands]
-    if spec.skipped:
-        skipped = dict.fromkeys(f"{what} ({spec.source.place(at)})" for at, what in spec.skipped)
-        notify(f"not carried out: {listing(skipped)}")
-
-    state, steps = State(commands[0].settings), Steps()
-    for command, options in zip(commands, all_options, strict=True):
-        _flag_omitted(script, command, options)
-        state = replace(state, settings=command.settings)
-        try:
-            state, step = COMMANDS[command.name](script, command, options, state)
-        except SolutionError as failure:
-            # A loop that tries values under noprint expects some of them to fail.
-            is_in_loop = sum(other.statement.at == command.statement.at for other in commands) > 1
-            if not (is_in_loop and options.is_on("noprint")):
-                raise
-            step = _failed(command, failure)
-        if command.name != "resid":
-            state = replace(state, solved_under=command.settings)
-        steps.append(step)
-        if on_step:
+def _carry_out(script: Script, on_step: Callable[[Step], None] | None) -> tuple[Script, Steps]:
+    """The script that comes back may have been read further, with the results of its commands."""
+    commands = _commands(script)
+    _look_ahead(script, commands, [])
+    state = State(commands[0].settings)
+    steps = Steps()
+    rereader = Rereader()
+    position = 0
+    while position < len(commands):
+        state, step = _carry_out_one(script, commands, position, state)
+        if step:
+            steps.append(step)
+        if step and on_step:
             on_step(step)
+        further = rereader.after(script, state)
+        if further is not script:
+            commands = _commands(further)
+            _look_ahead(further, commands, script.file.spec.skipped)
+            script = further
+        position += 1
     steps.report, steps.simulations = write_results(script, state)
-    return steps
+    return script, steps
+
+
+def _look_ahead(script: Script, commands: list[Command], named_before: list[tuple[int, str]]) -> None:
+    """A bad option should stop the run before any long work, not after it."""
+    spec = script.file.spec
+    for command in commands:
+        Options(command.statement, spec.source)
+    if skipped := [f"{what} ({spec.source.place(at)})" for at, what in spec.skipped if (at, what) not in named_before]:
+        notify(f"not carried out: {listing(dict.fromkeys(skipped))}")
+
+
+def _carry_out_one(script: Script, commands: list[Command], position: int, state: State) -> tuple[State, Step | None]:
+    command = commands[position]
+    options = Options(command.statement, script.file.spec.source)
+    if options.omitted:
+        notify(f"{script.place(command)}: dsgevar does not do {listing(options.omitted)}")
+    state = replace(state, settings=command.settings)
+    solved_before = state.solved_at
+    try:
+        state, step = COMMANDS[command.name](script, command, options, state)
+    except SolutionError as failure:
+        # A loop that tries values under noprint expects some of them to fail.
+        is_in_loop = sum(other.statement.at == command.statement.at for other in commands) > 1
+        if not (is_in_loop and options.is_on("noprint")):
+            raise
+        return state, _failed(command, failure)
+    if options.unconsumed:
+        flag_unconsumed(script.place(command), options.unconsumed)
+    if state.solved_at is not solved_before:
+        state = replace(state, steady_at=state.solved_at)
+    elif command.name in ("steady", "check"):
+        state = replace(state, steady_at=state.point(script))
+    return state, step
+
+
+def flag_unconsumed(place: Place, names: list[str]) -> None:
+    """The table of fates says that these are obeyed, so this is a fault of ours. The tests make it an error."""
+    notify(f"{place}: dsgevar has not used {listing(names)} here")
 
 
 def _commands(script: Script) -> list[Command]:
@@ -142,15 +179,6 @@ def _commands(script: Script) -> list[Command]:
         notify(f"{script.file.program.file} has no commands, so the model is only solved")
         commands.append(implied_command("stoch_simul", end))
     return commands
-
-
-def _flag_omitted(script: Script, command: Command, options: Options) -> None:
-    if not options.omitted:
-        return
-    notice = f"{script.file.spec.source.place(command.statement.at)}: dsgevar does not do {listing(options.omitted)}"
-    if "one_sided_hp_filter" in options.omitted:
-        notice += "; the moments are unfiltered"
-    notify(notice)
 
 
 def _failed(command: Command, failure: SolutionError) -> Step:

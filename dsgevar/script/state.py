@@ -1,22 +1,20 @@
 """What is kept between a file's commands, and what the caller has asked of all of them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import xarray as xr
 
 from ..fit import Fit
 from ..model import Model, file_of
-from ..modelspec.spec import Settings
+from ..modelspec.spec import Command, Seed, Settings
 from ..posterior import Posterior
 from ..printout.of_solution import Contents
 from ..report.document import Section
-from ..runtime.base.arguments import chosen_seed
-from ..runtime.base.errors import notify
+from ..runtime.base.errors import Place, notify
 from ..runtime.runs.places import default_folder, later_folder
 from ..setup.estimation import Request
 from ..setup.model_file import ModelFile
@@ -31,15 +29,14 @@ class Script:
     request: Request
     sampling: Mapping[str, Any]  # those arguments of `Posterior.estimate` that the caller has given
     out: Path | None
+    seed: int  # the caller's, or else a new one
 
     @property
     def file(self) -> ModelFile:
         return file_of(self.model)
 
-    @cached_property
-    def seed(self) -> int:
-        """For simulations and forecasts."""
-        return chosen_seed(self.sampling.get("seed"))
+    def place(self, command: Command) -> Place:
+        return self.file.spec.source.place(command.statement.at)
 
     def destination(self, earlier: int, previous: Path | None = None) -> Path:
         """The folder for an estimation that has so many before it, of which the last is stored in `previous`."""
@@ -54,15 +51,45 @@ class Script:
         return folder
 
 
+class Point(NamedTuple):
+    """A set of values: those at some place in the file, and what replaces them."""
+
+    settings: Settings
+    changes: Mapping[str, float]
+
+
+class Estimation(NamedTuple):
+    """What an estimation command has left."""
+
+    command: Command
+    posterior: Posterior  # at the values that it has left in force
+    draws: Fit | None  # if it has sampled
+    mode: Callable[[], Mapping[str, float]]  # after sampling, it is searched for only if a line asks for it
+
+
+class History(NamedTuple):
+    """Where smoother2histval has put the start of forecasts and simulations."""
+
+    levels: Mapping[str, float]  # by the states' names in the decision rules, such as "k(-1)"
+    labels: Callable[[int], list[str]]  # of so many periods that follow
+    means: Mapping[str, float]  # that were taken from the data
+
+
 @dataclass(frozen=True)
 class State:
     # What the file's lines have set by now: parameters, the shocks' covariance, options, initial and historical values.
     settings: Settings
-    solved_under: Settings | None = None  # the same at the last command that found a steady state
+    steady_at: Point | None = None  # the values at the last command that found a steady state
+    solved_at: Point | None = None  # and at the last that found decision rules
 
-    estimates: Mapping[str, float] = field(default_factory=dict)  # what estimation and osr have made of parameters
+    estimates: Mapping[str, float] = field(default_factory=dict)  # what commands have made of parameters
     estimations: int = 0
-    source: Fit | Posterior | None = None  # what was last set against data: draws, or one vector of parameters
+    estimation: Estimation | None = None
+    saved_mode: Callable[[], Mapping[str, float]] | None = None  # what Dynare would have in MODEL_mode.mat
+    smoothed: Fit | Posterior | None = None  # what was last set against data: draws, or one vector of parameters
+    rows: int | None = None  # how many the last estimation or calib_smoother used
+    history: History | None = None
+    seeds_used: tuple[Seed | None, ...] = ()  # the file's seed at each simulation so far
 
     # What is yet to be written.
     fit: Fit | None = None
@@ -71,7 +98,15 @@ class State:
     sections: tuple[Section, ...] = ()
     simulations: tuple[pd.DataFrame, ...] = ()
 
-    def changes(self, script: Script, settings: Settings | None = None) -> dict[str, float]:
+    def changes(self, script: Script) -> dict[str, float]:
         """The values that replace the file's: the caller's, and the estimates that no later line has overwritten."""
-        in_force = (settings or self.settings).from_estimate
+        in_force = self.settings.from_estimate
         return {**script.request.changes, **{name: x for name, x in self.estimates.items() if name in in_force}}
+
+    def point(self, script: Script) -> Point:
+        return Point(self.settings, self.changes(script))
+
+    def seed(self, script: Script) -> int:
+        """The caller's seed comes before that of set_dynare_seed."""
+        stated = self.settings.arguments.get("seed")
+        return stated.number if stated and "seed" not in script.sampling else script.seed

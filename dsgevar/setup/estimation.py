@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ..compiler.linearity import has_nonlinear_terms
+from ..modelspec.data_statement import rows_asked
 from ..modelspec.files import WrittenFiles
-from ..modelspec.options import Options, inherit
+from ..modelspec.options import Options, inherit, without_refused
 from ..modelspec.spec import Command, Estimated, ModelSpec, Settings
 from ..runtime.base.arguments import whole_number
 from ..runtime.base.arrays import Vector, floats
@@ -93,7 +94,9 @@ class Resolver:
             raise ModelError(f"{spec.source.file} has no observables", "List them in a varobs statement.")
         self._command = request.command or (commands[request.estimation] if commands else None)
         command = self._command or _estimation_at_end(spec)
-        self._options = Options(command.statement, spec.source)
+        self._options = Options(
+            without_refused(command.statement) if request.stored else command.statement, spec.source
+        )
         _refuse_what_differs(self._options, spec)
         self._file, self._request, self._settings = file, request, command.settings
         if request.stored:
@@ -113,21 +116,27 @@ class Resolver:
         else:
             before = 0
             presample = whole_number("presample", request.presample, 0)
-        sample = request.sample if request.sample is not None else own.text("sample") or _rows(self._options, lags)
         if request.sample is not None or own.text("sample"):
+            sample = own.text("sample") if request.sample is None else request.sample
             window = choose_window(data, str(sample), presample, lags, before)
         else:
-            window = self._window_of_file(data, str(sample), presample, before)
+            window = self._window_of_file(data, presample, before)
         return window, in_window(table, window)
 
-    def _window_of_file(self, data: Dataset, sample: str, presample: int, before: int) -> Window:
+    def _window_of_file(self, data: Dataset, presample: int, before: int) -> Window:
         """The file's first_obs and nobs count rows, and so mean other dates in other data."""
         options = self._options
-        counts = {name: options.count(name, 1, 1) for name in ("first_obs", "nobs") if name in options}
-        stated = " and ".join(f"{name}={count}" for name, count in counts.items())
+        origin = self._settings.arguments.get("origin", "")
+        first, stated_last = rows_asked(options, origin, data.calendar.row_of if data.calendar else None)
+        last = stated_last or max(first, len(data.values))
+        # Without `first_obs` the start is left open, so that a VAR can take its lags from the first rows.
+        is_open = (
+            first == 1 and self.method.conditioning_rows and not ("dsge_var" in options and "first_obs" in options)
+        )
+        sample = f"{'' if is_open else first}:{stated_last or ''}"
+        given = {name: options.value(name) for name in ("first_obs", "last_obs", "nobs") if name in options}
+        stated = " and ".join(f"{name}={str(value).removesuffix('.0')}" for name, value in given.items())
         is_new = self._request.data is not None and not isinstance(self._request.data, Dataset)
-        first = counts.get("first_obs", 1)
-        last = first + counts["nobs"] - 1 if "nobs" in counts else max(first, len(data.values))
         if last > len(data.values):
             raise DataError(
                 f"the sample {sample} does not lie within {data.origin}, which covers {data.span}; "
@@ -142,7 +151,7 @@ class Resolver:
                 f"which covers {data.span}. "
                 "Choose other periods with --sample FIRST:LAST, or all with --sample :"
             )
-        if data.empty_start and (first > 1 or "nobs" in counts or presample):
+        if data.empty_start and (first > 1 or stated_last or presample):
             notify(
                 f"{data.origin} has no numbers before {data.label(data.empty_start)}. Dynare would count first_obs, "
                 f"nobs and presample from there; here they count from {data.label(0)}"
@@ -271,11 +280,3 @@ def _refuse_what_differs(options: Options, spec: ModelSpec) -> None:
         raise options.refusal("kalman_algo", "this kalman_algo", "Remove the option.")
     if not 1 - 1e-6 <= (options.number("qz_criterium") or 1) <= 1 + 1.001e-6:
         raise options.refusal("qz_criterium", "another qz_criterium in estimation", "Remove the option.")
-
-
-def _rows(options: Options, lags: int) -> str:
-    """Without `first_obs` the start is left open, so that a VAR can take its lags from the first rows."""
-    first = options.count("first_obs", 1, 1)
-    last = first + options.count("nobs", 1, 1) - 1 if "nobs" in options else ""
-    is_open = first == 1 and lags and not ("dsge_var" in options and "first_obs" in options)
-    return f":{last}" if is_open else f"{first}:{last}"

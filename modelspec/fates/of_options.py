@@ -33,6 +33,7 @@ _GENERALISED = refused(
 _PARTIAL = refused("partial_information", "solutions under partial information")
 _DATA = """datafile xls_sheet xls_range first_obs last_obs nobs prefilter loglinear logdata lik_init diffuse_filter
     kalman_algo heteroskedastic_filter"""
+DATA_OPTIONS = tuple(_DATA.split())
 _FILTERED = omitted("filtered_vars filter_step_ahead filter_decomposition filter_covariance updated_covariance")
 _COMMON = (_FIGURES, _SOLVERS, _FIRST_ORDER)
 
@@ -61,9 +62,9 @@ _STOCH_SIMUL = (
 _PRIOR_CURE = "Remove it, or write the restriction in a prior_factors block, inside @#ifdef DSGEVAR ... @#endif."
 _ESTIMATION = (
     obeyed(
-        f"""{_DATA} presample order qz_criterium dsge_var dsge_varlag prior_trunc mode_compute mode_file mh_replic
-        mh_nblocks mh_drop load_mh_file mh_conf_sig bayesian_irf irf irf_shocks relative_irf smoother forecast conf_sig
-        moments_varendo conditional_variance_decomposition consider_all_endogenous
+        f"""{_DATA} presample order qz_criterium dsge_var dsge_varlag prior_trunc endogenous_prior mode_compute
+        mode_file mh_replic mh_nblocks mh_drop load_mh_file mh_conf_sig bayesian_irf irf irf_shocks relative_irf
+        smoother forecast conf_sig moments_varendo conditional_variance_decomposition consider_all_endogenous
         consider_all_endogenous_and_auxiliary consider_only_observed"""
     ),
     *_COMMON,
@@ -90,7 +91,6 @@ _ESTIMATION = (
         mode_check_symmetric_plots mode_check_number_of_points raftery_lewis_diagnostics raftery_lewis_qrs
         geweke_interval taper_steps"""
     ),
-    obeyed("endogenous_prior"),
     refused("noconstant", "a measurement equation without the steady state", "Remove it, or write prefilter=1."),
     refused("conditional_likelihood", "the inversion filter"),
     refused(
@@ -155,7 +155,8 @@ OPTION_RULES: dict[str, tuple[Rule, ...]] = {
     ),
     "smoother2histval": (
         obeyed("period invars outvars"),
-        refused("infile outfile", "smoothed values in a file", "Smooth and forecast in one model file."),
+        omitted("outfile", "It writes a file in place of setting the history"),
+        refused("infile", "smoothed values in a file", "Smooth and forecast in one model file."),
     ),
     "data": (
         obeyed("file first_obs last_obs nobs xls_sheet xls_range"),

@@ -62,7 +62,15 @@ def forecast_from_state(
     )
     outlook = Outlook(*(np.broadcast_to(matrix, (draws, *matrix.shape)) for matrix in one))
     found = simulate_scenario(outlook, np.tile(levels[outputs], (draws, 1, 1)), scenario, rng, compiled.shocks)
-    return _named(found, "dsge").assign_coords(draw=range(draws), period=range(1, scenario.horizon + 1))
+    paths = _named(found, "dsge").assign_coords(draw=range(draws), period=range(1, scenario.horizon + 1))
+    return paths if scenario.held else with_exact_sd(paths, outlook)
+
+
+def with_exact_sd(paths: xr.Dataset, outlook: Outlook) -> xr.Dataset:
+    """Add `dsge_sd`. At one vector of parameters a free forecast is normal, so its bands need no simulation."""
+    _, covariances = Outlook(*(matrix[:1] for matrix in outlook)).moments(paths.sizes["period"])
+    variances = np.maximum(covariances[0].diagonal(0, 1, 2), 0)
+    return paths.assign(dsge_sd=(("period", "variable"), np.sqrt(variances)))
 
 
 def sources_in(forecast: xr.Dataset) -> list[str]:

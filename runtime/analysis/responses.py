@@ -2,12 +2,14 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from ..base.arguments import among, whole_number
 from ..base.memory import check_fits
 from ..methods.density import Density
 from ..methods.draws import PosteriorDraws
+from ..methods.kalman.filtered import Filtered
 
 
 def impulse_responses(
@@ -32,3 +34,10 @@ def impulse_responses(
     if "var" in found and "approximation" in found:
         found["discrepancy"] = found["var"] - found["approximation"]
     return xr.Dataset(found)
+
+
+def per_hundred_units(responses: xr.Dataset, run: Filtered) -> xr.Dataset:
+    """Responses to one standard deviation, rescaled draw by draw as under Dynare's relative_irf."""
+    sizes = np.array([run.solutions.solution(draw).shock_factor.diagonal() for draw in range(len(run.numbers))])
+    coords = {"draw": run.numbers, "shock": run.problem.program.shocks}
+    return responses * xr.DataArray(100 / np.where(sizes == 0, 1, sizes), coords)

@@ -19,9 +19,35 @@ def hp_cycle(paths: pd.DataFrame, smoothing: float) -> pd.DataFrame:
     return centred - splu(system).solve(centred.to_numpy())
 
 
-def simulated_moments(paths: pd.DataFrame, hp_filter: float | None, lags: int) -> dict[str, pd.DataFrame]:
+def one_sided_hp_cycle(paths: pd.DataFrame, smoothing: float) -> pd.DataFrame:
+    """The same, with each period's trend estimated from the data up to that period (Stock and Watson 1999).
+
+    It is the Kalman filter for a series that is a trend plus noise, where the trend's second difference has
+    1 / smoothing times the noise's variance. It starts vaguely, on the line through the first two periods.
+    """
+    series = paths.to_numpy()
+    step = np.array([[2.0, -1.0], [1.0, 0.0]])
+    state = np.array([2 * series[0] - series[1], 3 * series[0] - 2 * series[1]])
+    variance = 1e5 * np.eye(2)
+    trend = np.empty_like(series)
+    for t, observed in enumerate(series):
+        state = step @ state
+        variance = step @ variance @ step.T + np.diag([1 / smoothing, 0])
+        gain = variance[0] / (variance[0, 0] + 1)
+        state = state + np.outer(gain, observed - state[0])
+        variance = variance - np.outer(gain, variance[0])
+        trend[t] = state[0]
+    return paths - trend
+
+
+def simulated_moments(
+    paths: pd.DataFrame, hp_filter: float | None, lags: int, is_one_sided: bool = False
+) -> dict[str, pd.DataFrame]:
     """`moments`, `correlations` and `autocorrelations`. The mean is that of the unfiltered series."""
-    centred = hp_cycle(paths, hp_filter) if hp_filter else paths - paths.mean()
+    cycle = paths
+    if hp_filter:
+        cycle = one_sided_hp_cycle(paths, hp_filter) if is_one_sided else hp_cycle(paths, hp_filter)
+    centred = cycle - cycle.mean()
     variance = (centred**2).mean()
     unit = centred / np.sqrt(variance.where(variance > 1e-24 * (paths.mean() ** 2 + variance.max())))
     moments = {"mean": paths.mean(), "sd": np.sqrt(variance), "variance": variance}

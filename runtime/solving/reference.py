@@ -39,9 +39,11 @@ class LinearSolution:
             paths[h] = self.on_states @ paths[h - 1, self.states]
         return paths
 
-    def simulate(self, noise: Matrix) -> Matrix:
-        """Deviations shaped (period, variable), from the steady state, given standard normal shocks."""
+    def simulate(self, noise: Matrix, state: Vector | None = None) -> Matrix:
+        """Deviations shaped (period, variable), given standard normal shocks, from `state` or the steady state."""
         paths = noise @ self.impact.T
+        if state is not None:
+            paths[0] += self.on_states @ state
         for t in range(1, len(paths)):
             paths[t] += self.on_states @ paths[t - 1, self.states]
         return paths

@@ -8,6 +8,7 @@ import pytest
 import dsgevar
 from dsgevar.modelspec.fates import of_fields, of_options, of_statements
 from dsgevar.modelspec.fates.rows import Fate
+from support import fate_tables
 from support.texts import AR1, linear
 
 DATA = {"y": [1.2, 0.3, 1.9, 0.8]}
@@ -33,6 +34,12 @@ def test_a_name_has_one_fate_and_all_but_obedience_has_a_reason(table):
     counts = Counter(name for rule in TABLES[table] for name in rule.names)
     assert [name for name, count in counts.items() if count > 1] == []
     assert all(rule.reason for rule in TABLES[table] if rule.fate is not Fate.OBEYED)
+
+
+def test_the_manual_shows_this_table():
+    page = fate_tables.PAGE.read_text(encoding="utf-8")
+    assert page.count("<!-- table:") == 6
+    assert page == fate_tables.with_tables(page), "Run tests/support/fate_tables.py."
 
 
 @pytest.mark.filterwarnings("ignore::dsgevar.Notice")

@@ -168,8 +168,8 @@ class _Writer:
         return options
 
     def estimation(self) -> None:
+        self.done.discard("datafile")  # Dynare 5 wants each estimation to name its own
         if not self.estimated:
-            self.done.discard("datafile")  # the first estimation must name its own
             self.estimated = self.rng.sample(list(_PRIORS), 2)
             self.lines.append(f"estimated_params; {' '.join(f'{x}, {_PRIORS[x]};' for x in self.estimated)} end;")
             if self.chance(0.3) and not any(x.startswith(("corr", "stderr r")) for x in self.estimated):
@@ -182,7 +182,8 @@ class _Writer:
         self.done |= {"solved", "mode"} if finds_mode else {"solved"}
 
     def calib_smoother(self) -> None:
-        self.command("calib_smoother", [*self.data(), *self.logs()])
+        options = [option for option in self.data() if not option.startswith("nobs")]  # Dynare 5 has none here
+        self.command("calib_smoother", [*options, *self.logs()])
         self.done |= {"solved", "smoother"}
 
     def point(self) -> list[str]:
@@ -207,7 +208,9 @@ class _Writer:
     def forecast(self) -> None:
         if "stoch_simul" not in self.done or self.chance(0.4):
             self.stoch_simul()
-        self.command("forecast", self.some(0.5, f"periods={self.rng.randint(2, 6)}", "conf_sig=0.5"))
+        options = self.some(0.5, f"periods={self.rng.randint(2, 6)}", "conf_sig=0.5")
+        # Beside a varexo_det, Dynare gives the listed variables the forecasts of the first declared ones.
+        self.command("forecast", options, variables=self.kind != "known")
 
     def conditional_forecast(self) -> None:
         if "stoch_simul" in self.done and self.kind != "known":
