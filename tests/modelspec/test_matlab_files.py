@@ -1,5 +1,6 @@
 """What MATLAB lines write stays in memory, and what they read is stored only as far as the model needs it."""
 
+import shutil
 import warnings
 
 import numpy as np
@@ -7,10 +8,12 @@ import pytest
 from scipy.io import savemat
 
 import dsgevar
+from support.folders import TESTS
 from support.texts import AR1
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsgevar.Notice")
 
+CASES = TESTS / "script" / "cases"
 PRIOR = "estimated_params; rho, beta_pdf, 0.5, 0.2; end;\n"
 SERIES = np.sin(np.arange(20.0))[:, None]
 SECRET = 987654.321
@@ -188,3 +191,16 @@ def test_what_dynares_commands_would_leave_behind_is_not_guessed(load_text, tmp_
     model = load_text(f"{AR1}{PRIOR}estimation(datafile=table, mh_replic=0);\n{code}\nstoch_simul;")
     with pytest.raises(dsgevar.UnsupportedError, match=phrase):
         dsgevar.run(model, out=tmp_path / "run", progress=False)
+
+
+def test_a_file_that_prepares_its_own_data_has_dynares_log_posterior():
+    assert dsgevar.load(CASES / "saves_its_data.mod").posterior().log_density() == pytest.approx(-48.13, abs=0.005)
+
+
+def test_the_command_line_stores_nothing_of_a_private_file(cli, tmp_path):
+    shutil.copytree(CASES, tmp_path / "sent")
+    (tmp_path / "private.txt").write_text("1.5\nprivate words\n")
+    status, _, errors = cli("estimate", "sent/reads_outside.mod", "--sampler", "mode", "--draws", 50, "--out", "run")
+    assert status == 0
+    assert "../private.txt is read from outside" in errors
+    assert b"private words" not in b"".join(contents(tmp_path / "run").values())
