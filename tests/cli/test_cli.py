@@ -102,6 +102,7 @@ def test_run_follows_the_file_and_carries_the_estimate_forward(cli):
         ("solve nk3 --set tua=1", 2, "no parameter 'tua'"),
         ("loglik nk3 --method var", 2, "needs a weight"),
         ("loglik nk3 --method bvar", 2, "no method"),
+        ("solve", 2, "Missing argument"),
         ("solve nk3 --nonsense", 2, "No such option"),
     ],
 )
