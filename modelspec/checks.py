@@ -38,12 +38,12 @@ def _check_counts(spec: ModelSpec) -> None:
 
 def _left_over(partners: list[set[int]]) -> list[int]:
     """The items that some largest matching leaves without a partner, starting with one that is left."""
-    from scipy.sparse import coo_array
+    from scipy.sparse import coo_matrix  # whose indices are of 32 bits, as SciPy 1.13 needs below
     from scipy.sparse.csgraph import maximum_bipartite_matching
 
     rows = [i for i, options in enumerate(partners) for _ in options]
     columns = [j for options in partners for j in options]
-    graph = coo_array(([1] * len(rows), (rows, columns)), shape=(len(partners), max(columns, default=0) + 1))
+    graph = coo_matrix(([1] * len(rows), (rows, columns)), shape=(len(partners), max(columns, default=0) + 1))
     matched = maximum_bipartite_matching(graph.tocsr(), perm_type="column").tolist()
     owner = {j: i for i, j in enumerate(matched) if j >= 0}
     found = [i for i, j in enumerate(matched) if j < 0]
