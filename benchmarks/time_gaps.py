@@ -34,7 +34,9 @@ def measure() -> pd.DataFrame:
     posteriors = {name: model.posterior(data.mask(gaps), sample=":", presample=0) for name, gaps in GAPS.items()}
     for name, sizes in VOLATILITIES.items():
         posteriors[name] = _with_volatility(sizes).posterior(data, sample=":", presample=0)
-    times = pd.Series({name: _microseconds(posterior) for name, posterior in posteriors.items()})
+    # They take turns, because a shared machine's speed drifts.
+    rounds = [{name: _microseconds(posterior) for name, posterior in posteriors.items()} for _ in range(100)]
+    times = pd.DataFrame(rounds).min()
     return pd.DataFrame({"time": times, "ratio": times / times["complete"]}).rename_axis("data")
 
 
@@ -51,5 +53,5 @@ def _with_volatility(sizes: str) -> dsgevar.Model:
 
 def _microseconds(posterior: dsgevar.Posterior) -> float:
     theta = posterior.start
-    seconds = timeit.repeat(lambda: posterior.log_likelihood(theta), timer=time.process_time, number=20, repeat=50)
-    return 1e6 * min(seconds) / 20
+    seconds = timeit.timeit(lambda: posterior.log_likelihood(theta), timer=time.process_time, number=20)
+    return 1e6 * seconds / 20

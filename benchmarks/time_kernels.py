@@ -1,7 +1,9 @@
 """The kernels on sw2007, in microseconds, against the time of their multiply-adds at the core's peak rate."""
 
 import math
+import time
 import timeit
+from collections.abc import Callable
 from functools import partial
 
 import numba
@@ -83,13 +85,19 @@ def _multiply_adds(posterior: dsgevar.Posterior) -> dict[str, float]:
     }
 
 
+def _least_seconds(function: Callable[[], object]) -> float:
+    """CPU time, which other processes disturb less than they do the clock."""
+    return min(timeit.repeat(function, timer=time.process_time, number=1, repeat=30))
+
+
 def measure() -> pd.DataFrame:
     model = dsgevar.load("sw2007")
     filtered, var = model.posterior(presample=0), model.posterior(presample=0, weight=1)
     addresses = [density_of(posterior).target.likelihood.problem.address for posterior in (filtered, var)]
-    peak, rows = 10 * LANES * 10**6 / min(timeit.repeat(lambda: _burn(10**6, 0.5), number=1, repeat=30)), {}
+    peak = 10 * LANES * 10**6 / _least_seconds(lambda: _burn(10**6, 0.5))
+    rows = {}
     for stage, (name, count) in enumerate(_multiply_adds(filtered).items()):
-        seconds = min(timeit.repeat(partial(_repeat, stage, *addresses, filtered.start), number=1, repeat=30)) / REPEATS
+        seconds = _least_seconds(partial(_repeat, stage, *addresses, filtered.start)) / REPEATS
         rows[name] = (1e6 * seconds, round(count), 1e6 * count / peak, seconds * peak / count)
     return pd.DataFrame.from_dict(rows, "index", columns=["time", "multiply-adds", "floor", "ratio"]).rename_axis(
         "kernel"

@@ -16,6 +16,8 @@ from support.folders import DYNARE
 from support.inside import problem_of
 from support.texts import linear
 
+pytestmark = pytest.mark.kernels
+
 # Given the rows' numbers as a column and the series' as a row, each says which values are missing.
 GAPS = {
     "none": lambda t, i: t + i < 0,
