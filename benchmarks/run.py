@@ -1,8 +1,8 @@
 """Measure dsgevar, against each installed peer where there is one.
 
-    python benchmarks/run.py [likelihood] [sampling] [policy] [kernels] [gaps] [waiting] [scaling]
+    python benchmarks/run.py [PART ...]
 
-With no argument it runs them all, which takes about a quarter of an hour. The machine should be otherwise idle.
+With no argument it runs all of PARTS, which takes about twenty minutes. The machine should be otherwise idle.
 """
 
 import importlib
@@ -11,7 +11,7 @@ import sys
 import warnings
 from pathlib import Path
 
-PARTS = ("likelihood", "sampling", "policy", "kernels", "gaps", "waiting", "scaling", "narrative")
+PARTS = ("estimate", "likelihood", "sampling", "policy", "kernels", "gaps", "waiting", "scaling", "narrative")
 
 
 def main() -> None:

@@ -100,6 +100,7 @@ class Posterior:
         overwrite: bool = False,
         resume: bool = False,
         progress: bool = True,
+        start_from: "Fit | str | os.PathLike[str] | None" = None,
         **options: Any,
     ) -> "Fit":
         """Draw from the posterior, and estimate the evidence.
@@ -114,17 +115,21 @@ class Posterior:
         identification_weights: for narrative-var, the grid's second axis. Only the best pair's draws are kept, with
             `fit.narrative.evidence_map`. An axis for which no weight has been given at all is the file's.
         evidence: for narrative-var, "chib" (the default: Chib within Geweke, checked by bridge sampling) or "bridge".
-        sampler: "smc" (the default; takes `particles`), "rwm" (random-walk Metropolis; takes `chains` and
-            `thin`), "random-blocks" (random-block Metropolis, with the same options; the only one for narrative-var)
-            or "mode" (the mode and the normal approximation around it).
+        sampler: "smc" (tempering from the prior; takes `particles`), "quick" (the same with a head start from the
+            modes), "rwm" (random-walk Metropolis; takes `chains` and `thin`), "random-blocks" (random-block
+            Metropolis, with the same options; the only one for narrative-var) or "mode" (the mode and the normal
+            approximation around it). The default is "smc" for up to 25 parameters, and "quick" for more.
+        start_from: a fit or a stored run of the same parameters on earlier data, whose draws give "quick" its start.
         workers: threads to use; by default one for each core.
         scheduler: a Dask scheduler's address, or a Client, whose workers take the place of those threads.
         options: those of any other sampler, and the grid of any other method.
         """
+        from .fit import Fit, estimate_of
         from .runtime.estimation.estimator import announce_doubts, estimate_grid
         from .runtime.estimation.grid import densities_on_grid, grid_arguments
         from .runtime.estimation.sampling import choose_sampling
         from .runtime.runs.resuming import estimate_in_folder
+        from .runtime.runs.starting import earlier_draws
 
         options |= {"weights": weights, "identification_weights": identification_weights}
         options |= {"evidence": evidence, "particles": particles, "chains": chains, "thin": thin}
@@ -132,7 +137,11 @@ class Posterior:
         grid = {name: given.pop(name) for name in grid_arguments() if name in given}
         densities = densities_on_grid(self._density, {**self._setup.grid, **grid})
         kept = len(densities) if len(self._density.method.axes) == 1 else 1
-        sampling = choose_sampling(densities[0], sampler, draws, seed, given, kept)
+        earlier = None
+        if start_from is not None:
+            source = estimate_of(start_from) if isinstance(start_from, Fit) else start_from
+            earlier = earlier_draws(source, densities[0].problem)
+        sampling = choose_sampling(densities[0], sampler, draws, seed, given, kept, earlier)
         if resume and out is None:
             raise OptionError("resume needs the run's folder", "Give the same `out` as when the run was started.")
         with working(workers, progress, scheduler) as pool:

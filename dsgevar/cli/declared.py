@@ -20,7 +20,7 @@ def method_flags() -> list[inspect.Parameter]:
 
 
 def sampler_flags() -> list[inspect.Parameter]:
-    choice = f"One of {', '.join(SAMPLERS)}. By default, smc."
+    choice = f"One of {', '.join(SAMPLERS)}. By default, smc for up to 25 parameters and quick for more."
     return _flags({"sampler": Option(choice, str), **sampler_options()}, flags.SAMPLER_PANEL)
 
 

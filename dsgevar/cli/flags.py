@@ -44,6 +44,10 @@ XlsRange = Annotated[str | None, Option(help="A sheet's cells, as in B1:F200.", 
 
 Draws = Annotated[int | None, Option(help="Posterior draws to keep. By default, 4000.", rich_help_panel=SAMPLER_PANEL)]
 Seed = Annotated[int | None, Option(help="Fixes the draws. By default, a new one.", rich_help_panel=SAMPLER_PANEL)]
+StartFrom = Annotated[
+    Path | None,
+    Option(metavar="RUN", help="Start from the draws of a run on earlier data.", rich_help_panel=SAMPLER_PANEL),
+]
 Thin = Annotated[int | None, Option(help="Steps or sweeps between kept draws.", rich_help_panel=SAMPLER_PANEL)]
 
 

@@ -60,6 +60,7 @@ class RunFlags:
     resume: flags.Resume = False
     draws: flags.Draws = None
     seed: flags.Seed = None
+    start_from: flags.StartFrom = None
     declared: dict[str, Any] = field(default_factory=dict, metadata={"flags": sampler_flags})
     workers: flags.Workers = None
     scheduler: flags.Scheduler = None

@@ -38,7 +38,7 @@ COMMANDS: dict[str, Callable[[Script, Command, Options, State], tuple[State, Ste
 }
 
 _ON_DATA = ("data", "method", "sample", "presample", "xls_sheet", "xls_range")
-_ON_SAMPLING = ("draws", "sampler", "overwrite", "resume", "workers", "scheduler")
+_ON_SAMPLING = ("draws", "start_from", "sampler", "overwrite", "resume", "workers", "scheduler")
 
 
 def run(

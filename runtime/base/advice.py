@@ -14,7 +14,7 @@ _TEXTS = {
     "sample": r"\w*:\w*",
     "data": r"\w+\.\w+",
     "variables": r"\w+,[\w,]*\w",
-    **dict.fromkeys(("out", "target", "xls-sheet", "xls-range", "scheduler", "raw"), r"[A-Z][A-Z\d:]+\b"),
+    **dict.fromkeys(("out", "start-from", "target", "xls-sheet", "xls-range", "scheduler", "raw"), r"[A-Z][A-Z\d:]+\b"),
 }
 _MAPPINGS = {"set": "values", "grid": "grid", "weights": "weights", "baseline": "baseline", "instrument": "instruments"}
 _NUMBER = r"\d+(?:\.\d+)?"

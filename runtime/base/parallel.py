@@ -7,9 +7,9 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum, auto
-from typing import TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -61,6 +61,10 @@ class Workers:
             if label:
                 self.progress(label, len(results) / len(futures))
         return results
+
+    def within(self, first: float, last: float) -> Self:
+        """For a part of the work, whose progress runs between these shares of the whole."""
+        return replace(self, progress=lambda label, share: self.progress(label, first + share * (last - first)))
 
     def each(self, jobs: Iterable[Callable[[], R]]) -> Iterator[R]:
         """The results of jobs that call `map` themselves. One such job keeps a single machine busy."""

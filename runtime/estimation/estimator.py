@@ -1,7 +1,6 @@
 """Running a sampler on each density of a grid, which may have just one."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,6 +8,7 @@ from ..base import causes
 from ..base.errors import SolutionError, notify
 from ..base.parallel import Workers
 from ..methods.density import Density, quiet_density
+from ..native.clock import working_time
 from ..samplers.convergence import convergence_doubts
 from ..samplers.journal import UNKEPT, Journal
 from ..samplers.sample import Sample
@@ -36,13 +36,13 @@ def estimate_grid(
             label = f"{describe_place(densities[len(results)])}: {label}"
         workers.progress(label, (len(results) + share) / len(densities))
 
-    context = Context(sampling.draws, sampling.seed, replace(workers, progress=report), journal)
+    context = Context(sampling.draws, sampling.seed, replace(workers, progress=report), journal, sampling.earlier)
     samples = _samples(densities, sampling, context)
     for density in densities:
-        began = time.perf_counter()
+        began = working_time()
         sample = _next_sample(density, samples)
         draws = label_draws(density, sample, context)
-        results.add(Estimate(density, draws, _outcome(density, sample, sampling, time.perf_counter() - began)))
+        results.add(Estimate(density, draws, _outcome(density, sample, sampling, working_time() - began)))
 
     for estimate in results.kept:
         estimate.outcome.doubts += estimate.method.doubts(estimate.problem, estimate.all_draws())

@@ -5,14 +5,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..base.arguments import chosen_seed, one_of, whole_number
+from ..base.cache import digest
 from ..base.errors import ModelError, OptionError, listing, suggest
 from ..base.memory import check_fits
 from ..base.options import checked_fields, options_of
 from ..methods.density import Density
 from ..methods.method import Method
 from ..methods.registry import METHODS, sampler_options
-from ..samplers.registry import SAMPLERS, ModeSearch, Smc
-from ..samplers.sampler import Sampler
+from ..samplers.registry import SAMPLERS, ModeSearch, QuickSmc, usual_sampler
+from ..samplers.sampler import EarlierDraws, Sampler
 
 DEFAULT_DRAWS = 4000
 
@@ -22,20 +23,36 @@ class Sampling:
     sampler: Sampler
     draws: int
     seed: int
+    earlier: EarlierDraws | None = None  # to start from
 
     def record(self) -> dict[str, Any]:
-        return {"sampler": self.sampler.name, "draws": self.draws, "seed": self.seed, **asdict(self.sampler)}
+        record = {"sampler": self.sampler.name, "draws": self.draws, "seed": self.seed, **asdict(self.sampler)}
+        if self.earlier:
+            record["start_from"] = digest(self.earlier.theta.tobytes().hex())
+        return record
 
 
 def choose_sampling(
-    density: Density, name: str | None, draws: int, seed: int | None, options: Mapping[str, Any], estimates: int = 1
+    density: Density,
+    name: str | None,
+    draws: int,
+    seed: int | None,
+    options: Mapping[str, Any],
+    estimates: int = 1,
+    earlier: EarlierDraws | None = None,
 ) -> Sampling:
     """`options` are the sampler's own. None stands for one that is not given. A grid keeps several `estimates`."""
     problem = density.problem
     if not problem.names:
         raise ModelError(f"{problem.program.name} estimates nothing", "Give priors in an estimated_params block.")
     flat = [x for x, marginal in zip(problem.names, problem.prior.marginals, strict=True) if marginal.shape == "flat"]
-    kind = _sampler_class(density.method, name, ModeSearch if len(flat) == len(problem.names) else Smc)
+    usual: type[Sampler] = QuickSmc if earlier else usual_sampler(len(problem.names))
+    kind = _sampler_class(density.method, name, ModeSearch if len(flat) == len(problem.names) else usual)
+    if earlier and not kind.uses_earlier_draws:
+        cure = (
+            f"Only {QuickSmc.name} can, and it needs a prior and a likelihood in closed form. Leave --start-from out."
+        )
+        raise OptionError(f"the sampler {kind.name} cannot start from another run", cure)
     if flat and kind.needs_proper_prior:
         cure = "Give each a prior, or find the maximum with --sampler mode."
         raise ModelError(f"sampling needs a prior for every parameter, and there is none for {listing(flat)}", cure)
@@ -50,7 +67,7 @@ def choose_sampling(
             check_fits(f"{count:,} {argument}", count, numbers)
     draws = whole_number("draws", draws, 16, 100_000_000)
     sampler = kind(**checked_fields(kind, options)).settle(len(problem.names), draws)
-    return Sampling(sampler, draws, chosen_seed(seed))
+    return Sampling(sampler, draws, chosen_seed(seed), earlier)
 
 
 def _check_sample_fits(density: Density, draws: int, estimates: int = 1) -> None:

@@ -21,6 +21,7 @@ from .start import draw_admissible
 from .target import Points, Target, join, new_tally
 
 _OTHER_STARTS = 3
+_ROUGH_GRADIENTS = 5  # for each parameter
 _SCOUTS = 24 * GROUPS
 _ORDINARY_SDS = (1e-4, 3.0)  # between these a coordinate keeps its own units
 _WIDEST_BOUNDED = 10.0  # a standard deviation of a logarithm or a logit; beyond it the mode is on the bound
@@ -88,13 +89,13 @@ def find_mode(target: Target, start: Vector, seed: int, workers: Workers, *, of_
 
 
 def climb_from(
-    target: Target, starts: Matrix, of_z: bool, workers: Workers, tolerance: float = 1e-4
+    target: Target, starts: Matrix, of_z: bool, workers: Workers, is_rough: bool = False
 ) -> tuple[Matrix, Indices]:
-    """Where the search from each row ends, and the tally. `tolerance` is on the gradient."""
+    """Where the search from each row ends, and the tally. A rough search seeks only the mode's neighbourhood."""
     with warnings.catch_warnings():
         # SciPy hides this warning itself, but its filter does not hold when several threads search at once.
         warnings.filterwarnings("ignore", "The line search algorithm", RuntimeWarning)
-        searches = workers.map(partial(_search, target, of_z, tolerance), starts, "finding the mode")
+        searches = workers.map(partial(_search, target, of_z, is_rough), starts, "finding the mode")
     ends, tallies = zip(*searches, strict=True)
     return np.array(ends), np.sum(tallies, axis=0)
 
@@ -142,12 +143,12 @@ def _is_bounded(target: Target) -> Mask:
     return np.isfinite(target.prior.arrays.support).sum(axis=1) > 0
 
 
-def _search(target: Target, of_z: bool, tolerance: float, z: Vector) -> tuple[Vector, Indices]:
+def _search(target: Target, of_z: bool, is_rough: bool, z: Vector) -> tuple[Vector, Indices]:
     """Climb, and climb again in other units for as long as the end calls for them."""
     units, tally = np.ones(len(z)), new_tally()
-    for _ in range(4):
+    for _ in range(2 if is_rough else 4):
         surface = Surface(target, of_z, units)
-        z = units * _climb(surface, z / units, tolerance)
+        z = units * _climb(surface, z / units, is_rough)
         tally += surface.tally
         better = _units_at(target, z, of_z)
         if (better == units).all():
@@ -183,32 +184,47 @@ def _units_at(target: Target, z: Vector, of_z: bool) -> Vector:
     return np.where(is_narrow | is_wide, 1.0, units)  # the density does not depend on it, or jumps
 
 
-def _climb(surface: Surface, z: Vector, tolerance: float) -> Vector:
-    """The end of one search. Where the density is zero on one side, differences use the other."""
-    from scipy.optimize import minimize
-
-    steps = 1e-5 * np.eye(len(z))
+def _climb(surface: Surface, z: Vector, is_rough: bool) -> Vector:
+    """The end of one search. A rough one stops after a number of evaluations."""
+    from scipy.optimize import OptimizeResult, minimize
 
     def descent(at: Vector) -> tuple[float, Vector]:
-        values = surface(np.vstack([at, at + steps, at - steps]))
-        if not np.isfinite(values[0]):
+        value = surface(at[None])[0]
+        if not np.isfinite(value):
             return wall, np.zeros(len(at))
-        up, down = np.split(values[1:], 2)
-        sides = np.count_nonzero(np.isfinite([up, down]), axis=0)
-        rise = np.where(np.isfinite(up), up, values[0]) - np.where(np.isfinite(down), down, values[0])
-        return -values[0], -rise / (1e-5 * np.maximum(sides, 1))
+        return -value, -_gradient(surface, at, value, is_rough)
 
+    def watch(intermediate_result: OptimizeResult) -> None:
+        if is_spent():
+            raise StopIteration
+
+    def is_spent() -> bool:
+        return is_rough and surface.tally.sum() > _ROUGH_GRADIENTS * len(z) * (len(z) + 1)
+
+    tolerance = 0.05 if is_rough else 1e-4
     height = surface(z[None])[0]
     for _ in range(20):  # a fresh start frees a search that has stalled against the edge of determinacy
         wall = -height + 100.0  # what the search is told where the density is zero
-        found = minimize(descent, z, jac=True, method="BFGS", options={"gtol": tolerance})
+        found = minimize(descent, z, jac=True, method="BFGS", callback=watch, options={"gtol": tolerance})
         gain = -found.fun - height
         if gain > 0:
             z = found.x
             height = -found.fun
-        if gain < tolerance / 100:
+        if gain < (0.05 if is_rough else 1e-6) or is_spent():
             break
     return z
+
+
+def _gradient(surface: Surface, z: Vector, value: float, is_rough: bool) -> Vector:
+    """By central differences, or forward ones if rough. Where the density is zero on one side, the other serves."""
+    step = 1e-6 if is_rough else 1e-5
+    steps = step * np.eye(len(z))
+    up, down = surface(z + steps), np.full(len(z), -np.inf)
+    needed = ~np.isfinite(up) if is_rough else np.ones(len(z), bool)
+    down[needed] = surface(z - steps[needed])
+    sides = np.count_nonzero(np.isfinite([up, down]), axis=0)
+    rise = np.where(np.isfinite(up), up, value) - np.where(np.isfinite(down), down, value)
+    return rise / (step * np.maximum(sides, 1))
 
 
 def _hessian(surface: Surface, z: Vector) -> Matrix:

@@ -14,30 +14,27 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.arrays import Vector
-from ..base.parallel import Workers
 from .climbing import Mode, draw_around, find_mode
-from .journal import UNKEPT, Journal
 from .sample import CHAINS, NO_STANDARD_ERRORS, SAMPLED_INSTEAD, Sample, as_chains
-from .smc import default_particles, sample_smc
+from .sampler import Context, Sampler
 from .target import Points, Target
 
 
-def sample_mode(
-    target: Target, start: Vector, draws: int, seed: int, workers: Workers, journal: Journal = UNKEPT
-) -> Sample:
-    mode = journal.once("mode", lambda: find_mode(target, start, seed, workers, of_z=False))
+def sample_mode(target: Target, start: Vector, context: Context, instead: Sampler) -> Sample:
+    """`instead` draws from the posterior if the approximation will not do."""
+    draws, seed, workers = context.draws, context.seed, context.workers
+    mode = context.journal.once("mode", lambda: find_mode(target, start, seed, workers, of_z=False))
     theta, log_jacobian = target.to_parameters(mode.z[None])
     points = draw_around(target, mode, math.ceil(draws / CHAINS) * CHAINS, seed, workers)
     fault = _fault(mode, points)
     details = {"log_density_at_mode": mode.height}
-    rivals = (
-        [f"{mode.rivals} of the searches ended at a lower peak: there may be several modes."] if mode.rivals else []
-    )
+    rivals = []
+    if mode.rivals:
+        rivals.append(f"{mode.rivals} of the searches ended at a lower peak: there may be several modes.")
 
     if fault and target.prior.proper:
-        particles = default_particles(draws, len(start))
-        sample = sample_smc(target, draws, particles, seed, workers, journal.within("instead"))
-        doubt = f"{fault}, so the draws and the evidence come from the sampler smc, not from the normal approximation."
+        sample = instead.sample(target, start, context.within("instead"))
+        doubt = f"{fault}, so the draws and the evidence come from the posterior, not from the normal approximation."
         details |= sample.details | {SAMPLED_INSTEAD: 1}
         doubts = (doubt, *rivals, *sample.doubts)
         return replace(sample, tally=sample.tally + mode.tally, details=details, doubts=doubts, mode=theta[0])

@@ -44,6 +44,8 @@ class Particles:
     stage: int = 0
     sweeps: int = 0  # so far; it names the random streams
     stuck: int = 0  # stages that ended with the particles still correlated with their start
+    memory: int = 0  # how many `rounds` to keep, which lets few particles fit as good a proposal as many
+    rounds: tuple[Points, ...] = ()  # where each of the last mutations at this temperature began
 
 
 def halves(points: Points) -> list[slice]:
@@ -54,10 +56,13 @@ def fit_proposals(state: Particles, temperature: float, workers: Workers) -> lis
     """For each half, a mixture fitted to the other half, reweighted to `temperature`."""
 
     def fit(rows: slice) -> Proposal:
-        pool = join([points.take(rows) for points in (state.points, *state.earlier)])
+        past = state.rounds if len(state.rounds) > 1 else state.earlier
+        pool = join([points.take(rows) for points in (state.points, *past)])
         pool = pool.take(slice(max(rows.stop - rows.start, _TRAINING_POINTS)))
         weights = np.exp((temperature - state.temperature) * (pool.log_likelihood - pool.log_likelihood.max()))
-        size = effective_size(weights) / math.sqrt(len(weights) / (rows.stop - rows.start))
+        # Successive sweeps are much alike, and successive rounds hardly so.
+        repeats = math.sqrt(len(weights) / (rows.stop - rows.start)) if past is state.earlier else 1.5
+        size = effective_size(weights) / repeats
         return fit_proposal(pool.z, weights, pool.log_prior + temperature * pool.log_likelihood, max(size, 10.0))
 
     return workers.map(fit, halves(state.points)[::-1])
@@ -66,6 +71,7 @@ def fit_proposals(state: Particles, temperature: float, workers: Workers) -> lis
 def mutate(state: Particles, proposals: list[Proposal], target: Target, seed: int, workers: Workers) -> Particles:
     """Move the particles until they hardly correlate with their start, fitting new proposals if that takes long."""
     gauge = _Gauge(state.points)
+    state = replace(state, rounds=(state.points, *state.rounds)[: state.memory])
     for _ in range(_MOST_FITS):
         for _ in range(_MOST_SWEEPS):
             state = _sweep(state, proposals, target, seed, workers)

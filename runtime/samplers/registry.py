@@ -6,7 +6,7 @@ Each algorithm has a file of its own, which is imported only when it runs.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self, TypeVar
 
@@ -22,6 +22,7 @@ S = TypeVar("S", bound=type[Sampler])
 
 SAMPLERS: dict[str, type[Sampler]] = {}
 _MOST = 10_000_000
+_MOST_FOR_TEMPERING = 25  # parameters
 
 
 def register_sampler(sampler: S) -> S:
@@ -37,7 +38,11 @@ class Smc(Sampler):
     evidence_route = "bridge sampling"
 
     particles: int = option(
-        0, kind=int, least=200, most=_MOST, help="How many particles smc moves. The default grows with the model."
+        0,
+        kind=int,
+        least=200,
+        most=_MOST,
+        help="How many particles smc or quick moves. The default grows with the model.",
     )
 
     def settle(self, dimension: int, draws: int) -> Self:
@@ -46,7 +51,7 @@ class Smc(Sampler):
         return replace(self, particles=self.particles or default_particles(draws, dimension))
 
     def sample(self, target: Target, start: Vector, context: Context) -> Sample:
-        return next(self._along(Targets([target], [0.0], lambda _: target), [0.0], context))
+        return next(self.along(lambda _: target, [0.0], start, context))
 
     def run(self, targets: Targets, start: Vector, context: Context) -> Iterator[Sample]:
         """Along a path only the first target is tempered from the prior, and the particles are carried to the rest."""
@@ -54,17 +59,43 @@ class Smc(Sampler):
         for is_apart, group in itertools.groupby(numbered, lambda stop: stop[1] is None):
             numbers, places = zip(*group, strict=True)
             if not is_apart:
-                yield from self._along(targets, list(places), context.within(f"from-{numbers[0]}"))
+                yield from self.along(targets.at, list(places), start, context.within(f"from-{numbers[0]}"))
                 continue
             for number in numbers:
                 yield self.sample(targets.stops[number], start, context.within(number))
 
-    def _along(self, targets: Targets, places: list[float], context: Context) -> Iterator[Sample]:
+    def along(
+        self, target_at: Callable[[float], Target], places: list[float], start: Vector, context: Context
+    ) -> Iterator[Sample]:
         from .smc import sample_path
 
         return sample_path(
-            targets.at, places, context.draws, self.particles, context.seed, context.workers, context.journal
+            target_at, places, context.draws, self.particles, context.seed, context.workers, context.journal
         )
+
+
+@register_sampler
+@dataclass(frozen=True)
+class QuickSmc(Smc):
+    name = "quick"
+    uses_earlier_draws = True
+
+    def settle(self, dimension: int, draws: int) -> Self:
+        from .quick import quick_particles
+
+        return replace(self, particles=self.particles or quick_particles(draws, dimension))
+
+    def along(
+        self, target_at: Callable[[float], Target], places: list[float], start: Vector, context: Context
+    ) -> Iterator[Sample]:
+        from .quick import sample_path_quickly
+
+        return sample_path_quickly(target_at, places, start, self.particles, context)
+
+
+def usual_sampler(dimension: int) -> type[Smc]:
+    """Tempering from the prior misses less, so it is kept for as long as it takes only seconds."""
+    return QuickSmc if dimension > _MOST_FOR_TEMPERING else Smc
 
 
 @dataclass(frozen=True)
@@ -127,4 +158,4 @@ class ModeSearch(Sampler):
     def sample(self, target: Target, start: Vector, context: Context) -> Sample:
         from .mode import sample_mode
 
-        return sample_mode(target, start, context.draws, context.seed, context.workers, context.journal)
+        return sample_mode(target, start, context, usual_sampler(len(start))().settle(len(start), context.draws))

@@ -12,6 +12,8 @@ CHAINS = 4
 SAMPLED_INSTEAD = "sampled_instead"  # the draws are the posterior's
 NO_STANDARD_ERRORS = "no_standard_errors"  # there is no posterior to draw from
 
+FROM_THE_PRIOR = "tempered_from_prior"  # an entry in the details of a quick run that had to do without its head start
+
 
 @dataclass(frozen=True)
 class Sample:

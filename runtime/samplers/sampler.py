@@ -16,11 +16,20 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 # The command line reads the samplers' options for its help, which must not wait for numba.
 if TYPE_CHECKING:
-    from ..base.arrays import Vector
+    from ..base.arrays import Matrix, Vector
     from ..base.parallel import Workers
     from .journal import Journal
     from .sample import Sample
     from .target import Target
+
+
+@dataclass(frozen=True)
+class EarlierDraws:
+    """From the posterior of the same parameters on other data."""
+
+    theta: Matrix
+    log_density: Vector  # of that posterior, up to a constant
+    covers_posterior: bool  # they are true draws, under the same prior
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,7 @@ class Context:
     seed: int
     workers: Workers
     journal: Journal
+    earlier: EarlierDraws | None = None
 
     def within(self, name: object) -> Context:
         return replace(self, journal=self.journal.within(name))
@@ -48,6 +58,7 @@ class Targets:
 class Sampler(ABC):
     name: ClassVar[str]
     needs_proper_prior: ClassVar[bool] = True
+    uses_earlier_draws: ClassVar[bool] = False
 
     @property
     @abstractmethod

@@ -15,6 +15,7 @@ from .journal import UNKEPT, Journal
 from .particles import GROUPS, Particles, drift, fit_proposals, halves, mutate
 from .proposal import Proposal
 from .sample import CHAINS, Sample, as_chains
+from .sampler import Context
 from .target import Points, Target
 from .tempering import advance, carry, start
 from .weights import pool_log_estimates
@@ -30,10 +31,8 @@ def default_particles(draws: int, dimension: int) -> int:
     return max(min(draws // 2, 5000), 1000, 100 * dimension)
 
 
-def sample_smc(
-    target: Target, draws: int, particles: int, seed: int, workers: Workers, journal: Journal = UNKEPT
-) -> Sample:
-    return next(sample_path(lambda _: target, [0.0], draws, particles, seed, workers, journal))
+def sample_smc(target: Target, draws: int, particles: int, seed: int, workers: Workers) -> Sample:
+    return next(sample_path(lambda _: target, [0.0], draws, particles, seed, workers))
 
 
 def sample_path(
@@ -53,37 +52,53 @@ def sample_path(
     count = math.ceil(particles / GROUPS) * GROUPS
 
     def begin() -> tuple[Particles, float]:
-        state = start(first, count, seed, workers)
+        state = start(first, count, seed, workers.within(0.0, 0.02))
         return state, float(state.tally[causes.OK] / state.tally.sum())
 
     def temper(at: tuple[Particles, float]) -> tuple[Particles, float]:
         state, admissible = at
-        return advance(state, first, seed, workers), admissible
+        return advance(state, first, seed, workers.within(0.02, 0.7)), admissible
 
     state, admissible = journal.repeat("tempering", begin, temper, lambda at: at[0].temperature >= 1)
+    yield from follow_path(state, admissible, target_at, stops, Context(draws, seed, workers.within(0.7, 1.0), journal))
 
-    def reach(state: Particles, span: tuple[float, float], inner: Journal) -> tuple[Particles, Sample]:
-        state, _ = inner.repeat(
+
+def follow_path(
+    state: Particles,
+    admissible: float,
+    target_at: Callable[[float], Target],
+    stops: Sequence[float],
+    context: Context,
+    is_settled: bool = False,
+) -> Iterator[Sample]:
+    """One sample for each stop, from particles at the first. `is_settled` vouches that they need not settle there."""
+
+    def reach(state: Particles, span: tuple[float, float], inner: Context) -> tuple[Particles, Sample]:
+        state, _ = inner.journal.repeat(
             "carrying",
             lambda: (state, span[0]),
-            lambda at: carry(at[0], target_at, (at[1], span[1]), seed, workers),
+            lambda at: carry(at[0], target_at, (at[1], span[1]), inner.seed, inner.workers),
             lambda at: at[1] == span[1],
         )
-        return _finish(state, target_at(span[1]), draws, seed, workers, inner)
+        return _finish(state, target_at(span[1]), inner, is_settled and span[0] == span[1])
 
     for number, span in enumerate(itertools.pairwise([stops[0], *stops])):
-        state, sample = journal.once(number, partial(reach, state, span, journal.within(number)))
+        state, sample = context.journal.once(number, partial(reach, state, span, context.within(number)))
         yield replace(sample, details=sample.details | {"prior_admissible": admissible})
         state = replace(state, tally=np.zeros_like(state.tally))
 
 
-def _finish(
-    state: Particles, target: Target, draws: int, seed: int, workers: Workers, journal: Journal
-) -> tuple[Particles, Sample]:
+def _finish(state: Particles, target: Target, context: Context, is_settled: bool) -> tuple[Particles, Sample]:
     """Let the particles settle at the posterior, collect the draws, and estimate the evidence."""
-    state, history = _settle(state, target, seed, workers, journal)
-    settled = _has_settled(history)
+    draws, seed, journal = context.draws, context.seed, context.journal
     needed = math.ceil(draws / len(state.points.z))
+    usable = [state.points]
+    if not is_settled:
+        state, history = _settle(state, target, seed, context.workers.within(0.0, 0.8), journal)
+        is_settled = _has_settled(history)
+        # Positions two rounds apart are all but independent.
+        usable = history[: len(history) // 2 - 1 : -2][:needed][::-1]
+    workers = context.workers.within(0.8, 1.0)
     proposals = fit_proposals(state, 1.0, workers)
 
     def draw(at: _Rounds) -> _Rounds:
@@ -92,18 +107,14 @@ def _finish(
         moved = mutate(current, proposals, target, seed, workers)
         return moved, [*rounds, moved.points]
 
-    # Positions two rounds apart are all but independent.
-    usable = history[: len(history) // 2 - 1 : -2][:needed][::-1]
     state, rounds = journal.repeat("drawing", lambda: (state, usable), draw, lambda at: len(at[1]) >= needed)
 
     tempered, tempered_se = pool_log_estimates(state.log_evidence)
     log_evidence, se = _bridge(state, proposals, target, seed, workers)
-    details = {
-        "stages": state.stage,
-        "tempering_log_evidence": tempered,
-        "tempering_log_evidence_se": tempered_se,
-    }
-    doubts = _doubts(state, settled, log_evidence - tempered, math.hypot(se, tempered_se))
+    details: dict[str, float] = {"stages": state.stage}
+    if math.isfinite(tempered):  # particles that had a head start give no such estimate
+        details |= {"tempering_log_evidence": tempered, "tempering_log_evidence_se": tempered_se}
+    doubts = _doubts(state, is_settled, log_evidence - tempered, math.hypot(se, tempered_se))
     kept = _interleave(rounds, math.ceil(draws / CHAINS) * CHAINS)
     return state, Sample(*as_chains(target, kept, CHAINS), log_evidence, se, state.tally, details, doubts)
 
@@ -117,7 +128,7 @@ def _settle(state: Particles, target: Target, seed: int, workers: Workers, journ
 
     def move(at: _Rounds) -> _Rounds:
         current, history = at
-        workers.progress("settling at the posterior", 1 - 0.25 * 0.7 ** len(history))
+        workers.progress("settling at the posterior", 1 - 0.8 ** len(history))
         moved = mutate(current, fit_proposals(current, 1.0, workers), target, seed, workers)
         return moved, [*history, moved.points]
 

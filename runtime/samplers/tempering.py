@@ -39,11 +39,11 @@ def start(target: Target, particles: int, seed: int, workers: Workers) -> Partic
 def advance(state: Particles, target: Target, seed: int, workers: Workers) -> Particles:
     """One stage: raise the temperature, resample within groups, and move."""
     log_likelihood = state.points.log_likelihood.reshape(GROUPS, -1)
-    temperature = _next_temperature(log_likelihood, state.temperature)
+    temperature = next_temperature(log_likelihood, state.temperature)
     proposals = fit_proposals(state, temperature, workers)
     state = replace(_resample(state, (temperature - state.temperature) * log_likelihood, seed), temperature=temperature)
     # Temperatures rise about geometrically, so a root of the temperature is a fair gauge of progress.
-    workers.progress(f"tempering, stage {state.stage}", 0.75 * temperature**0.3)
+    workers.progress(f"tempering, stage {state.stage}", temperature**0.3)
     return mutate(state, proposals, target, seed, workers)
 
 
@@ -57,7 +57,7 @@ def carry(
         points, tally = target.evaluate(state.points.z, workers)
         state = replace(state, tally=state.tally + tally)
         gains = (points.log_likelihood - state.points.log_likelihood).reshape(GROUPS, -1)
-        if (share := _next_temperature(gains, 0.0)) > 0.8:
+        if (share := next_temperature(gains, 0.0)) > 0.8:
             break
         place = origin + max(share, 0.01) * (place - origin)
     state = _resample(replace(state, points=points), gains, seed)
@@ -77,10 +77,10 @@ def _resample(state: Particles, log_weights: Floats, seed: int) -> Particles:
     parents = np.concatenate([group * len(w) + resample(w, rng) for group, w in enumerate(weights)])
     points = state.points.take(parents)
     log_evidence = state.log_evidence + increments
-    return replace(state, points=points, log_evidence=log_evidence, earlier=(), stage=state.stage + 1)
+    return replace(state, points=points, log_evidence=log_evidence, earlier=(), rounds=(), stage=state.stage + 1)
 
 
-def _next_temperature(log_likelihood: Floats, current: float) -> float:
+def next_temperature(log_likelihood: Floats, current: float) -> float:
     """The highest temperature whose weights keep enough of the sample, by bisection on the log of the rise."""
     centred = log_likelihood - log_likelihood.max()
 

@@ -24,10 +24,11 @@ def effective_size(weights: Floats) -> float:
     return float(weights.sum() ** 2 / (weights * weights).sum())
 
 
-def resample(weights: Vector, rng: np.random.Generator) -> Indices:
+def resample(weights: Vector, rng: np.random.Generator, count: int | None = None) -> Indices:
     """Systematic resampling. It keeps the order, so the copies of a point stay side by side."""
     edges = np.cumsum(weights)
-    positions = (rng.random() + np.arange(len(weights))) / len(weights) * edges[-1]
+    count = len(weights) if count is None else count
+    positions = (rng.random() + np.arange(count)) / count * edges[-1]
     return np.searchsorted(edges, positions)
 
 

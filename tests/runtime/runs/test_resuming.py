@@ -51,6 +51,7 @@ def stop(posterior, folder, after, **options):
     "options",
     [
         {"weights": [1, 3]},
+        {"sampler": "quick", "weights": [1, 3]},
         {"sampler": "rwm", "chains": 1},
         {"sampler": "random-blocks", "chains": 1, "thin": 10},
         {"sampler": "mode", "weights": [1, 3]},

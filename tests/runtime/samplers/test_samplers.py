@@ -10,8 +10,10 @@ import dsgevar
 from dsgevar.runtime.base.parallel import start_workers
 from dsgevar.runtime.priors.shapes import Marginal, marginal
 from dsgevar.runtime.samplers.convergence import convergence_doubts, effective_sizes, r_hats
+from dsgevar.runtime.samplers.journal import UNKEPT
 from dsgevar.runtime.samplers.metropolis import sample_metropolis
-from dsgevar.runtime.samplers.mode import sample_mode
+from dsgevar.runtime.samplers.registry import ModeSearch, QuickSmc
+from dsgevar.runtime.samplers.sampler import Context
 from dsgevar.runtime.samplers.smc import sample_smc
 from support import plain
 from support.targets import Known, bumps_target, correlated_normal, two_modes
@@ -24,7 +26,8 @@ def run(sampler, known, seed=1, draws=2000, count=None):
             return sample_smc(known.target, draws, 1000, seed, workers)
         if sampler == "rwm":
             return sample_metropolis(known.target, known.mean, draws, 4, 15, seed, workers)
-        return sample_mode(known.target, known.mean + 0.3, draws, seed, workers)
+        kind = QuickSmc(1000) if sampler == "quick" else ModeSearch()
+        return kind.sample(known.target, known.mean + 0.3, Context(draws, seed, workers, UNKEPT))
 
 
 def walled():
@@ -50,7 +53,7 @@ def assert_recovers(sample, known):
     assert not sample.doubts
 
 
-@pytest.mark.parametrize("sampler", ["smc", "rwm"])
+@pytest.mark.parametrize("sampler", ["smc", "quick", "rwm"])
 @pytest.mark.parametrize("make", [lambda: correlated_normal(6), walled], ids=["normal", "walled"])
 def test_moments_and_evidence(sampler, make):
     known = make()
@@ -67,18 +70,35 @@ def test_default_sampler_copes_with_many_skewed_coordinates():
     assert sample.tally.sum() < 100 * 4000
 
 
-def test_default_sampler_weighs_two_distant_modes():
+@pytest.mark.parametrize("sampler", ["smc", "quick"])
+def test_the_default_samplers_weigh_two_distant_modes(sampler):
     known = two_modes(8)
-    sample = run("smc", known)
+    sample = run(sampler, known)
     assert_recovers(sample, known)
     assert (sample.theta[..., 0] > 0).mean() == pytest.approx(0.75, abs=0.04)
+
+
+def test_a_head_start_reaches_the_tails_of_many_skewed_coordinates():
+    target = bumps_target([Marginal("gamma", 1.0)] * 30, [np.ones(30)], [1.0], 1e6 * np.eye(30))
+    known = Known(target, -15 * math.log(2e6 * math.pi), np.ones(30), np.ones(30))
+    sample = run("quick", known, draws=12000)
+    assert_recovers(sample, known)
+    assert "tempered_from_prior" not in sample.details
+
+
+def test_a_head_start_that_goes_wrong_gives_way_to_tempering(monkeypatch):
+    monkeypatch.setattr("dsgevar.runtime.samplers.quick._LARGEST_EVIDENCE_SE", 0.0)
+    known = correlated_normal(4)
+    sample = run("quick", known)
+    assert sample.details["tempered_from_prior"]
+    np.testing.assert_array_equal(sample.theta, run("smc", known).theta)
 
 
 def test_a_random_walk_owns_up_to_a_second_mode():
     assert "different modes" in run("rwm", two_modes(2), draws=400).doubts[0]
 
 
-@pytest.mark.parametrize("sampler", ["smc", "rwm"])
+@pytest.mark.parametrize("sampler", ["smc", "quick", "rwm"])
 def test_stated_errors_match_the_spread_across_seeds(sampler):
     known = correlated_normal(4)
     samples = [run(sampler, known, seed, draws=1000) for seed in range(25)]
@@ -111,14 +131,14 @@ def test_the_mode_and_its_standard_errors_do_not_depend_on_units(units):
     covariance = 0.09 * np.array([[1, 0.8], [0.8, 1]]) * np.outer(units, units)
     target = bumps_target([marginal("normal", 0, 3 * unit) for unit in units], [[-1, 2] * units], [1.0], covariance)
     with start_workers() as workers:
-        sample = sample_mode(target, 0.3 * units, 4000, 1, workers)
+        sample = ModeSearch().sample(target, 0.3 * units, Context(4000, 1, workers, UNKEPT))
     np.testing.assert_allclose(sample.mode / units, known.mean, atol=1e-3)
     np.testing.assert_allclose(sample.theta.std(axis=(0, 1)) / units, known.sd, rtol=0.04)
     assert sample.log_evidence + np.log(units).sum() == pytest.approx(known.log_evidence, abs=1e-3)
     assert len(sample.doubts) == 1
 
 
-@pytest.mark.parametrize("sampler", ["smc", "rwm", "mode"])
+@pytest.mark.parametrize("sampler", ["smc", "quick", "rwm", "mode"])
 def test_a_seed_fixes_the_draws_whatever_the_workers(sampler):
     known = correlated_normal(3)
     one, five, other = (run(sampler, known, seed, 1600, count) for seed, count in ((7, 1), (7, 5), (8, 5)))
