@@ -92,6 +92,7 @@ def test_a_run_of_the_first_format_gets_a_page_from_each_command(cli, command):
     assert not pd.read_csv(next(Path("parts").iterdir())).empty
 
 
+@pytest.mark.slow
 def test_each_weight_of_a_run_forecasts_under_the_condition(cli):
     cli("estimate", "nk3", "--method", "var", "--lags", 2, "--weight", "1,4", "--draws", 200, "--out", "run")
     status, output, errors = cli("forecast", "run", "--condition", "int=5,,4", "--horizon", 3, "--json")

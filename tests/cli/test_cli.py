@@ -18,6 +18,7 @@ def as_json(result):
     return json.loads(output)
 
 
+@pytest.mark.slow
 def test_a_copied_model_runs_and_an_edited_copy_is_kept(cli):
     for name in as_json(cli("models", "--json")):
         assert cli("models", name, "--out", name)[0] == 0
@@ -63,6 +64,7 @@ def test_loglik(cli):
     assert "indeterminate" in errors
 
 
+@pytest.mark.slow
 def test_estimate_then_policy(cli):
     fit = as_json(
         cli("estimate", "nk3", "--weight", "1", "--draws", "400", "--seed", "2", "--out", "a", "--no-report", "--json")
@@ -76,6 +78,7 @@ def test_estimate_then_policy(cli):
     assert "Lowest expected loss: psi1 = 2.5" in cli("policy", "a", *flags)[1]
 
 
+@pytest.mark.slow
 def test_run_follows_the_file_and_carries_the_estimate_forward(cli):
     commands = """steady; stoch_simul(irf=2, hp_filter=1600); rho = 0.9; stoch_simul(irf=2);
         estimated_params; rho, beta_pdf, 0.5, 0.2; end; estimation(datafile=d, mh_jscale=0.3, smoother);

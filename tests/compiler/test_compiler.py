@@ -93,6 +93,7 @@ def start_python(code, cache):
     return subprocess.Popen([sys.executable, "-c", code], env=environment, stdout=subprocess.PIPE, text=True)
 
 
+@pytest.mark.slow
 def test_processes_share_the_cache_and_rebuild_what_is_damaged(tmp_path):
     (tmp_path / "m.mod").write_text(AR1)
     code = f"""if True:
@@ -110,6 +111,7 @@ def test_processes_share_the_cache_and_rebuild_what_is_damaged(tmp_path):
     assert start_python(code, tmp_path / "cache").communicate()[0] == "1.0 True True\n"
 
 
+@pytest.mark.slow
 def test_damaged_machine_code_is_compiled_again(tmp_path, nk3):
     code = "import dsgevar; p = dsgevar.load('nk3').posterior(); print(p.log_prior(), p.log_likelihood())"
     posterior = nk3.posterior()

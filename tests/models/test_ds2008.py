@@ -10,6 +10,8 @@ from support import paper, plain
 from support.fits import fit_at
 from support.inside import problem_of
 
+pytestmark = pytest.mark.slow
+
 
 def test_prior_and_kalman_likelihood(ds2008):
     posterior = ds2008.posterior(method="dsge")

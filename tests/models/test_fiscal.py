@@ -18,6 +18,8 @@ from support.inside import compiled_of, joint_of, native_of, problem_of
 from support.narrative import simulate_fiscal
 from support.texts import linear
 
+pytestmark = pytest.mark.slow
+
 # Of G, tn, R, y, x, debt and pi.
 RESPONSES = {
     ("e_G", 0): [0.997876, 0.002124, 0.030440, 0.212447, -0.094179, -0.179129, 0.017440],

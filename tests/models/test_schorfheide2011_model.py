@@ -8,6 +8,8 @@ import pytest
 import dsgevar
 from dsgevar.bundled import FOLDER
 
+pytestmark = pytest.mark.slow
+
 TEXT = (FOLDER / "schorfheide2011.mod").read_text(encoding="utf-8")
 OBSERVED = ["output", "inflation", "rate", "inverse_velocity", "target"]
 # Dynare 5.3 gives the same.

@@ -66,6 +66,7 @@ def test_users_text_stays_text_in_tables():
     assert r"\$\textbackslash{}bad\{ \& 5\% \\" in as_latex(frame)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium on the PATH")
 def test_the_page_works_offline_in_a_browser(report, tmp_path):
     from playwright.sync_api import sync_playwright

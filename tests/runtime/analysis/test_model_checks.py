@@ -62,6 +62,7 @@ def test_recursive_scores_match_the_conjugate_forecasts(scored):
     assert scores["model"].values.tolist() == ["DSGE", "DSGE-VAR(1)", "Minnesota VAR"]
 
 
+@pytest.mark.slow
 def test_a_forecast_does_not_see_the_data_after_its_origin(scored):
     y, posterior, scores = scored
     changed = posterior.model.posterior(pd.DataFrame({"y": np.append(y[:21], y[21:] + 5)}))
@@ -95,6 +96,7 @@ def test_identification_names_the_parameters_concerned(load_text):
     assert load_text(PRODUCT).identification(parameters=["a", "c"])["identified"].all()
 
 
+@pytest.mark.slow
 def test_the_known_failure_of_smets_and_wouters_is_found():
     """Iskrev (2010): each Kimball curvature is confounded with its Calvo probability, and nothing else is."""
     model = dsgevar.load("sw2007")

@@ -16,7 +16,7 @@ from support.caches import copy_cache
 from support.narrative import TOY, toy_posterior
 from support.texts import AR1
 
-pytestmark = pytest.mark.filterwarnings("ignore::dsgevar.Notice")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::dsgevar.Notice")]
 
 QUIET = {"draws": 400, "seed": 4, "progress": False}
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

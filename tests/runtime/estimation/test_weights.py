@@ -27,6 +27,7 @@ def evidence_by_quadrature(posterior):
     return shift + math.log(integrate.quad(lambda rho: math.exp(posterior.log_density([rho]) - shift), 0, 1)[0])
 
 
+@pytest.mark.slow
 def test_the_evidence_peaks_at_three_quarters_on_the_papers_grid(ds2008):
     fit = ds2008.posterior().estimate(draws=1000, seed=2, weights=[0.5, 0.75, 1, 1.5, 2, 5], progress=False)
     assert fit.posterior.weight == 0.75

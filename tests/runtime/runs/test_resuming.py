@@ -47,6 +47,7 @@ def stop(posterior, folder, after, **options):
         posterior.estimate(out=folder, **QUIET, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -76,6 +77,7 @@ def test_a_resumed_run_equals_an_unbroken_one(posterior, load_text, tmp_path, op
     assert posterior.estimate(out=run, resume=True, **QUIET, **options).draws.equals(whole.draws)
 
 
+@pytest.mark.slow
 def test_a_killed_process_frees_its_run(posterior, tmp_path, cli):
     arguments = "estimate nk3 --method var --weight 1 --lags 1 --draws 30000 --seed 2 --no-report --out run".split()
     posterior.log_density()  # so that the other process has nothing to compile

@@ -98,6 +98,7 @@ def test_a_random_walk_owns_up_to_a_second_mode():
     assert "different modes" in run("rwm", two_modes(2), draws=400).doubts[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", ["smc", "quick", "rwm"])
 def test_stated_errors_match_the_spread_across_seeds(sampler):
     known = correlated_normal(4)
@@ -198,6 +199,7 @@ def test_wrong_arguments(nk3, arguments):
         nk3.posterior().estimate(**arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::dsgevar.Notice")
 def test_a_random_walk_is_not_left_at_a_minor_mode(nk3):
     """With this seed the file's values and the best prior draws all climb to a mode that is ten log points lower."""

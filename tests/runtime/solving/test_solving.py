@@ -51,6 +51,7 @@ def compare_solvers(model, rows):
     return verdicts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "count"), [("ds2008", 4000), ("nk3", 2000), ("sw2007", 1000), ("ds2008_ar2", 300), ("features", 1000)]
 )
