@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import sympy
 
-from ..modelspec.spec import ModelSpec, level_name, stderr_name
+from ..modelspec.spec import ModelSpec
 from ..modelspec.tree import Call, Chain, Expression, Kind, Name, Number, Symbol, dated
+from ..runtime.base.names import level_name, stderr_name
 from .functions import Expr, call, is_zero, number, partial, reciprocal
 from .inputs import given_name, input_names
 from .linearity import is_linear

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 import sympy
 
-from ..modelspec.spec import ModelSpec, pair_names, stderr_name
+from ..modelspec.spec import ModelSpec
 from ..modelspec.tree import dated
 from ..runtime.base.errors import ModelError
+from ..runtime.base.names import pair_names, stderr_name
 from ..runtime.solving.compiled import Block
 from .derivatives import Derivatives, Term
 from .functions import Expr, is_zero

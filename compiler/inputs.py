@@ -1,6 +1,7 @@
 """The vector that generated code reads."""
 
-from ..modelspec.spec import ModelSpec, level_name, pair_names, stderr_name
+from ..modelspec.spec import ModelSpec
+from ..runtime.base.names import level_name, pair_names, stderr_name
 from .linearity import is_linear
 
 

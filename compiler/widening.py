@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import sympy
 
-from ..modelspec.spec import ModelSpec, Widening, stderr_name
+from ..modelspec.spec import ModelSpec, Widening
 from ..modelspec.tree import dated
+from ..runtime.base.names import stderr_name
 from .derivatives import Derivatives, Term
 from .functions import Expr, is_zero, number
 

@@ -1,8 +1,9 @@
 """Checks on a model as a whole."""
 
 from ..runtime.base.errors import ModelError, listing, suggest
+from ..runtime.base.names import stderr_name
 from .instruments import check_instruments
-from .spec import ModelSpec, stderr_name
+from .spec import ModelSpec
 from .tree import Kind
 
 

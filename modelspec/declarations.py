@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from ..runtime.base.names import stderr_name
 from .model_block import resolve
 from .options import Options
-from .spec import stderr_name
 from .tree import Assignment, Declared, Expression, Kind, Name, Option, Statement, Symbol, rewrite, walk
 from .workspace import Workspace
 

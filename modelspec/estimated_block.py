@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ..runtime.base.errors import notify, suggest
+from ..runtime.base.names import WEIGHT, pair_names, stderr_name
 from .options import Options
-from .spec import WEIGHT, Estimated, pair_names, stderr_name
+from .spec import Estimated
 from .tree import Expression, Kind, Name, Row, Statement
 from .workspace import Workspace
 

@@ -9,7 +9,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from .spec import ModelSpec, stderr_name
+from ..runtime.base.names import stderr_name
+from .spec import ModelSpec
 
 RESULTS_FILE = "results of earlier commands.json"
 VALUES = "values"  # the parameters and shock sizes that a command leaves in force

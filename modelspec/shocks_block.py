@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Iterator
 
 from ..runtime.base.errors import notify
+from ..runtime.base.names import pair_names, stderr_name
 from .command_blocks import read_path
 from .options import Options
-from .spec import pair_names, stderr_name
 from .tree import Kind, Row, Statement
 from .workspace import Workspace
 

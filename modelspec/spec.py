@@ -10,24 +10,9 @@ from .source import Source
 from .steady_function import SteadyFunction
 from .tree import Assignment, Declared, Equation, Expression, Option, Statement, Symbol, walk
 
-WEIGHT = "dsge_prior_weight"
 COMPUTING = ("stoch_simul", "estimation", "osr", "policy_analysis")
 # They only look at what those have made. If one cannot be carried out, the run goes on without it.
 ANALYSING = ("calib_smoother", "shock_decomposition", "forecast", "conditional_forecast", "identification")
-
-
-def stderr_name(name: str) -> str:
-    return f"stderr {name}"
-
-
-def level_name(name: str) -> str:
-    """The input that holds a shock's steady state, or the guess at a variable's."""
-    return f"initval {name}"
-
-
-def pair_names(pair: tuple[str, str]) -> tuple[str, str]:
-    """The names of the pair's covariance and correlation. At most one of them is not zero."""
-    return f"cov {pair[0]}, {pair[1]}", f"corr {pair[0]}, {pair[1]}"
 
 
 @dataclass(frozen=True)

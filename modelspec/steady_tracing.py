@@ -9,6 +9,7 @@ from pathlib import PurePath
 import numpy as np
 
 from ..runtime.base.errors import UnsupportedError, listing, notify
+from ..runtime.base.names import level_name
 from ..runtime.base.tape import Fault, Tape
 from .arithmetic import FUNCTIONS as ARITHMETIC
 from .matlab.blocks import Statement
@@ -20,7 +21,6 @@ from .matlab.tokens import take_statement
 from .matlab.values import NeedsUnknown, Unknown
 from .option_fields import matters
 from .scanner import Scanner, without_comments
-from .spec import level_name
 from .steady_function import SteadyFunction
 from .workspace import Workspace
 

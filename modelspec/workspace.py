@@ -7,11 +7,12 @@ from dataclasses import replace
 from functools import cache
 
 from ..runtime.base.errors import UnsupportedError, notify, suggest
+from ..runtime.base.names import pair_names, stderr_name
 from .arithmetic import CONSTANTS, FUNCTIONS, apply, evaluate, function_name
 from .matlab.in_model import ModelScript
 from .matlab.values import Unknown, numbers, scalar
 from .results import Results
-from .spec import Arguments, Estimated, ModelSpec, Settings, pair_names, stderr_name
+from .spec import Arguments, Estimated, ModelSpec, Settings
 from .tree import Call, Declared, Expression, Kind, Name, Option, Statement, Symbol, walk
 from .trends import Trends
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..compiler.build import compile_model
 from ..modelspec.checks import check_model
-from ..modelspec.spec import ModelSpec, Settings, level_name
+from ..modelspec.spec import ModelSpec, Settings
 from ..runtime.base.arrays import Vector
 from ..runtime.base.errors import SolutionError, listing, notify
+from ..runtime.base.names import level_name
 from ..runtime.solving.compiled import Block, CompiledModel
 from ..runtime.solving.reference import steady_state
 from ..runtime.solving.steady import settle, settle_nearby, unsolved_equations
