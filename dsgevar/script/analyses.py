@@ -40,7 +40,8 @@ def shock_decomposition(script: Script, command: Command, options: Options, stat
     titles = script.model.long_names
 
     draws = state.estimation.draws if state.estimation and is_on_same_data(command, state) else None
-    if draws is None or not name.startswith("posterior"):
+    # A parameter_set that an earlier command left in force chooses the point, but is no request to drop the bands.
+    if draws is None or not (name.startswith("posterior") or options.is_inherited("parameter_set")):
         section, parts = of_paths.history_section(at_point, titles), at_point
     else:
         parts = in_groups(decompose_history(filtered(draws), command.listed, estimate_of(draws).rng(), early), groups)

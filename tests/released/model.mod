@@ -33,7 +33,7 @@ optim_weights;  infl 1;  ffr 0.5;  end;
 osr(periods=0) infl;
 calib_smoother(datafile='data.csv') infl;
 estimation(datafile='data.csv', first_obs=3, bayesian_irf, smoother, forecast=2, moments_varendo) infl;
-shock_decomposition(parameter_set=posterior_mean) infl;
+shock_decomposition infl;
 conditional_forecast_paths;  var ffr;  periods 1;  values 6;  end;
 conditional_forecast(parameter_set=posterior_mean, controlled_varexo=(e_R), periods=2);
 policy_analysis(draws=10);
