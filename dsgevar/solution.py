@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 Band = tuple[float, float]
 _MOST_SIMULATED = 200_000_000  # numbers
+_USUAL_LAGS = 5
 
 
 class Solution:
@@ -39,6 +40,7 @@ class Solution:
         self.steady_state, self.parameters = levels_and_parameters(file.spec, self._compiled, inputs)
         _check_criterion(file, settings, inputs)
         self._linear = solve_model(self._compiled, inputs)
+        self._filtered: dict[str, tuple[Floats, Floats]] = {}  # by filter, because each takes long
 
     def __repr__(self) -> str:
         return f"<Solution: {len(self._variables)} variables, {len(self._compiled.states)} states>"
@@ -177,8 +179,11 @@ class Solution:
         gain = _filter_gain(hp_filter, bandpass)
         if gain is None:
             return moments.autocovariances(self._linear, lags)[:, :n, :n], None
-        found, parts = moments.filtered_moments(self._linear, gain, lags)
-        return found[:, :n, :n], parts[:n]
+        key = repr((hp_filter, bandpass))
+        if key not in self._filtered or len(self._filtered[key][0]) <= lags:
+            self._filtered[key] = moments.filtered_moments(self._linear, gain, max(lags, _USUAL_LAGS))
+        found, parts = self._filtered[key]
+        return found[: lags + 1, :n, :n].copy(), parts[:n].copy()
 
     def _frame(self, values: Floats, columns: list[str] | list[int]) -> "pd.DataFrame":
         import pandas as pd

@@ -243,6 +243,7 @@ class _Reader:
         if keyword == "dynasave" and (named := re.search(r"\(\s*['\"]?([^'\")]+)", self.source.text[head])):
             files, name = self.spec.files, named[1].strip().removesuffix(".mat") + ".mat"
             files.written[files.resolve(name)] = Written(self.source.place(self.start), None, "it is not carried out")
+            self.space.arguments["written"] = dict(files.written)
         if keyword in LEFT_IN_FORCE:
             with suppress(ModelError):  # its own options may have forms that we do not know
                 for option in parse(self.source, head, "left_out").options:

@@ -97,6 +97,8 @@ def test_script(run, seed):
             where = f"{key} at step {number}, {step['command']}, of\n{answer['text']}"
             found = np.array(counterpart(step, key), float)
             wanted = expected[key]
+            if not np.isfinite(wanted).all():
+                continue  # under loglinear, Dynare may take the logarithm of a lagged shock
             if "lik_init=2" in answer["text"] and len(found) < len(wanted):
                 # We leave out the first period, so its shocks count among the initial values.
                 if key.startswith("parts"):

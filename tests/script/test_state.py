@@ -62,7 +62,7 @@ def test_a_mode_file_that_the_file_itself_makes_is_not_read_from_the_disk(run):
 
 def test_data_that_dynasave_would_write_are_not_read_from_an_old_file(run):
     savemat("old.mat", {"y": Y})
-    with pytest.raises(dsgevar.UnsupportedError, match="writes the data file old"):
+    with pytest.raises(dsgevar.UnsupportedError, match="writes old"):
         run(f"{PRIOR}stoch_simul(periods=200); dynasave('old.mat') y; estimation(datafile=old);")
 
 
