@@ -28,6 +28,7 @@ LARGEST_RESIDUAL, LARGEST_SHARE, ROUNDING = 6.06e-6, 1e-4, 1e-10
 SMALLEST_LEVEL = 0.01  # that counts towards the size of an equation's terms
 
 _MOST_WORK = 8_000_000  # about a microsecond each
+_ROUNDING = 1e-13  # scaled residuals below it are noise, through which Newton would only crawl
 _RESTARTS = 12
 _MOST_UNKNOWNS_FOR_RESTARTS = 150
 
@@ -156,7 +157,7 @@ class _Search:
         for _ in range(100):
             residuals, jacobian, sizes = _static_system(self._model, self._coefficients(values))
             guess, merit = values[self._model.guesses], np.linalg.norm(residuals / sizes)
-            if not (merit > 1e-15 and np.isfinite(merit) and np.isfinite(jacobian).all()) or crawling >= 10:
+            if not (merit > _ROUNDING and np.isfinite(merit) and np.isfinite(jacobian).all()) or crawling >= 10:
                 break
             self._work += self._factoring
             units = np.maximum(abs(guess), SMALLEST_LEVEL)
