@@ -59,13 +59,15 @@ def sample_path_quickly(
     target, seed, workers, journal = target_at(stops[0]), context.seed, context.workers, context.journal
     count = math.ceil(particles / GROUPS) * GROUPS
     head = journal.once("head start", lambda: _head_start(target, start, count, context))
+    tempered = None
     if (begun := head.particles) is not None:
         tempered = journal.repeat(
             "tempering",
             lambda: begun,
             lambda state: advance(state, target, seed, workers.within(0.0, 0.5)),
-            lambda state: state.temperature >= 1,
+            lambda state: state.temperature >= 1 or state.stuck > 0,
         )
+    if tempered is not None and not tempered.stuck:
         later = replace(context, workers=workers.within(0.5, 1.0))
         samples = follow_path(tempered, head.admissible, target_at, stops, later, head.is_exact)
         first = next(samples)
