@@ -62,6 +62,7 @@ def test_osr_finds_dynares_rule_and_later_commands_use_it(run):
     assert after["moments"] == found["moments"]
 
 
+@pytest.mark.slow
 def test_estimation_hands_its_draws_to_the_commands_after_it(run):
     estimation = "estimation(datafile='paths.csv', smoother, forecast=3, conditional_variance_decomposition=[1 4]) y r;"
     first, fit, parts, held = run(

@@ -91,6 +91,7 @@ def test_the_kalman_filter_is_gaussian_conditioning_with_a_flat_start():
         assert targets[0, t] == pytest.approx(data[0, 0] + expected, abs=1e-11)
 
 
+@pytest.mark.slow
 def test_maximum_likelihood_recovers_the_model():
     target, data = simulate(700)
     data[:2, 0] = data[:60, 2] = np.nan

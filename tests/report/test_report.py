@@ -50,6 +50,7 @@ def test_it_leads_with_findings_and_cautions(report):
     assert report.figures["evidence_curve"]._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_export(report, tmp_path):
     files = report.export(tmp_path, ["pdf", "csv", "tex"])
     assert len(files) == len(report.figures) + 2 * len(report.tables)
@@ -104,6 +105,7 @@ def test_a_model_that_is_not_invertible_is_flagged(load_text):
     assert "In 100% of the draws the model is not invertible" in " ".join(fit.report().cautions)
 
 
+@pytest.mark.slow
 def test_the_report_command_shows_the_last_ranking(cli):
     shutil.copytree(RUNS / "format-1", "a")
     assert cli("policy", "a", "--grid", "psi1=1.7,2.9", "--analyses", "backward")[0] == 0

@@ -12,7 +12,7 @@ import pytest
 import dsgevar
 from support.folders import DYNARE
 
-pytestmark = pytest.mark.filterwarnings("ignore::dsgevar.Notice")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::dsgevar.Notice")]
 
 FOLDER = DYNARE / "scripts"
 ANSWERS = json.loads(Path(os.environ.get("DSGEVAR_SCRIPT_ANSWERS", FOLDER / "answers.json")).read_text())

@@ -43,6 +43,7 @@ def test_each_command_gives_a_step_with_labelled_data(script):
     assert steps.report.exists()
 
 
+@pytest.mark.slow
 def test_it_gives_what_the_command_line_prints(script, cli):
     file = script(f"{PRIOR} estimation(datafile='y.csv', mh_replic=0, smoother, forecast=2); stoch_simul(periods=200);")
     steps = dsgevar.run(file, out="a", seed=3, draws=100, values={"stderr e": 1.5})

@@ -47,6 +47,7 @@ def scored(tmp_path_factory):
     return y, posterior, posterior.score_forecasts(19, 2, weights=[1], lags=2, draws=4000, progress=False)
 
 
+@pytest.mark.slow
 def test_recursive_scores_match_the_conjugate_forecasts(scored):
     y, _, scores = scored
     ends = np.arange(18, 34)

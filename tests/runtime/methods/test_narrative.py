@@ -56,6 +56,7 @@ def fit(folder):
     return dsgevar.load(folder / "model.mod").posterior().estimate(800, 1, folder / "run", thin=5, progress=False)
 
 
+@pytest.mark.slow
 def test_the_files_grid_and_the_agreement_of_the_two_routes(fit):
     table, posterior = fit.narrative.evidence_map, fit.posterior
     assert list(table.index) == [(0.5, 0.2), (0.5, 1), (2, 0.2), (2, 1)]

@@ -117,6 +117,7 @@ def test_var_draws_centre_on_the_combined_posterior(model):
         assert (abs(drawn[name][0].mean("draw") - expected) < 4.5 * drawn[name][0].std("draw") / 3000**0.5).all()
 
 
+@pytest.mark.slow
 def test_weight_zero_is_the_bayesian_var_and_can_be_ranked(cli):
     common = "estimate nk3 --lags 2 --draws 200 --seed 1 --no-report".split()
     assert cli(*common, "--minnesota", "--weight", "0,1", "--out", "both")[0] == 0
