@@ -11,7 +11,10 @@ def autocovariances(model, values, lags):
     """The observables' mean, and E[y_t y_{t-h}'] about it for h = 0, ..., lags."""
     form = model.gensys(values)
     solution = solve_qz(form)
-    P = linalg.solve_discrete_lyapunov(solution.transition, solution.impact @ form.Sigma @ solution.impact.T)
+    # The levels of a nonlinear model can differ by orders of magnitude, which leaves the plain system ill-conditioned.
+    transition, units = linalg.matrix_balance(solution.transition, permute=False)
+    impact = np.linalg.solve(units, solution.impact)
+    P = units @ linalg.solve_discrete_lyapunov(transition, impact @ form.Sigma @ impact.T) @ units
     found = []
     for h in range(lags + 1):
         found.append(form.Z @ P @ form.Z.T + (form.H if h == 0 else 0))
