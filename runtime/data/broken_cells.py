@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
+from ..base.errors import notify
 from .table import BrokenCell
 
 Broken = dict[tuple[int, int], BrokenCell]  # by row and column, from 0
@@ -21,6 +22,9 @@ def broken_cells(content: bytes, sheet: str) -> Broken:
             names = archive.namelist()
             if "xl/workbook.xml" in names:
                 found = list(_in_xlsx(archive, sheet))
+            elif "xl/workbook.bin" in names:
+                notify("in an .xlsb workbook, errors such as #REF! are read as missing values. Save it as .xlsx")
+                found = []
             else:
                 found = list(_in_ods(archive, sheet)) if "content.xml" in names else []
     else:

@@ -17,6 +17,7 @@ import xlwt
 from scipy.io import savemat
 
 import dsgevar
+from dsgevar.runtime.data.broken_cells import broken_cells
 from support.tables import LABELS, NAMES, QUARTERS, VALUES, W, Y, assert_reads, lines, read_noting, workbook
 
 CLEAN = ("date,y,w\n" + lines("{Y}Q{q},{y},{w}")).encode()
@@ -207,3 +208,11 @@ def test_two_structs_that_both_match(tmp_path):
     savemat(tmp_path / "d.mat", {"us": SERIES, "euro": SERIES})
     with pytest.raises(dsgevar.DataError, match="more than once, in us, euro"):
         read_noting(tmp_path / "d.mat")
+
+
+def test_a_binary_workbook_is_said_to_hide_its_errors():
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("xl/workbook.bin", b"")
+    with pytest.warns(dsgevar.Notice, match="read as missing values"):
+        assert broken_cells(content.getvalue(), "data") == {}
