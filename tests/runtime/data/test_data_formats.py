@@ -4,7 +4,6 @@ import datetime
 
 import h5py
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from scipy.io import savemat
@@ -12,23 +11,13 @@ from scipy.io import savemat
 import dsgevar
 from dsgevar.setup.sources import read_data
 from support.inside import problem_of
+from support.tables import workbook
 from support.texts import AR1
 
 NAMES = ["y", "pi"]
 VALUES = np.array([[1.5, -2.0], [0.25, np.nan], [3.0, 1e-3], [4.0, 5.0]])
 ROWS = [[None if np.isnan(x) else x for x in row] for row in VALUES.tolist()]
 COLUMNS = dict(zip(NAMES, VALUES.T, strict=True))
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def test_a_workbook_as_people_make_them(tmp_path):
