@@ -10,7 +10,7 @@ import typer
 
 from ..runtime.base.options import Option
 from ..runtime.methods.registry import METHODS, method_options, sampler_options
-from ..runtime.samplers.registry import SAMPLERS
+from ..runtime.samplers.registry import MOST_FOR_TEMPERING, SAMPLERS
 from . import flags
 
 
@@ -20,7 +20,8 @@ def method_flags() -> list[inspect.Parameter]:
 
 
 def sampler_flags() -> list[inspect.Parameter]:
-    choice = f"One of {', '.join(SAMPLERS)}. By default, smc for up to 25 parameters and quick for more."
+    default = f"smc for up to {MOST_FOR_TEMPERING} parameters and quick for more"
+    choice = f"One of {', '.join(SAMPLERS)}. By default, {default}."
     return _flags({"sampler": Option(choice, str), **sampler_options()}, flags.SAMPLER_PANEL)
 
 

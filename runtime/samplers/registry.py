@@ -22,7 +22,7 @@ S = TypeVar("S", bound=type[Sampler])
 
 SAMPLERS: dict[str, type[Sampler]] = {}
 _MOST = 10_000_000
-_MOST_FOR_TEMPERING = 25  # parameters
+MOST_FOR_TEMPERING = 25  # parameters
 
 
 def register_sampler(sampler: S) -> S:
@@ -95,7 +95,7 @@ class QuickSmc(Smc):
 
 def usual_sampler(dimension: int) -> type[Smc]:
     """Tempering from the prior misses less, so it is kept for as long as it takes only seconds."""
-    return QuickSmc if dimension > _MOST_FOR_TEMPERING else Smc
+    return QuickSmc if dimension > MOST_FOR_TEMPERING else Smc
 
 
 @dataclass(frozen=True)
