@@ -63,16 +63,17 @@ def estimation(script: Script, command: Command, options: Options, state: State)
         data = data.assign(log_evidence=result.log_evidence)
         state = replace(state, fit=result, losses=None)
     found = _left_by(command, result)
+    in_force = left_in_force(found)
     state = replace(
         state,
-        estimates={**state.estimates, **left_in_force(found)},
+        estimates={**state.estimates, **in_force},
         estimations=state.estimations + 1,
         estimation=found,
         saved_mode=found.mode if options.value("mode_compute") != 0 else state.saved_mode,
         smoothed=found.draws or found.posterior,
         rows=rows_used(posterior),
     )
-    state = replace(state, solved_at=Point(state.settings, state.changes(script) | left_in_force(found)))
+    state = replace(state, solved_at=Point(state.settings, state.changes(script) | in_force))
 
     names = _shown_variables(script, command, options)
     level = options.share("mh_conf_sig")

@@ -70,7 +70,9 @@ def run(
     elif defines or include_paths:
         raise OptionError("defines and include_paths cannot change a model that is loaded", "Give them to `load`.")
     request, sampling = _sorted_arguments(model, values, arguments)
-    sampling |= {"progress": progress} if seed is None else {"progress": progress, "seed": seed}
+    sampling["progress"] = progress
+    if seed is not None:
+        sampling["seed"] = seed
     folder = None if out is None else Path(out).expanduser()
     script, steps = _carry_out(Script(model, request, sampling, folder, chosen_seed(seed)), on_step)
 

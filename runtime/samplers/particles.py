@@ -54,14 +54,15 @@ def halves(points: Points) -> list[slice]:
 
 def fit_proposals(state: Particles, temperature: float, workers: Workers) -> list[Proposal]:
     """For each half, a mixture fitted to the other half, reweighted to `temperature`."""
+    has_rounds = len(state.rounds) > 1
+    past = state.rounds if has_rounds else state.earlier
 
     def fit(rows: slice) -> Proposal:
-        past = state.rounds if len(state.rounds) > 1 else state.earlier
         pool = join([points.take(rows) for points in (state.points, *past)])
         pool = pool.take(slice(max(rows.stop - rows.start, _TRAINING_POINTS)))
         weights = np.exp((temperature - state.temperature) * (pool.log_likelihood - pool.log_likelihood.max()))
         # Successive sweeps are much alike, and successive rounds hardly so.
-        repeats = math.sqrt(len(weights) / (rows.stop - rows.start)) if past is state.earlier else 1.5
+        repeats = 1.5 if has_rounds else math.sqrt(len(weights) / (rows.stop - rows.start))
         size = effective_size(weights) / repeats
         return fit_proposal(pool.z, weights, pool.log_prior + temperature * pool.log_likelihood, max(size, 10.0))
 

@@ -98,7 +98,9 @@ def _head_start(target: Target, start: Vector, count: int, context: Context) -> 
     owners = rng.permutation(resample(np.where(shares > 0, np.maximum(shares, 0.15), 0), rng, count))
     spread = 1 / math.sqrt(_FIRST_TEMPERATURE)
     parts = [draw_around(target, modes[i], int((owners == i).sum()), seed, workers, spread) for i in np.unique(owners)]
-    points = join(parts).take(owners.argsort(kind="stable").argsort())
+    # The parts are sorted by mode. Put back in the owners' order, they give every group some of each.
+    by_mode = owners.argsort(kind="stable")
+    points = join(parts).take(by_mode.argsort())
     state = Particles(points, np.full(GROUPS, math.nan), tally, _FIRST_TEMPERATURE, memory=_ROUNDS_REMEMBERED)
     for _ in range(2):
         state = _mutated(state, target, seed, workers)
