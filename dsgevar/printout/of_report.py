@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..report.document import Section
+from ..report.document import Report, Section, sections_of
 from .printout import Printout
 
 _MOST_ROWS = 400
@@ -23,3 +23,15 @@ def show_section(out: Printout, section: Section) -> None:
             out.text_table(exhibit.caption, table)
     if section.text:
         out.value("remark", section.text, f"\n{section.text}")
+
+
+def show_briefly(out: Printout, page: Report) -> None:
+    """People see the findings and the tables that are not folded. JSON holds every table, and the cautions."""
+    for section in sections_of(page):
+        for exhibit in section.exhibits:
+            if isinstance(exhibit.content, pd.DataFrame):
+                out.json_table(exhibit.name, exhibit.content)
+                if not exhibit.folded:
+                    out.text_table(exhibit.caption, exhibit.content, 2)
+    out.value("findings", page.findings, "\n".join(["", *page.findings]) if page.findings else None)
+    out.value("cautions", page.cautions)

@@ -35,6 +35,43 @@ def fans(series: Mapping[str, xr.Dataset], titles: Mapping[str, str], history: x
     return figure
 
 
+def fan_chart(
+    quantiles: xr.DataArray, lines: Mapping[str, xr.DataArray], titles: Mapping[str, str], found: xr.Dataset
+) -> Figure:
+    """`quantiles` runs over (quantile, period, variable), from the lowest to the highest. `lines` are drawn over it.
+
+    `found` is the projection, which may have a history and a bound.
+    """
+    past = found["past"].values[-_HISTORY:].tolist() if "history" in found else []
+    names, periods = quantiles["variable"].values[:MOST_PANELS].tolist(), quantiles["period"].values.tolist()
+    figure, grid = _grid(names, titles, [*past, *periods])
+    steps = len(past) + np.arange(len(periods))
+    for axes, name in zip(grid, names, strict=True):
+        if past:
+            axes.plot(found["history"].sel(variable=name).values[-_HISTORY:], color="black", label="data")
+        axes.set_xlim(-0.3, steps[-1] + 0.3)  # a variable that is not observed has no history
+        edges = quantiles.sel(variable=name).values.round(10)
+        for i in range(len(edges) // 2):
+            axes.fill_between(steps, edges[i], edges[-1 - i], color=BLUE, alpha=0.15, linewidth=0)
+        for number, (label, paths) in enumerate(lines.items()):
+            colour, dashes = MANY_LINES[number]
+            axes.plot(steps, paths.sel(variable=name).round(10), color=colour, linestyle=dashes, label=label)
+        if name == found.attrs["rate"] and "bound" in found.attrs:
+            axes.axhline(found.attrs["bound"], color=GREY, linewidth=0.7)
+    add_legend(figure)
+    return figure
+
+
+def chances(shares: xr.DataArray) -> Figure:
+    """`shares` runs over (scenario, period)."""
+    figure, (axes,) = _grid(["percent"], {}, shares["period"].values.tolist())
+    for (colour, dashes), own in zip(MANY_LINES, shares, strict=False):
+        axes.plot(100 * own.values, color=colour, linestyle=dashes, label=own["scenario"].item())
+    axes.set_ylim(bottom=0)
+    add_legend(figure)
+    return figure
+
+
 def stacked(parts: xr.DataArray, titles: Mapping[str, str], total: bool) -> Figure:
     """`parts` runs over (time, variable, source). Positive ones are stacked upwards and negative ones downwards."""
     times, variables, sources = (parts[dim].values.tolist() for dim in parts.dims)

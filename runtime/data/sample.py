@@ -69,6 +69,19 @@ def parse_sample(sample: str, data: Dataset) -> tuple[int | None, int]:
     )
 
 
+def row_of(period: str | int, data: Dataset, allowed: range) -> int:
+    """The row of a date, of a year's first period, or of a number that counts the rows of the user's table."""
+    text = str(period).strip()
+    as_year = _means_years([text], data)
+    row = _row(text, data, as_year, is_last=False)
+    if row is not None and text.isdigit() and len(text) < 5 and not as_year:
+        row -= data.first_row - 1
+    if row is None or row not in allowed:
+        cure = f"Give a period from {data.label(allowed.start)} to {data.label(allowed.stop - 1)}."
+        raise OptionError(f"the start cannot be {text}", cure)
+    return row
+
+
 def _means_years(ends: Sequence[str], data: Dataset) -> bool:
     """1984:2007 are years if the data have dates and too few rows."""
     return data.calendar is not None and any(is_year(end) and int(end) > len(data.values) for end in ends)
