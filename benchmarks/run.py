@@ -11,7 +11,18 @@ import sys
 import warnings
 from pathlib import Path
 
-PARTS = ("estimate", "likelihood", "sampling", "policy", "kernels", "gaps", "waiting", "scaling", "narrative")
+PARTS = (
+    "estimate",
+    "likelihood",
+    "sampling",
+    "policy",
+    "kernels",
+    "gaps",
+    "waiting",
+    "scaling",
+    "narrative",
+    "project",
+)
 
 
 def main() -> None:

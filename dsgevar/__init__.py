@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .model import Model, load
     from .pages import analysis_page
     from .posterior import Posterior
+    from .projection import counterfactual, project
     from .proxy import proxy_svar
     from .recipes.build import build_data
     from .recipes.trend import TargetFit, fit_target, low_pass
@@ -69,11 +70,13 @@ __all__ = [
     "bundled_recipes",
     "compare",
     "copy_model",
+    "counterfactual",
     "fit_target",
     "load",
     "low_pass",
     "open_run",
     "policy_table",
+    "project",
     "proxy_svar",
     "reproduce_study",
     "run",
@@ -96,11 +99,13 @@ _HOMES = {
     "bundled_recipes": "bundled",
     "compare": "comparison",
     "copy_model": "bundled",
+    "counterfactual": "projection",
     "fit_target": "recipes.trend",
     "load": "model",
     "low_pass": "recipes.trend",
     "open_run": "storage",
     "policy_table": "runtime.policy.losses",
+    "project": "projection",
     "proxy_svar": "proxy",
     "reproduce_study": "study",
     "run": "script.runner",

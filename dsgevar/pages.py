@@ -6,28 +6,50 @@ from typing import Any
 
 from .fit import Fit, estimate_of
 from .model import Model
-from .report import of_paths
+from .posterior import Posterior
+from .projection import counterfactual, project
+from .report import of_paths, of_projection
 from .report.document import Report, Section
 from .runtime.base.arguments import named, one_of
-from .runtime.base.errors import OptionError
+from .runtime.base.errors import OptionError, collected_notices, notify
 
 
-def analysis_page(source: Fit | Model, analysis: str, **arguments: Any) -> Report:
+def analysis_page(source: Fit | Posterior | Model, analysis: str, **arguments: Any) -> Report:
     """The tables and figures of one analysis of a fit, as the command of the same name writes them.
 
-    analysis: "smooth", "decompose", "forecast", "predictive", "score" or "identify". The last takes a model too.
+    analysis: "smooth", "decompose", "forecast", "predictive", "score", "identify", "project" or "counterfactual". The
+        last three need no estimate.
     arguments: those of `Fit.smooth`; of `Fit.variance_decomposition`; of `Fit.forecast`; of `Fit.predictive_check`;
-        of `Posterior.score_forecasts`; or, for "identify", `values`.
+        of `Posterior.score_forecasts`; for "identify", `values`; or those of `project` or `counterfactual`.
     """
-    analysis = one_of("analysis", analysis, _PAGES)
+    analysis = one_of("analysis", analysis, [*_PAGES, "project", "counterfactual"])
+    if analysis not in _PAGES:
+        return _policy_page(source, analysis, arguments)
     if isinstance(source, Fit):
         estimate = estimate_of(source)
         sections = _PAGES[analysis](source, **arguments)
         return Report(estimate.problem.program.name, estimate.density.describe(), [], [], sections)
-    if analysis != "identify":
+    if analysis != "identify" or not isinstance(source, Model):
         raise OptionError(f"{analysis} needs an estimate", "Give a fit, from `Posterior.estimate` or `open_run`.")
     section = of_paths.identification_section(source.identification(**arguments))
     return Report(source.name, "At the file's values", [], [], [section])
+
+
+def _policy_page(source: Fit | Posterior | Model, analysis: str, arguments: dict[str, Any]) -> Report:
+    """The notices that the analysis gives are the page's cautions too."""
+    with collected_notices() as notices:
+        found = project(source, **arguments) if analysis == "project" else counterfactual(source, **arguments)
+    for text in notices:
+        notify(text)
+    if isinstance(source, Fit):
+        model, subtitle = source.posterior.model, estimate_of(source).density.describe()
+    elif isinstance(source, Posterior):
+        model, subtitle = source.model, f"At one vector of parameters, on the data of {source.sample}"
+    else:
+        model, subtitle = source, "At the file's values, from the steady state"
+    describe = of_projection.on_projection if analysis == "project" else of_projection.on_counterfactual
+    section, findings = describe(found, model.long_names)
+    return Report(model.name, subtitle, findings, notices, [section])
 
 
 def _titles(fit: Fit) -> Mapping[str, str]:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..runtime.base.version import VERSION
-from . import analysis_commands, model_commands, run_commands
+from . import analysis_commands, model_commands, projection_commands, run_commands
 from .data import data
 from .groups import grouped
 from .svar import svar
@@ -28,6 +28,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "smooth": analysis_commands.smooth,
     "decompose": analysis_commands.decompose,
     "forecast": analysis_commands.forecast,
+    "project": projection_commands.project,
+    "counterfactual": projection_commands.counterfactual,
     "predictive": analysis_commands.predictive,
     "score": analysis_commands.score,
     "identify": analysis_commands.identify,

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 _SWITCHES = {"overwrite", "resume", "minnesota", "policy-shock", "search"}
 _NUMBERS = {"weight", "identification-weight", "lags", "tau", "presample", "lik-init", "draws", "seed", "particles"}
-_NUMBERS |= {"chains", "thin", "workers", "horizon", "bound"}
+_NUMBERS |= {"chains", "thin", "workers", "horizon", "bound", "smoothing", "attention", "foresight"}
 # What the value of each flag that takes text looks like, so that it can be told from the next word of a sentence.
 _TEXTS = {
     "method": r"dsge|[\w-]*var\b",
@@ -16,7 +16,9 @@ _TEXTS = {
     "variables": r"\w+,[\w,]*\w",
     **dict.fromkeys(("out", "start-from", "target", "xls-sheet", "xls-range", "scheduler", "raw"), r"[A-Z][A-Z\d:]+\b"),
 }
+_TEXTS["rate"] = r"[A-Z]+\b"
 _MAPPINGS = {"set": "values", "grid": "grid", "weights": "weights", "baseline": "baseline", "instrument": "instruments"}
+_MAPPINGS["under"] = "under"
 _NUMBER = r"\d+(?:\.\d+)?"
 _FLAG = re.compile(r"(?<![^\s(])--([a-z]+(?:-[a-z]+)*)")
 _PAIR = re.compile(r" (\w+)=(\w+(?:[.,]\w+)*)")
