@@ -7,6 +7,11 @@
 // Reserve Board, as FRED gave them in autumn 2022. Unlike the paper's, the target is filtered inflation alone, with
 // no surveys, and M1 is not adjusted for sweeps.
 
+// With -D AS_PRINTED=1, equation (A.31) keeps its misprint, as is needed to reproduce Table A-1.
+@#ifndef AS_PRINTED
+  @#define AS_PRINTED = 0
+@#endif
+
 // Percent deviations from the steady state, at quarterly rates. Stocks are at the end of the quarter.
 var y    $y$       (long_name='output')
     x    $x$       (long_name='consumption')
@@ -118,13 +123,17 @@ model(linear);
   po = a0/(1 - a0)*(pi - iota*pi(-1));
   [name='production (A.30)']
   y + d = (1 + Fy/D)*(z + alpha*k(-1) + (1 - alpha)*h);
-  // The printed coefficient on po has Po in place of Po^(-e).
+  // The printed coefficient on po has Po in place of Po^(-e), and the paper's estimates come from that form.
   [name='price dispersion (A.31)']
+@#if AS_PRINTED
+  d = aD*(d(-1) + e*(pi - iota*pi(-1))) - Po*e*(1 - zeta)/D*po;
+@#else
   d = aD*(d(-1) + e*(pi - iota*pi(-1))) - e*(1 - aD)*po;
+@#endif
   [name='resources (A.32)']
   y = (1 - si)*x + si*i + g;
   // Printed without the first ps, so that inflation would not settle at the target.
-  [name='policy rule (A.33)']
+  [name='policy rule (A.33)', policy_rule='rate']
   R = rho_R*R(-1) + (1 - rho_R)*(ps + psi1*(pi - ps) + psi2*(y - y(-1))) + sig_R*e_R;
 
   ps = ps(-1) + sig_pi*e_pi;

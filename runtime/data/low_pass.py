@@ -1,4 +1,9 @@
-"""The one-sided low-pass filter: the best estimate of the ideal two-sided filter from the data up to each date."""
+"""One-sided low-pass filters, from the symmetric weights b_j of the ideal one.
+
+The usual form is the best estimate of the two-sided filter from the data up to each date. The lag-only form uses no
+forecasts: it moves the weight of each lead to the same lag, and so is b_0 x_t + 2 (b_1 x_{t-1} + b_2 x_{t-2} + ...).
+It is smoother, and later. Both put an autoregression's backcasts before the first value.
+"""
 
 import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
@@ -14,7 +19,7 @@ def ideal_weights(cycle: float) -> Vector:
     return floats(2 / cycle * np.sinc(2 / cycle * np.arange(REACH + 1)))
 
 
-def low_pass(series: Vector, cycle: float, order: int) -> Vector:
+def low_pass(series: Vector, cycle: float, order: int, lag_only: bool = False) -> Vector:
     """Missing values at the ends stay missing. The mean and the autoregression are fitted once, to the whole series."""
     if not 2 < cycle <= REACH / 2:
         raise OptionError(
@@ -31,16 +36,15 @@ def low_pass(series: Vector, cycle: float, order: int) -> Vector:
     # The cut weights do not sum to one, so the mean goes round the filter.
     mean, result = series[known].mean(), np.full(len(series), np.nan)
     deviations = series[known] - mean
-    result[known] = mean + one_sided(deviations, ideal_weights(cycle), _autoregression(deviations, order))
+    apply = on_lags if lag_only else one_sided
+    result[known] = mean + apply(deviations, ideal_weights(cycle), _autoregression(deviations, order))
     return result
 
 
 def one_sided(x: Vector, b: Vector, ar: Vector) -> Vector:
     """At each t, the symmetric weights `b` on x up to t, padded with the forecasts and backcasts of a known AR."""
     p, reach, A = len(ar), len(b) - 1, _companion(ar)
-    forecast, row = np.empty((reach, p)), np.eye(p)[0]  # row h: x_{t+h+1} from x_t, ..., x_{t-p+1}
-    for h in range(reach):
-        forecast[h] = row = row @ A
+    forecast = _forecast_weights(ar, reach)
     ahead = b[1:] @ forecast
     covariance = solve_discrete_lyapunov(A, np.diag(np.eye(p)[0]))
 
@@ -54,6 +58,22 @@ def one_sided(x: Vector, b: Vector, ar: Vector) -> Vector:
         backcasts = forecast[: len(beyond)] @ newest_first[::-1][:p]
         result[t] = ahead @ newest_first[:p] + b[: len(seen)] @ seen + beyond @ backcasts
     return result
+
+
+def on_lags(x: Vector, b: Vector, ar: Vector) -> Vector:
+    """At each t, b_0 on x_t and 2 b_j on x_{t-j}. The values before the first are backcast from the first few."""
+    backcasts = _forecast_weights(ar, len(b) - 1) @ x[: len(ar)]
+    weights = np.concatenate([b[:1], 2 * b[1:]])
+    return floats(np.convolve(np.concatenate([backcasts[::-1], x]), weights, "valid"))
+
+
+def _forecast_weights(ar: Vector, periods: int) -> Matrix:
+    """Row h gives x_{t+h+1} from x_t, ..., x_{t-p+1}."""
+    A, row = _companion(ar), np.eye(len(ar))[0]
+    weights = np.empty((periods, len(ar)))
+    for h in range(periods):
+        weights[h] = row = row @ A
+    return weights
 
 
 def _autoregression(x: Vector, order: int) -> Vector:

@@ -176,8 +176,8 @@ def test_as_printed_there_is_no_unique_solution(edited, misprint):
         edited(misprint).solve()
 
 
-def test_as_printed_the_dispersion_moves_the_responses(model, edited):
-    printed = edited(("e*(1 - aD)*po", "Po*e*(1 - zeta)/D*po"))
+def test_as_printed_the_dispersion_moves_the_responses(model):
+    printed = dsgevar.load("schorfheide2011", defines={"AS_PRINTED": 1})
     gap = abs(printed.solve().irf(40) - model.solve().irf(40))
     assert float(gap.sel(variable=OBSERVED).max()) == pytest.approx(0.14, abs=0.005)
 
