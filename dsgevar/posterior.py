@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .runtime.base.arguments import whole_number
+from .runtime.base.arguments import named, real_number, whole_number
 from .runtime.base.arrays import Vector, floats
 from .runtime.base.errors import Error, OptionError, listing
 from .runtime.base.parallel import Stream, generator
@@ -237,7 +237,9 @@ class Posterior:
         """A mapping may also change fixed parameters, which takes another density."""
         problem = self._density.problem
         if theta is None or hasattr(theta, "items"):
-            changes = problem.program.read_changes(theta)
+            given = named("the parameter values", theta)
+            own = {name: real_number(name, given.pop(name)) for name in problem.hyperparameters if name in given}
+            changes = problem.program.read_changes(given) | own
             vector = floats([changes.pop(name, x) for name, x in zip(problem.names, problem.start, strict=True)])
             return (self._setup.with_changes(changes).density if changes else self._density), vector
         try:

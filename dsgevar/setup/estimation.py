@@ -67,12 +67,12 @@ class Setup:
         changes = {**density.problem.changes, **changes}
         rows = [row for row in self.settings.estimated if row.name in density.problem.names]
         start, inputs = _starting_point(self.file, self.settings, rows, changes)
-        problem = replace(density.problem, start=start, inputs=inputs, changes=changes)
+        problem = replace(density.problem.with_hyperparameters([]), start=start, inputs=inputs, changes=changes)
         return replace(self, density=quiet_density(problem, density.method))
 
     def calibrated(self, settings: Settings, changes: Mapping[str, float]) -> "Setup":
         """The DSGE model on the same data, at the values in force somewhere else in the file."""
-        problem, method = self.density.problem, self.density.method
+        problem, method = self.density.problem.with_hyperparameters([]), self.density.method
         if not isinstance(method, Kalman):
             problem = replace(problem, regimes=())
             method = Kalman()

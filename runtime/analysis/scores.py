@@ -145,7 +145,7 @@ def _score(draws: int, seed: int, task: _Task) -> list[tuple[Matrix, Matrix, Vec
 
 
 def _is_estimated(density: Density) -> bool:
-    return density.method.uses_model and bool(density.problem.names)
+    return not density.is_constant and bool(density.problem.names)
 
 
 def _posterior_draws(density: Density, context: Context) -> Matrix:

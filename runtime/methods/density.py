@@ -33,6 +33,11 @@ class Density:
     def allows_unit_roots(self) -> bool:
         return bool(self.method.native(self.problem).arrays.has_unit_roots)
 
+    @property
+    def is_constant(self) -> bool:
+        """Whether the likelihood is the same at every theta. It is then the evidence too."""
+        return not (self.method.uses_model or self.problem.hyperparameters)
+
     def describe(self) -> str:
         return f"{self.method.describe()}, {self.problem.observations} observations, {self.problem.sample}"
 
@@ -87,6 +92,7 @@ class Density:
 def checked_density(problem: Problem, method: Method) -> Density:
     """Raises an error for whatever can be found wrong before a likelihood is computed."""
     method = method.settle(problem)
+    problem = problem.with_hyperparameters(method.hyperparameters(problem))
     _check_values(problem)
     method.check(problem)
     if problem.prefilter:

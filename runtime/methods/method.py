@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from ..solving.program import Program
     from .draws import PosteriorDraws
     from .dynamics import Dynamics
-    from .problem import Problem
+    from .problem import Hyperparameter, Problem
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,10 @@ class Method(ABC):
     def settle(self, problem: Problem) -> Self:
         """Fill in the options whose defaults depend on the model."""
         return self
+
+    def hyperparameters(self, problem: Problem) -> list[Hyperparameter]:
+        """What it adds to theta with priors of its own. `Problem.slots` then says where a kernel finds each."""
+        return []
 
     def check(self, problem: Problem) -> None:  # noqa: B027
         """Raise an error if the method cannot be used, and give notice of anything that it leaves unused."""
@@ -96,7 +100,7 @@ class Method(ABC):
 
     @property
     def uses_model(self) -> bool:
-        """False if the likelihood does not depend on theta. It is then the evidence too."""
+        """False if the likelihood does not depend on the model's parameters."""
         return True
 
     def further_blocks(self, problem: Problem) -> list[Block]:

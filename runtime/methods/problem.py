@@ -1,21 +1,32 @@
 """What every method and analysis starts from: a model, its data, its prior and its starting values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Floats, Matrix, Vector, floats, indices
-from ..base.errors import collected_notices, listing
+from ..base.errors import ModelError, collected_notices, listing
 from ..base.names import WEIGHT, pair_names, stderr_name
 from ..data.dataset import Dataset
 from ..data.sample import Window, choose_window
 from ..priors.joint import Prior
+from ..priors.shapes import Marginal
 from ..solving.compiled import CompiledModel
 from ..solving.native_model import NativeModel
 from ..solving.observables import Parameters
 from ..solving.program import Program, Regime
+
+
+class Hyperparameter(NamedTuple):
+    """A parameter that a method adds to theta, with a prior of the method's choosing."""
+
+    name: str
+    start: float
+    prior: Marginal
+    label: str  # the prior, for people
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +52,7 @@ class Problem:
     estimation: int  # which of the file's estimation commands this is
     mode_file: str = ""  # the one whose mode `start` is, if any
     has_endogenous_prior: bool = False  # the prior favours the variances that the data have
+    hyperparameters: tuple[str, ...] = ()  # those of `names` that the method has added
 
     @property
     def compiled(self) -> CompiledModel:
@@ -73,10 +85,17 @@ class Problem:
 
     @cached_property
     def parameters(self) -> Parameters:
-        """Where theta goes among the model's inputs. An estimated weight comes after them."""
-        slots = [len(self.inputs) if name == WEIGHT else self.compiled.inputs.index(name) for name in self.names]
-        weight = self.start[self.names.index(WEIGHT)] if WEIGHT in self.names else np.nan
-        return Parameters(np.append(self.inputs, weight), indices(slots))
+        """Where theta goes among the model's inputs. Any hyperparameters come after them, and the weight last."""
+        further = [*self.hyperparameters, WEIGHT]
+        starts = dict(zip(self.names, self.start, strict=True))
+        places = {name: slot for slot, name in enumerate([*self.compiled.inputs, *further])}
+        values = np.append(self.inputs, [starts.get(name, np.nan) for name in further])
+        return Parameters(values, indices([places[name] for name in self.names]))
+
+    @property
+    def slots(self) -> dict[str, int]:
+        """Each estimated parameter's place among those values."""
+        return dict(zip(self.names, self.parameters.slots.tolist(), strict=True))
 
     def values_at(self, theta: Floats) -> Floats:
         """The model's inputs, for one theta or for each row."""
@@ -101,6 +120,26 @@ class Problem:
             prior_labels=tuple(self.prior_labels[i] for i in kept),
             start=floats(self.start[kept]),
             changes={other: value for other, value in self.changes.items() if other != name},
+            hyperparameters=tuple(other for other in self.hyperparameters if other != name),
+        )
+
+    def with_hyperparameters(self, added: Sequence[Hyperparameter]) -> "Problem":
+        """With these in place of any that it has."""
+        plain = self
+        for name in self.hyperparameters:
+            plain = plain.without(name)
+        if not added:
+            return plain
+        names, starts, priors, labels = zip(*added, strict=True)
+        if taken := [name for name in names if name in self.program.parameters]:
+            raise ModelError(f"the method estimates {listing(taken)}, and the model has that name too", "Rename it.")
+        return replace(
+            plain,
+            names=plain.names + names,
+            prior=Prior(plain.prior.marginals + priors),
+            prior_labels=plain.prior_labels + labels,
+            start=np.append(plain.start, starts),
+            hyperparameters=names,
         )
 
     def for_lags(self, lags: int, rows: int | None = None) -> "Problem":
@@ -108,7 +147,9 @@ class Problem:
         data = self.window.data if rows is None else self.window.data.rows(0, rows)
         with collected_notices():  # they were given for the whole sample
             window = choose_window(data, ":", max(self.window.unscored, lags), lags)
-        return replace(self, window=window, table=window.data, sample=window.span)
+        first = window.data.first_row - self.table.first_row
+        table = self.table.rows(first, first + len(window.data.values))
+        return replace(self, window=window, table=table, sample=window.span)
 
     @property
     def active_shocks(self) -> list[str]:
