@@ -101,11 +101,10 @@ class Functions:
         return x - floats(np.polynomial.Polynomial.fit(rows, x[rows], degree)(np.arange(len(x))))
 
     def low_pass(self, x: Vector, span: Span | None = None, *, cycle: float = CYCLE, order: int = ORDER) -> Vector:
-        if order < 1:
-            raise DataError(f"the filter's autoregression cannot have order {order}", "Give 1 or more.")
-        part = self._within(x, span)
-        self._unbroken(part)
-        return filtering.low_pass(part, cycle, order)
+        return self._filtered(x, span, cycle, order, lag_only=False)
+
+    def lag_only(self, x: Vector, span: Span | None = None, *, cycle: float = CYCLE, order: int = ORDER) -> Vector:
+        return self._filtered(x, span, cycle, order, lag_only=True)
 
     def target(self, x: Vector, *surveys: Vector, span: Span | None = None, noise: float = NOISE) -> Vector:
         data = np.column_stack([self._within(x, span), *(self.during(s, span or self.sample) for s in surveys)])
@@ -113,6 +112,13 @@ class Functions:
         found = np.full(len(x), np.nan)
         found[: known[-1] + 1] = estimate_target(data[: known[-1] + 1], checked_noise(noise)).target
         return found
+
+    def _filtered(self, x: Vector, span: Span | None, cycle: float, order: int, lag_only: bool) -> Vector:
+        if order < 1:
+            raise DataError(f"the filter's autoregression cannot have order {order}", "Give 1 or more.")
+        part = self._within(x, span)
+        self._unbroken(part)
+        return filtering.low_pass(part, cycle, order, lag_only)
 
     def _within(self, x: Vector, span: Span | None) -> Vector:
         """A span that is written out must be covered: a mean over part of it would be another number."""

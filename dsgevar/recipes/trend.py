@@ -12,8 +12,8 @@ from ..runtime.data import low_pass as filtering
 from ..runtime.data.dates import read_dates
 from ..runtime.data.target import estimate_target
 
-# As in Schorfheide (2011), whose noise of 0.025 is taken to be in percent a quarter.
-CYCLE, ORDER, NOISE = 64, 4, 0.1
+# As in Schorfheide (2011). His 0.025 is the noise's variance at quarterly rates, so its sd is 0.632 percent a year.
+CYCLE, ORDER, NOISE = 64, 4, 4 * 0.025**0.5
 
 
 @dataclass(frozen=True)
@@ -33,15 +33,16 @@ class TargetFit:
     log_likelihood: float
 
 
-def low_pass(series: Any, cycle: float = CYCLE, order: int = ORDER) -> pd.Series:
+def low_pass(series: Any, cycle: float = CYCLE, order: int = ORDER, *, lag_only: bool = False) -> pd.Series:
     """Remove the cycles shorter than `cycle` periods from a stationary series, using at each date no later value.
 
     Later values, and those before the first, are forecast by an autoregression with `order` lags. It and the mean
-    are fitted once, to the whole series.
+    are fitted once, to the whole series. With `lag_only` nothing is forecast, and each lag also takes the weight of
+    the same lead.
     """
     frame = _evenly_spaced("series", series)
     cycle, order = real_number("cycle", cycle), whole_number("order", order, 1)
-    smooth = filtering.low_pass(frame.to_numpy()[:, 0], cycle, order)
+    smooth = filtering.low_pass(frame.to_numpy()[:, 0], cycle, order, bool(lag_only))
     return pd.Series(smooth, frame.index, name=getattr(series, "name", None))
 
 

@@ -83,6 +83,7 @@ FORMULAS = {
     "detrend(X, degree=2)": X - np.polyval(np.polyfit(TIME, X, 2), TIME),
     "fill(LATE, during(X, 1999Q3:))": pd.concat([X[2:4], -X[4:]]),
     "LATE^0": X[4:] ** 0,
+    "lag_only(X, cycle=8, order=1)": dsgevar.low_pass(X, 8, 1, lag_only=True),
     "low_pass(X, cycle=8, order=1)": dsgevar.low_pass(X, 8, 1),
 }
 

@@ -33,6 +33,22 @@ def test_the_filter_is_the_projection_of_the_ideal_one_on_the_past(t):
     assert dsgevar.low_pass(INFLATION)[t] == pytest.approx(INFLATION.mean() + expected, abs=1e-10)
 
 
+@pytest.mark.parametrize("t", [0, 3, 79])
+def test_the_lag_only_filter_doubles_the_weights_on_lags(t):
+    x = list(INFLATION - INFLATION.mean())
+    ar = np.linalg.lstsq(np.array([x[s - 4 : s][::-1] for s in range(4, 80)]), x[4:])[0]
+    for _ in range(500):
+        x.insert(0, ar @ x[:4])
+    expected = B[0] * x[500 + t] + sum(2 * B[j] * x[500 + t - j] for j in range(1, 501))
+    assert dsgevar.low_pass(INFLATION, lag_only=True)[t] == pytest.approx(INFLATION.mean() + expected, abs=1e-10)
+
+
+def test_the_default_noise_is_the_papers_variance_at_annual_rates():
+    first, second, _ = map(pd.Series, 4 * simulate(30)[1].T)
+    stated = dsgevar.fit_target(first, second, noise=(16 * 0.025) ** 0.5)
+    np.testing.assert_allclose(dsgevar.fit_target(first, second).target, stated.target, rtol=1e-6)
+
+
 def test_a_series_longer_than_the_filter_needs_no_backcasts():
     x = np.random.default_rng(2).standard_normal(600)
     np.testing.assert_allclose(one_sided(x, B, np.zeros(2)), np.convolve(x, B)[:600], atol=1e-12)
