@@ -66,7 +66,7 @@ class Estimate:
 
     @property
     def evidence_route(self) -> str:
-        if not self.method.uses_model:
+        if self.density.is_constant:
             return "exact"
         if SAMPLED_INSTEAD in self.outcome.details:
             return Smc().evidence_route

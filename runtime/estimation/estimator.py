@@ -72,7 +72,7 @@ def _samples(densities: list[Density], sampling: Sampling, context: Context) -> 
     for density, sample in zip(densities, samples, strict=True):
         if density.target.factor:
             sample = with_factors_in_prior(density, sample, mean)
-        if not density.method.uses_model:
+        if density.is_constant:
             exact, _ = density.log_likelihood(sample.theta[0, 0])
             sample = replace(sample, log_evidence=exact, log_evidence_se=0.0, details={})
         yield sample

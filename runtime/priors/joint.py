@@ -20,8 +20,8 @@ from ..native.pointers import Packed, unpacker
 from ..native.views import view
 from .shapes import SHAPES, Marginal
 
-_NORMAL, _BETA, _GAMMA, _INV_GAMMA, _INV_GAMMA2, _WEIBULL = (
-    SHAPES.index(name) for name in ("normal", "beta", "gamma", "inv_gamma", "inv_gamma2", "weibull")
+_NORMAL, _BETA, _GAMMA, _INV_GAMMA, _INV_GAMMA2, _WEIBULL, _PARETO = (
+    SHAPES.index(name) for name in ("normal", "beta", "gamma", "inv_gamma", "inv_gamma2", "weibull", "pareto")
 )
 
 
@@ -117,5 +117,7 @@ def log_prior(prior: PriorArrays, theta: Vector) -> float:
             total -= (a + 1) * math.log(x) + 1 / x
         elif shape == _WEIBULL:
             total += (a - 1) * math.log(x) - x**a
+        elif shape == _PARETO:
+            total -= (a + 1) * math.log1p(x)
     # A density can be infinite or undefined on the very edge of its support, which has no probability.
     return total if math.isfinite(total) else -math.inf

@@ -10,6 +10,7 @@ A parameter is shift + scale x. For a mean m above the shift, a standard deviati
     weibull      x^(a-1) exp(-x^a)                      Gamma(1 + 2/a) / Gamma(1 + 1/a)^2 = 1 + c^2
 
 The scale then gives the mean. An inverse gamma written with (s, v) has a = v / 2 and the scale s sqrt(v / 2).
+Methods also use a Pareto prior, in which x has the density a (1 + x)^(-a-1). No model file can ask for it.
 """
 
 import math
@@ -22,7 +23,7 @@ from scipy import special
 from ..base.arrays import Floats
 from ..base.errors import ModelError
 
-SHAPES = ("flat", "normal", "beta", "gamma", "inv_gamma", "inv_gamma2", "uniform", "weibull")
+SHAPES = ("flat", "normal", "beta", "gamma", "inv_gamma", "inv_gamma2", "uniform", "weibull", "pareto")
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Marginal:
     """The law of `shift + scale * x`, cut to [lower, upper] without renormalising, where x is
 
     normal: standard;  uniform: on (0, 1);  beta: Beta(a, b);  gamma: Gamma(a);  weibull: of shape a;
-    inv_gamma: Gamma(a)^(-1/2);  inv_gamma2: 1 / Gamma(a);  flat: improper, with density 1.
+    inv_gamma: Gamma(a)^(-1/2);  inv_gamma2: 1 / Gamma(a);  pareto: Pareto(a) less 1;  flat: improper, with density 1.
     """
 
     shape: str
@@ -59,7 +60,7 @@ class Marginal:
                 constant = -math.lgamma(self.a)
             case "inv_gamma":
                 constant = math.log(2) - math.lgamma(self.a)
-            case "weibull":
+            case "weibull" | "pareto":
                 constant = math.log(self.a)
             case _:
                 constant = 0.0
@@ -83,6 +84,8 @@ class Marginal:
                 return float(special.gammaincc(self.a, 1 / x))
             case "weibull":
                 return -math.expm1(-math.exp(min(self.a * math.log(x), 700)))
+            case "pareto":
+                return 1 - (1 + x) ** -self.a
         return min(x, 1.0)
 
     @property
@@ -107,6 +110,8 @@ class Marginal:
                     x = 1 / special.gammainccinv(self.a, p)
                 case "weibull":
                     x = (-np.log1p(-p)) ** (1 / self.a)
+                case "pareto":
+                    x = (1 - p) ** (-1 / self.a) - 1
                 case _:
                     x = p
         return self.shift + self.scale * x

@@ -19,7 +19,10 @@ from .solutions import Solutions, square_root
 
 
 class Outlook(NamedTuple):
-    """s_t = T s_{t-1} + R e_t and y_t = Z s_{t-1} + D e_t, with Var e = Q, from a state that is normal."""
+    """s_t = T s_{t-1} + R e_t and y_t = Z s_{t-1} + D e_t, with Var e = Q, from a state that is normal.
+
+    `scales` (draw, horizon), where a method takes them, multiply the shocks of each period.
+    """
 
     T: Floats
     R: Floats
@@ -29,11 +32,13 @@ class Outlook(NamedTuple):
     state: Floats  # (draw, state, 1)
     uncertainty: Floats
 
-    def moments(self, horizon: int) -> tuple[Floats, Floats]:
+    def moments(self, horizon: int, scales: Matrix | None = None) -> tuple[Floats, Floats]:
         """The means (draw, horizon, output) and covariances of y."""
         T, R, Z, D, Q, state, P = self
         means, covariances = [], []
-        for _ in range(horizon):
+        for h in range(horizon):
+            if scales is not None:
+                Q = self.Q * scales[:, h, None, None] ** 2
             means.append((Z @ state)[..., 0])
             covariances.append(Z @ P @ Z.mT + D @ Q @ D.mT)
             state = T @ state
@@ -41,7 +46,7 @@ class Outlook(NamedTuple):
         return np.stack(means, axis=1), np.stack(covariances, axis=1)
 
     def simulate(
-        self, targets: Floats, movers: Matrix | None, rng: np.random.Generator
+        self, targets: Floats, movers: Matrix | None, rng: np.random.Generator, scales: Matrix | None = None
     ) -> tuple[Floats, Floats, Floats]:
         """The expected path of y (draw, horizon, output), a random one, and the expected shocks.
 
@@ -51,12 +56,13 @@ class Outlook(NamedTuple):
         draws, horizon, _ = targets.shape
         random = self.state + square_root(self.uncertainty) @ rng.standard_normal(self.state.shape)
         noise = square_root(self.Q)[:, None] @ rng.standard_normal((draws, horizon, self.Q.shape[1], 1))
+        sizes = np.ones((draws, horizon, 1, 1)) if scales is None else scales[..., None, None]
         first = np.concatenate([self.state, random], axis=2)
-        shocks = np.concatenate([0 * noise, noise], axis=3)
+        shocks = sizes * np.concatenate([0 * noise, noise], axis=3)
         held = ~np.isnan(targets[0])
         if held.any():
             gaps = targets[:, held, None] - self._paths(first, shocks)[:, held]
-            shocks += self._correction(held, gaps, movers)
+            shocks += self._correction(held, gaps, movers, sizes)
         paths = self._paths(first, shocks)
         if held.any() and not np.allclose(paths[:, held], targets[:, held, None], rtol=1e-6, atol=1e-6):
             cure = "Hold fewer variables, start later, or let more shocks move."
@@ -70,7 +76,7 @@ class Outlook(NamedTuple):
             state = self.T @ state + self.R @ shocks[:, t]
         return np.stack(found, axis=1)
 
-    def _correction(self, held: Mask, gaps: Floats, movers: Matrix | None) -> Floats:
+    def _correction(self, held: Mask, gaps: Floats, movers: Matrix | None, sizes: Floats) -> Floats:
         """The least unlikely shocks that close the gaps (Waggoner and Zha 1999)."""
         draws, n_e, horizon = len(gaps), self.Q.shape[1], len(held)
         if movers is None:
@@ -86,8 +92,9 @@ class Outlook(NamedTuple):
         effects = np.zeros((draws, len(gaps[0]), horizon, n_e))
         for row, (t, output) in enumerate(np.argwhere(held)):
             effects[:, row, : t + 1] = responses[:, t::-1, output]
+        effects *= sizes[:, None, :, 0]
         allowed = (effects if movers is None else effects * movers).reshape(draws, len(gaps[0]), -1)
-        return units[:, None] @ (np.linalg.pinv(allowed, rtol=1e-10) @ gaps).reshape(draws, horizon, n_e, -1)
+        return sizes * units[:, None] @ (np.linalg.pinv(allowed, rtol=1e-10) @ gaps).reshape(draws, horizon, n_e, -1)
 
 
 def model_outlook(solutions: Solutions, outputs: Indices, state: Floats, uncertainty: Floats) -> Outlook:

@@ -113,3 +113,9 @@ def test_impossible_priors_are_located(load_text, row, phrase):
     with pytest.raises(dsgevar.ModelError, match=phrase) as caught:
         load_text(f"{AR1}estimated_params;\n{row};\nend;").posterior(data)
     assert caught.value.place.line == 12
+
+
+def test_the_pareto_prior_is_scipys():
+    prior, theirs = Marginal("pareto", 1.5, shift=1.0), stats.pareto(1.5)
+    assert Prior([prior]).log_density(np.array([3.0])) == pytest.approx(theirs.logpdf(3))
+    assert (prior.cdf(3), prior.quantile(0.9), prior.mass) == pytest.approx((theirs.cdf(3), theirs.ppf(0.9), 1))
