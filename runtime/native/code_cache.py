@@ -25,7 +25,7 @@ from numba.core.serialize import dumps
 from ..base.cache import digest
 from .fingerprint import UnknownValueError, fingerprint, source_fingerprint
 
-_FORMAT = 1  # raise it if the files change their layout, or if `jit` compiles in a way that its options do not show
+_FORMAT = 2  # raise it if the files change their layout, or if `jit` compiles in a way that its options do not show
 _SETTINGS = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML", "DEBUGINFO_DEFAULT")
 # These files register types and operators with numba, so they reach machine code without being named in it.
 _EXTENSIONS = [source_fingerprint(Path(__file__).with_name(name)) for name in ("views.py", "simd.py", "bounds.py")]

@@ -20,6 +20,7 @@ from ..base.cache import cache_folder, digest
 from .address import Address
 from .bounds import CHECKS_BOUNDS
 from .code_cache import CodeCache
+from .linking import RoutineCompiler
 from .powers import without_negative_powers
 from .signatures import POINTER, VOID
 
@@ -65,7 +66,7 @@ def _cache_for(function: Callable[..., Any]) -> Any:
 
 def routine(function: F) -> F:
     """Code that only compiled code calls. Its arrays are views, and it takes its memory from a Scratch."""
-    return cast(F, register_jitable(**_OPTIONS["routine"])(function))
+    return cast(F, register_jitable(pipeline_class=RoutineCompiler, **_OPTIONS["routine"])(function))
 
 
 def inlined(function: F) -> F:
