@@ -37,6 +37,7 @@ class Stream(IntEnum):
     GIBBS = auto()
     CHIB = auto()
     PATHS = auto()
+    SURROGATE = auto()
 
 
 def generator(seed: int, stream: Stream, *place: int) -> np.random.Generator:

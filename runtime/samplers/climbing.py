@@ -21,7 +21,6 @@ from .start import draw_admissible
 from .target import Points, Target, join, new_tally
 
 _OTHER_STARTS = 3
-_ROUGH_GRADIENTS = 5  # for each parameter
 _SCOUTS = 24 * GROUPS
 _ORDINARY_SDS = (1e-4, 3.0)  # between these a coordinate keeps its own units
 _WIDEST_BOUNDED = 10.0  # a standard deviation of a logarithm or a logit; beyond it the mode is on the bound
@@ -80,7 +79,7 @@ def find_mode(target: Target, start: Vector, seed: int, workers: Workers, *, of_
     starts = starts[np.isfinite(surface(starts))]
     if not len(starts):
         raise SolutionError("the likelihood is zero at the starting values", "Give other starting values.")
-    ends, tally = climb_from(target, starts, of_z, workers)
+    ends, tally = _climb_from(target, starts, of_z, workers)
     heights = surface(ends)
     rivals = int((heights < heights.max() - 0.1).sum())
     z = ends[heights.argmax()]
@@ -88,14 +87,12 @@ def find_mode(target: Target, start: Vector, seed: int, workers: Workers, *, of_
     return Mode(z, float(heights.max()), factor, regular, rivals, surface.tally + tally)
 
 
-def climb_from(
-    target: Target, starts: Matrix, of_z: bool, workers: Workers, is_rough: bool = False
-) -> tuple[Matrix, Indices]:
-    """Where the search from each row ends, and the tally. A rough search seeks only the mode's neighbourhood."""
+def _climb_from(target: Target, starts: Matrix, of_z: bool, workers: Workers) -> tuple[Matrix, Indices]:
+    """Where the search from each row ends, and the tally."""
     with warnings.catch_warnings():
         # SciPy hides this warning itself, but its filter does not hold when several threads search at once.
         warnings.filterwarnings("ignore", "The line search algorithm", RuntimeWarning)
-        searches = workers.map(partial(_search, target, of_z, is_rough), starts, "finding the mode")
+        searches = workers.map(partial(_search, target, of_z), starts, "finding the mode")
     ends, tallies = zip(*searches, strict=True)
     return np.array(ends), np.sum(tallies, axis=0)
 
@@ -126,7 +123,7 @@ def draw_around(target: Target, mode: Mode, count: int, seed: int, workers: Work
     while sum(len(part.z) for part in found) < count:
         noise = rng.standard_normal((max(count, 100), len(mode.z)))
         points, _ = target.evaluate(mode.z + spread * noise @ mode.factor.T, workers)
-        found.append(points.take(np.flatnonzero(np.isfinite(points.log_density))))
+        found.append(points.admissible())
         if len(found) > 20:  # the mode is wedged in a corner of the region where the model solves
             spread /= 2
     return join(found).take(slice(count))
@@ -143,12 +140,12 @@ def _is_bounded(target: Target) -> Mask:
     return np.isfinite(target.prior.arrays.support).sum(axis=1) > 0
 
 
-def _search(target: Target, of_z: bool, is_rough: bool, z: Vector) -> tuple[Vector, Indices]:
+def _search(target: Target, of_z: bool, z: Vector) -> tuple[Vector, Indices]:
     """Climb, and climb again in other units for as long as the end calls for them."""
     units, tally = np.ones(len(z)), new_tally()
-    for _ in range(2 if is_rough else 4):
+    for _ in range(4):
         surface = Surface(target, of_z, units)
-        z = units * _climb(surface, z / units, is_rough)
+        z = units * _climb(surface, z / units)
         tally += surface.tally
         better = _units_at(target, z, of_z)
         if (better == units).all():
@@ -184,44 +181,34 @@ def _units_at(target: Target, z: Vector, of_z: bool) -> Vector:
     return np.where(is_narrow | is_wide, 1.0, units)  # the density does not depend on it, or jumps
 
 
-def _climb(surface: Surface, z: Vector, is_rough: bool) -> Vector:
-    """The end of one search. A rough one stops after a number of evaluations."""
-    from scipy.optimize import OptimizeResult, minimize
+def _climb(surface: Surface, z: Vector) -> Vector:
+    """The end of one search."""
+    from scipy.optimize import minimize
 
     def descent(at: Vector) -> tuple[float, Vector]:
         value = surface(at[None])[0]
         if not np.isfinite(value):
             return wall, np.zeros(len(at))
-        return -value, -_gradient(surface, at, value, is_rough)
+        return -value, -_gradient(surface, at, value)
 
-    def watch(intermediate_result: OptimizeResult) -> None:
-        if is_spent():
-            raise StopIteration
-
-    def is_spent() -> bool:
-        return is_rough and surface.tally.sum() > _ROUGH_GRADIENTS * len(z) * (len(z) + 1)
-
-    tolerance = 0.05 if is_rough else 1e-4
     height = surface(z[None])[0]
     for _ in range(20):  # a fresh start frees a search that has stalled against the edge of determinacy
         wall = -height + 100.0  # what the search is told where the density is zero
-        found = minimize(descent, z, jac=True, method="BFGS", callback=watch, options={"gtol": tolerance})
+        found = minimize(descent, z, jac=True, method="BFGS", options={"gtol": 1e-4})
         gain = -found.fun - height
         if gain > 0:
             z = found.x
             height = -found.fun
-        if gain < (0.05 if is_rough else 1e-6) or is_spent():
+        if gain < 1e-6:
             break
     return z
 
 
-def _gradient(surface: Surface, z: Vector, value: float, is_rough: bool) -> Vector:
-    """By central differences, or forward ones if rough. Where the density is zero on one side, the other serves."""
-    step = 1e-6 if is_rough else 1e-5
+def _gradient(surface: Surface, z: Vector, value: float) -> Vector:
+    """By central differences. Where the density is zero on one side, the other serves."""
+    step = 1e-5
     steps = step * np.eye(len(z))
-    up, down = surface(z + steps), np.full(len(z), -np.inf)
-    needed = ~np.isfinite(up) if is_rough else np.ones(len(z), bool)
-    down[needed] = surface(z - steps[needed])
+    up, down = surface(z + steps), surface(z - steps)
     sides = np.count_nonzero(np.isfinite([up, down]), axis=0)
     rise = np.where(np.isfinite(up), up, value) - np.where(np.isfinite(down), down, value)
     return rise / (step * np.maximum(sides, 1))

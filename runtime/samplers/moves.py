@@ -21,7 +21,7 @@ from ..base.arrays import Floats, Indices, Matrix, Vector
 from ..native.jit import kernel, routine
 from ..native.views import view
 from .proposal import Proposal, unwarp, warped
-from .target import Points, Target, evaluate_point, new_tally
+from .target import Points, Powers, Target, evaluate_point, new_tally
 
 # Independent draws from the whole mixture carry particles between modes.
 _JUMP_SHARE = 0.6
@@ -38,12 +38,12 @@ def move(
     target: Target,
     points: Points,
     proposal: Proposal,
-    temperature: float,
+    powers: Powers,
     step: float,
     repeats: int,
     rng: np.random.Generator,
 ) -> Moved:
-    """Move each point `repeats` times, leaving prior * likelihood^temperature invariant."""
+    """Move each point `repeats` times, leaving the tempered density invariant."""
     mixture = proposal.mixture
     u = warped(proposal.warp, points.z)[0]
     moved = points.take(slice(None))
@@ -56,7 +56,7 @@ def move(
     z, priors, likelihoods = moved
     components = (mixture.log_weights, mixture.means, mixture.factors, mixture.dof, mixture.log_heights())
     accepted = _move_all(
-        target.address, z, u, priors, likelihoods, proposal.warp, *components, temperature, step, draws, tally
+        target.address, z, u, priors, likelihoods, proposal.warp, *components, *powers, step, draws, tally
     )
     return Moved(moved, tally, int((~jumps).sum()), accepted)
 
@@ -74,6 +74,7 @@ def _move_all(
     factors: Floats,
     dof: float,
     log_heights: Vector,
+    prior_power: float,
     temperature: float,
     step: float,
     draws: Floats,
@@ -110,7 +111,7 @@ def _move_all(
             new_log_slope = unwarp(warp, new_u, new_z)
             prior, likelihood = evaluate_point(address, view(new_z), view(tally))
             new_log_q = _log_mixture(new_u, means, factors, dof, log_heights, new_terms, new_distances, work)
-            gain = prior - priors[i] + temperature * (likelihood - likelihoods[i])
+            gain = prior_power * (prior - priors[i]) + temperature * (likelihood - likelihoods[i])
             if math.log(threshold) < gain - (new_log_q + new_log_slope - log_q - log_slope):
                 for j in range(d):
                     z[i, j], u[i, j] = new_z[j], new_u[j]

@@ -16,10 +16,11 @@ import numpy as np
 
 from ..base.arrays import Floats, Indices, Vector
 from ..base.parallel import Stream, Workers, blocks, generator
+from .guided import Guide, guided_sweep, new_guide
 from .moves import Moved, move
 from .proposal import Proposal, fit_proposal
 from .sample import CHAINS
-from .target import Points, Target, join
+from .target import Points, Powers, Target, join
 from .weights import effective_size
 
 GROUPS = 5 * CHAINS
@@ -28,6 +29,7 @@ _LARGEST_CORRELATION = 0.3  # moves go on until no correlation with their start 
 _ACCEPTANCE = 0.35
 _MOVES_IN_SWEEP = 2
 _MOST_SWEEPS = 8  # before the proposal is fitted again
+_SWEEPS_PER_PLAIN = 4
 _MOST_FITS = 12
 _TASK_SIZE = 100
 _TRAINING_POINTS = 4000
@@ -46,6 +48,14 @@ class Particles:
     stuck: int = 0  # stages that ended with the particles still correlated with their start
     memory: int = 0  # how many `rounds` to keep, which lets few particles fit as good a proposal as many
     rounds: tuple[Points, ...] = ()  # where each of the last mutations at this temperature began
+    guide: Guide | None = None  # if there is one, it leads most of the moves
+    tempers_prior: bool = False  # the temperature is the power of the whole posterior, and not only of the likelihood
+
+    def powers(self, temperature: float) -> Powers:
+        return Powers(temperature if self.tempers_prior else 1.0, temperature)
+
+    def log_tempered_part(self, points: Points) -> Vector:
+        return points.log_density if self.tempers_prior else points.log_likelihood
 
 
 def halves(points: Points) -> list[slice]:
@@ -60,11 +70,12 @@ def fit_proposals(state: Particles, temperature: float, workers: Workers) -> lis
     def fit(rows: slice) -> Proposal:
         pool = join([points.take(rows) for points in (state.points, *past)])
         pool = pool.take(slice(max(rows.stop - rows.start, _TRAINING_POINTS)))
-        weights = np.exp((temperature - state.temperature) * (pool.log_likelihood - pool.log_likelihood.max()))
+        heights = state.log_tempered_part(pool)
+        weights = np.exp((temperature - state.temperature) * (heights - heights.max()))
         # Successive sweeps are much alike, and successive rounds hardly so.
         repeats = 1.5 if has_rounds else math.sqrt(len(weights) / (rows.stop - rows.start))
         size = effective_size(weights) / repeats
-        return fit_proposal(pool.z, weights, pool.log_prior + temperature * pool.log_likelihood, max(size, 10.0))
+        return fit_proposal(pool.z, weights, pool.tempered(state.powers(temperature)), max(size, 10.0))
 
     return workers.map(fit, halves(state.points)[::-1])
 
@@ -74,12 +85,28 @@ def mutate(state: Particles, proposals: list[Proposal], target: Target, seed: in
     gauge = _Gauge(state.points)
     state = replace(state, rounds=(state.points, *state.rounds)[: state.memory])
     for _ in range(_MOST_FITS):
-        for _ in range(_MOST_SWEEPS):
-            state = _sweep(state, proposals, target, seed, workers)
+        for number in range(_MOST_SWEEPS):
+            # Plain moves jump between modes, and go where the surrogate wrongly has no mass.
+            if state.guide and number % _SWEEPS_PER_PLAIN:
+                state = _guided(state, state.guide, target, seed, workers)
+            else:
+                state = _sweep(state, proposals, target, seed, workers)
             if gauge.correlation(state.points) < _LARGEST_CORRELATION:
                 return state
+        if state.guide and state.temperature < 1:  # the settling at the posterior makes up for it
+            return state
         proposals = fit_proposals(state, state.temperature, workers)
     return replace(state, stuck=state.stuck + 1)
+
+
+def with_guide(state: Particles, target: Target, seed: int, workers: Workers) -> Particles:
+    """Give the particles a guide, whose first surrogate is fitted to draws from their proposals."""
+    proposals = fit_proposals(state, state.temperature, workers)
+    rng = generator(seed, Stream.SURROGATE, 0, 0)
+    z = np.vstack([proposal.draw(rng, len(state.points.z)) for proposal in proposals])
+    drawn, tally = target.evaluate(z, workers)
+    guide = new_guide(state.points, join([drawn.admissible(), state.points]), state.powers(state.temperature), seed)
+    return replace(state, guide=guide, tally=state.tally + tally)
 
 
 def drift(rounds: Sequence[Points]) -> float:
@@ -120,24 +147,29 @@ class _Gauge:
         return np.clip(features, -self._limit, self._limit, out=features)
 
 
+def _guided(state: Particles, guide: Guide, target: Target, seed: int, workers: Workers) -> Particles:
+    powers = state.powers(state.temperature)
+    guide, points, tally = guided_sweep(guide, state.points, target, powers, seed, state.sweeps, workers)
+    return replace(_after_sweep(state, points, tally), guide=guide)
+
+
+def _after_sweep(state: Particles, points: Points, tally: Indices) -> Particles:
+    earlier = (state.points, *state.earlier[:2])
+    return replace(state, points=points, earlier=earlier, tally=state.tally + tally, sweeps=state.sweeps + 1)
+
+
 def _sweep(state: Particles, proposals: list[Proposal], target: Target, seed: int, workers: Workers) -> Particles:
     """Move every particle, and adapt the size of local steps to their acceptance rate."""
     sides = [state.points.take(rows) for rows in halves(state.points)]
+    powers = state.powers(state.temperature)
+    repeats = 1 if state.guide else _MOVES_IN_SWEEP
 
     def run(task: tuple[int, slice]) -> Moved:
         side, rows = task
         rng = generator(seed, Stream.MOVES, state.sweeps, side, rows.start)
-        return move(
-            target, sides[side].take(rows), proposals[side], state.temperature, state.step, _MOVES_IN_SWEEP, rng
-        )
+        return move(target, sides[side].take(rows), proposals[side], powers, state.step, repeats, rng)
 
     parts = workers.map(run, [(side, rows) for side in (0, 1) for rows in blocks(len(sides[0].z), _TASK_SIZE)])
     rate = sum(part.local_accepted for part in parts) / sum(part.local_tried for part in parts)
-    return replace(
-        state,
-        points=join([part.points for part in parts]),
-        earlier=(state.points, *state.earlier[:2]),
-        tally=state.tally + sum(part.tally for part in parts),
-        step=min(1.0, state.step * math.exp(2 * (rate - _ACCEPTANCE))),
-        sweeps=state.sweeps + 1,
-    )
+    moved = _after_sweep(state, join([part.points for part in parts]), np.sum([part.tally for part in parts], axis=0))
+    return replace(moved, step=min(1.0, state.step * math.exp(2 * (rate - _ACCEPTANCE))))

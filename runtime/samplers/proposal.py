@@ -33,12 +33,17 @@ class Proposal(NamedTuple):
         return self.mixture.log_density(u) + log_slope
 
     def draw(self, rng: np.random.Generator, count: int) -> Matrix:
-        centre, scale, skew, tail = self.warp
-        return centre + scale * np.sinh((np.arcsinh(self.mixture.draw(rng, count)) + skew) / tail)
+        return unwarped(self.warp, self.mixture.draw(rng, count))
 
 
 def fit_proposal(z: Matrix, weights: Vector, log_target: Vector, size: float) -> Proposal:
     """The proposal that fits weighted points that are worth `size` independent ones."""
+    warp = fit_warp(z, weights)
+    points, log_slope = warped(warp, z)
+    return Proposal(warp, fit_mixture(points, weights, log_target - log_slope, size))
+
+
+def fit_warp(z: Matrix, weights: Vector) -> Matrix:
     edges = np.cumsum(weights)
     positions = (np.arange(20 * _LEVELS) + 0.5) / (20 * _LEVELS) * edges[-1]
     even = np.sort(z[np.searchsorted(edges, positions)], axis=0)  # resampled to equal weights
@@ -49,9 +54,7 @@ def fit_proposal(z: Matrix, weights: Vector, log_target: Vector, size: float) ->
     # The normal likelihood of the warped quantiles, at its best mean and variance.
     u = np.sinh(_TAILS[:, None, None] * np.arcsinh((quantiles - centre) / scale) - _SKEWS[:, None, None])
     fit = np.log(_TAILS)[:, None] + 0.5 * np.log1p(u * u).mean(axis=1) - np.log(u.std(axis=1) + 1e-12)
-    warp = floats([centre, scale, _SKEWS[fit.argmax(axis=0)], _TAILS[fit.argmax(axis=0)]])
-    points, log_slope = warped(warp, z)
-    return Proposal(warp, fit_mixture(points, weights, log_target - log_slope, size))
+    return floats([centre, scale, _SKEWS[fit.argmax(axis=0)], _TAILS[fit.argmax(axis=0)]])
 
 
 def warped(warp: Matrix, z: Matrix) -> tuple[Matrix, Vector]:
@@ -60,6 +63,11 @@ def warped(warp: Matrix, z: Matrix) -> tuple[Matrix, Vector]:
     x = (z - centre) / scale
     u = np.sinh(tail * np.arcsinh(x) - skew)
     return u, np.log(tail / scale).sum() + 0.5 * np.log((1 + u * u) / (1 + x * x)).sum(axis=1)
+
+
+def unwarped(warp: Matrix, u: Matrix) -> Matrix:
+    centre, scale, skew, tail = warp
+    return centre + scale * np.sinh((np.arcsinh(u) + skew) / tail)
 
 
 @routine

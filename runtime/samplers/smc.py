@@ -22,6 +22,8 @@ from .weights import pool_log_estimates
 
 _SETTLING_ROUNDS = range(5, 40)
 _SETTLED = 3.0  # standard errors
+_EXACT_ENOUGH = 0.025  # a standard error of the log evidence
+_MOST_BRIDGED = 8  # rounds
 
 _Rounds = tuple[Particles, list[Points]]
 
@@ -110,7 +112,9 @@ def _finish(state: Particles, target: Target, context: Context, is_settled: bool
     state, rounds = journal.repeat("drawing", lambda: (state, usable), draw, lambda at: len(at[1]) >= needed)
 
     tempered, tempered_se = pool_log_estimates(state.log_evidence)
-    log_evidence, se = _bridge(state, proposals, target, seed, workers)
+    log_evidence, se = _bridge(state, [state.points], proposals, target, seed, workers)
+    if se > _EXACT_ENOUGH and len(rounds) > 1:
+        log_evidence, se = _bridge(state, rounds[-_MOST_BRIDGED:], proposals, target, seed, workers)
     details: dict[str, float] = {"stages": state.stage}
     if math.isfinite(tempered):  # particles that had a head start give no such estimate
         details |= {"tempering_log_evidence": tempered, "tempering_log_evidence_se": tempered_se}
@@ -152,10 +156,10 @@ def _interleave(rounds: list[Points], count: int) -> Points:
 
 
 def _bridge(
-    state: Particles, proposals: list[Proposal], target: Target, seed: int, workers: Workers
+    state: Particles, rounds: list[Points], proposals: list[Proposal], target: Target, seed: int, workers: Workers
 ) -> tuple[float, float]:
     """The evidence by bridge sampling. For one more move, it is several times more exact than that by tempering."""
-    points = state.points
+    points = _interleave(rounds, len(rounds) * len(state.points.z))
     at_posterior = []
     at_proposal = []
     for side, (rows, proposal) in enumerate(zip(halves(points), proposals, strict=True)):

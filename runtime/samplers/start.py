@@ -23,7 +23,7 @@ def draw_admissible(target: Target, count: int, seed: int, workers: Workers) -> 
         theta = target.prior.draw(generator(seed, Stream.PRIOR, attempt), max(count // 2, 500))
         with np.errstate(invalid="ignore"):  # a draw can overflow in a very diffuse prior
             points, counts = target.evaluate(target.prior.to_unbounded(theta), workers)
-        found.append(points.take(np.flatnonzero(np.isfinite(points.log_likelihood))))
+        found.append(points.admissible())
         tally += counts
         workers.progress("drawing from the prior", min(1.0, tally[causes.OK] / count))
         if tally[causes.OK] >= count:

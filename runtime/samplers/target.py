@@ -50,6 +50,13 @@ class TargetArrays(NamedTuple):
     factor_problem: int
 
 
+class Powers(NamedTuple):
+    """A tempered density is prior^(the first) * likelihood^(the second)."""
+
+    prior: float
+    likelihood: float
+
+
 class Points(NamedTuple):
     """Points in unbounded coordinates. `log_prior` is the density there, so it includes the Jacobian."""
 
@@ -60,6 +67,13 @@ class Points(NamedTuple):
     @property
     def log_density(self) -> Vector:
         return self.log_prior + self.log_likelihood
+
+    def tempered(self, powers: Powers) -> Vector:
+        return powers.prior * self.log_prior + powers.likelihood * self.log_likelihood
+
+    def admissible(self) -> "Points":
+        """Those that have a likelihood."""
+        return self.take(np.flatnonzero(np.isfinite(self.log_density)))
 
     def take(self, rows: Indices | slice) -> "Points":
         return Points(*(field[rows].copy() for field in self))

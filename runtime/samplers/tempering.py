@@ -38,10 +38,10 @@ def start(target: Target, particles: int, seed: int, workers: Workers) -> Partic
 
 def advance(state: Particles, target: Target, seed: int, workers: Workers) -> Particles:
     """One stage: raise the temperature, resample within groups, and move."""
-    log_likelihood = state.points.log_likelihood.reshape(GROUPS, -1)
-    temperature = next_temperature(log_likelihood, state.temperature)
+    heights = state.log_tempered_part(state.points).reshape(GROUPS, -1)
+    temperature = next_temperature(heights, state.temperature)
     proposals = fit_proposals(state, temperature, workers)
-    state = replace(_resample(state, (temperature - state.temperature) * log_likelihood, seed), temperature=temperature)
+    state = replace(_resample(state, (temperature - state.temperature) * heights, seed), temperature=temperature)
     # Temperatures rise about geometrically, so a root of the temperature is a fair gauge of progress.
     workers.progress(f"tempering, stage {state.stage}", temperature**0.3)
     return mutate(state, proposals, target, seed, workers)
@@ -61,6 +61,8 @@ def carry(
             break
         place = origin + max(share, 0.01) * (place - origin)
     state = _resample(replace(state, points=points), gains, seed)
+    if state.guide:  # its evaluations were of the last target
+        state = replace(state, guide=replace(state.guide, evaluations=state.points, acceptance=0.0))
     return mutate(state, fit_proposals(state, 1.0, workers), target, seed, workers), place
 
 
