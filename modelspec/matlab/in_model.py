@@ -47,6 +47,7 @@ class ModelScript(Script):
         self.is_idle = False
         self.unused: dict[str, int] = {}  # the variables that nothing has read yet, with their positions
         self.dynare_functions: dict[str, Callable[[Any], Any]] = {}  # the reader fills this
+        self.path_cells: Callable[[str], Any] = lambda field: None  # and this
         # The fields of oo_ that lines have set, each with the number of commands by then. "" stands for all.
         self._overwritten: dict[str, tuple[int, Unknown]] = {}
 
@@ -162,6 +163,8 @@ class ModelScript(Script):
             self._set_option("".join(token.text for token in target[2:]), value)
         elif (root, field) in (("M_", "params"), ("M_", "Sigma_e"), ("oo_", "steady_state")):
             self._set_elements(field, target[3:], value)
+        elif root == "oo_" and not self.is_idle and (cells := self.path_cells(field)) is not None:
+            self._set_path(field, cells, target[3:], value)
         elif root == "oo_" and field not in ("exo_steady_state", "exo_det_steady_state"):
             self._set_result(field)
         elif root == "bayestopt_" and not field:
@@ -238,10 +241,8 @@ class ModelScript(Script):
         if in_doubt or not set_field(path, plain, self.at, self._space.options):
             raise self.refusal(f"it sets options_.{path}")
 
-    def _set_elements(self, field: str, index: list[Token], value: Any) -> None:
-        space, spec = self._space, self._spec
-        names = list({"params": spec.parameters, "Sigma_e": spec.shocks, "steady_state": spec.variables}[field])
-        shape = (len(names), len(names) if field == "Sigma_e" else 1)
+    def _placed(self, field: str, shape: tuple[int, int], index: list[Token], value: Any) -> tuple[Any, Any]:
+        """Which elements an assignment sets, and a matrix that holds their values. Only parameters may be unknown."""
 
         def placed(part: Any) -> Any:
             self.variables[field] = np.zeros(shape)
@@ -256,7 +257,18 @@ class ModelScript(Script):
         in_doubt = isinstance(new, Unknown) or self.flow.state is not True
         if isinstance(chosen, Unknown) or (in_doubt and field != "params"):
             why = next((x.reason for x in (chosen, new, self.flow.state) if isinstance(x, Unknown)), "")
-            raise self.refusal(f"it sets {'oo_' if field == 'steady_state' else 'M_'}.{field}, and {why}")
+            raise self.refusal(f"it sets {'M_' if field in ('params', 'Sigma_e') else 'oo_'}.{field}, and {why}")
+        return chosen, new
+
+    def _set_path(self, field: str, cells: Any, index: list[Token], value: Any) -> None:
+        chosen, new = self._placed(field, cells.shape, index, value)
+        edits = dict(zip(cells[chosen], new[chosen].tolist(), strict=True))
+        self._space.arguments["path_edits"] = self._space.arguments.get("path_edits", {}) | edits
+
+    def _set_elements(self, field: str, index: list[Token], value: Any) -> None:
+        space, spec = self._space, self._spec
+        names = list({"params": spec.parameters, "Sigma_e": spec.shocks, "steady_state": spec.variables}[field])
+        chosen, new = self._placed(field, (len(names), len(names) if field == "Sigma_e" else 1), index, value)
         if field == "Sigma_e":
             self._set_covariance(np.where(chosen, new, space.shock_covariance()))
             return
