@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -238,27 +239,75 @@ class Fit:
         policy_shock: bool | None = None,
         rule: str | None = None,
         search: bool | None = None,
+        seed: int | None = None,
+        budget: int | None = None,
+        risk: str | None = None,
+        level: float | None = None,
+        frontier: Sequence[str] | None = None,
         workers: int | None = None,
         scheduler: Any = None,
         progress: bool = True,
     ) -> xr.Dataset:
-        """The loss of each rule on a grid, draw by draw. Arguments default to the file's `policy_analysis`.
+        """Recommend the rule of least worst regret. Arguments default to the file's `policy_analysis`.
 
-        grid: values for each of the rule's parameters; every combination is a rule.
-        baseline: the rule to compare with. Its values hold wherever the grid gives none; a parameter that
-            neither names keeps the draw's own value.
-        weights: the loss is the weighted sum of these variables' variances, but at most `bound` (100).
-        analyses: of "forward", "backward", "acknowledge" and "invariant"; by default all that the fit supports.
-        policy_shock: keep the rule's own shock, which is otherwise switched off.
-        rule: an equation that replaces the tagged rule on the grid, and may bring in new parameters. The
-            baseline keeps the estimated form.
-        search: also look between the grid's points for each analysis's best rule and for the least worst regret.
-        scheduler: a Dask scheduler's address, or a Client, to spread the grid over.
+        A rule's regret under an analysis is its expected loss less the lowest of any rule. All rules are judged on the
+        first draws. Further ones go to the rules that decide the verdict, until it is settled or the budget is spent.
 
-        The result holds `loss` and `baseline_loss`, the `variance` of each variable, and the `outcome` that says
-        why a draw is at the bound; `policy_table` sums it up. A search adds `best_rule` and `best_loss`.
+        Parameters
+        ----------
+        grid
+            Values for each of the rule's parameters. Every combination is a rule.
+        baseline
+            The rule to compare with. Its values hold wherever the grid gives none, and a parameter that neither
+            names keeps the draw's own value.
+        weights
+            The loss is the weighted sum of these variables' variances. "diff(x)" stands for the change of x.
+        analyses
+            Any of "forward", "backward", "acknowledge" and "invariant". By default, all that the fit supports.
+        draws
+            How many draws every rule is judged on, by default 1000. If it is given, and `budget` is not, no more
+            are used.
+        bound
+            The largest loss, which is also that of a draw without a unique stable solution. By default, 100.
+        policy_shock
+            Keep the rule's own shock, which is otherwise switched off.
+        rule
+            An equation that replaces the tagged rule on the grid, and may bring in new parameters. The baseline
+            keeps the estimated form.
+        search
+            Also look between the grid's points for each analysis's best rule and for the least worst regret. The
+            rules that are found can then be recommended too.
+        seed
+            Fixes the random numbers. By default, the estimate's own seed.
+        budget
+            How many further losses, each of one rule at one draw, the verdict may work out. By default, 500,000.
+        risk
+            What stands for a rule's losses over the draws: their "mean" (the default), their "quantile" at `level`,
+            or the mean of the "tail" beyond that quantile.
+        level
+            For a quantile or a tail. By default, 0.9.
+        frontier
+            Two variables whose variances are set against each other. By default, the first two in the loss that
+            are not the instrument.
+        workers
+            How many threads to use. By default, one for each core.
+        scheduler
+            A Dask scheduler's address, or a Client, to spread the work over.
+        progress
+            Show the progress of long work.
+
+        Returns
+        -------
+        xarray.Dataset
+            `attrs["recommended"]` is the rule, `attrs["worth_leaving"]` says whether it clearly beats the baseline,
+            and `attrs["status"]` whether the verdict is "settled". Each rule has a `regret` and an `expected_loss`
+            under each analysis, a `worst_regret` with its `worst_regret_se`, and is `tied` if it cannot be told from
+            the recommended one. On the first draws it has a `loss`, the `variance` of each variable, and an `outcome`
+            that says why a draw is at the bound; `policy_table` sums these up. Their `median_variance` says whether
+            it is `on_frontier`. The baseline's figures begin with `baseline_`, and a search's with `best_`.
         """
         request = PolicyRequest(grid, baseline, weights, analyses, draws, bound, policy_shock, rule, search)
+        request = replace(request, seed=seed, budget=budget, risk=risk, level=level, frontier=frontier)
         return policy_losses(self, request, workers, progress, scheduler)
 
     def save_policy(self, losses: xr.Dataset) -> None:

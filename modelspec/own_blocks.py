@@ -5,20 +5,26 @@ import math
 from collections.abc import Iterable
 
 from ..runtime.base.errors import suggest
+from ..runtime.policy.change_names import change_name
 from .macro_values import MacroFault, grid_span
 from .options import Options
 from .spec import COMPUTING, Estimated, PolicyPlan, Widening
 from .tree import Call, Declared, Expression, Kind, Row, Statement
 from .workspace import Workspace
 
-_POLICY_ROWS = {"grid": Kind.PARAMETER, "baseline": Kind.PARAMETER, "weight": Kind.VARIABLE}
+_POLICY_ROWS = {
+    "grid": Kind.PARAMETER,
+    "baseline": Kind.PARAMETER,
+    "weight": Kind.VARIABLE,
+    "change_weight": Kind.VARIABLE,
+}
 
 
 def read_policy_plan(space: Workspace, rows: Iterable[Row]) -> PolicyPlan:
     found: dict[str, dict[str, tuple[float, ...]]] = {keyword: {} for keyword in _POLICY_ROWS}
     for row in rows:
         if row.keyword not in _POLICY_ROWS:
-            cure = suggest(row.keyword, _POLICY_ROWS, "Its rows are grid, baseline and weight.")
+            cure = suggest(row.keyword, _POLICY_ROWS, "Its rows are grid, baseline, weight and change_weight.")
             raise space.source.error(row.at, f"policy_analysis has no row '{row.keyword}'", cure)
         numbers = tuple(number for value in row.values if value for number in _expand(space, value))
         if len(row.names) > 1 or not numbers or (len(numbers) > 1 and row.keyword != "grid"):
@@ -27,6 +33,7 @@ def read_policy_plan(space: Workspace, rows: Iterable[Row]) -> PolicyPlan:
         space.require(row.names[0], _POLICY_ROWS[row.keyword])
         found[row.keyword][row.names[0].name] = numbers
     baseline, weights = ({name: v[0] for name, v in found[keyword].items()} for keyword in ("baseline", "weight"))
+    weights |= {change_name(name): values[0] for name, values in found["change_weight"].items()}
     return PolicyPlan(found["grid"], baseline, weights)
 
 

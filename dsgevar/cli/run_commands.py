@@ -13,21 +13,45 @@ from .output import Output
 
 def policy(
     run: flags.RunPath,
-    grid: Annotated[list[str] | None, Option(metavar="NAME=VALUES", help="As in psi1=1.5,2 or psi1=1:0.25:3.")] = None,
+    grid: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUES", help="The values of a parameter, as in psi1=1.5,2 or psi1=1:0.25:3. Repeatable."),
+    ] = None,
     baseline: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="The rule to compare with.")] = None,
-    weights: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="On a variable's variance.")] = None,
-    analyses: Annotated[str | None, Option(help="Between commas. By default, all that the run supports.")] = None,
-    draws: Annotated[int | None, Option(help="Posterior draws to use. By default, 1000.")] = None,
+    weights: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="The weight on a variance, as in infl=1, or diff(ffr)=1 for a change."),
+    ] = None,
+    analyses: Annotated[
+        str | None, Option(help="Any of forward, backward, acknowledge and invariant. By default, all that apply.")
+    ] = None,
+    draws: Annotated[
+        int | None, Option(help="Use just so many draws. By default, 1000 and then as many as the verdict needs.")
+    ] = None,
+    budget: Annotated[
+        int | None, Option(help="How many further losses the verdict may work out. By default, 500000.")
+    ] = None,
+    seed: Annotated[int | None, Option(help="Fixes the random numbers. By default, the run's own seed.")] = None,
+    risk: Annotated[
+        str | None, Option(help="Rank by the mean loss, a quantile, or the mean of the tail. By default, mean.")
+    ] = None,
+    level: Annotated[float | None, Option(help="Where the quantile or the tail begins. By default, 0.9.")] = None,
+    frontier: Annotated[
+        str | None, Option(help="Two variables to draw the frontier between. By default, the first two in the loss.")
+    ] = None,
     bound: Annotated[float | None, Option(help="The largest loss. By default, 100.")] = None,
     policy_shock: Annotated[bool | None, Option(help="Keep the rule's own shock on.")] = None,
     rule: Annotated[str | None, Option(help="An equation that replaces the tagged rule on the grid.")] = None,
     search: Annotated[bool | None, Option(help="Look for the best rules between the grid's points.")] = None,
-    conditional: Annotated[bool, Option("--conditional", help="Leave out draws that are at the bound.")] = False,
+    tables: Annotated[bool, Option("--tables", help="Print every rule's losses under every analysis.")] = False,
+    conditional: Annotated[
+        bool, Option("--conditional", help="Print those tables without the draws that are at the bound.")
+    ] = False,
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
     as_json: flags.AsJson = False,
 ) -> None:
-    """Rank policy rules on a stored run. Flags default to the model file's policy_analysis block."""
+    """Recommend a policy rule on a stored run. Flags default to the model file's policy_analysis block."""
     from ..printout.of_fit import show_ranking
     from ..runtime.policy.ranking import rank
 
@@ -43,12 +67,17 @@ def policy(
         policy_shock=policy_shock,
         rule=rule,
         search=search,
+        seed=seed,
+        budget=budget,
+        risk=risk,
+        level=level,
+        frontier=None if frontier is None else flags.read_names(frontier),
         workers=workers,
         scheduler=scheduler,
     )
     fit.save_policy(losses)
     out = Output(as_json)
-    show_ranking(out, rank(losses), conditional)
+    show_ranking(out, rank(losses), conditional, tables)
     out.finish()
 
 

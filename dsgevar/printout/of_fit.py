@@ -2,15 +2,20 @@
 
 import math
 
+import pandas as pd
 import xarray as xr
 
 from ..fit import Fit, estimate_of
 from ..runtime.base.errors import listing
 from ..runtime.estimation.estimate import Estimate
 from ..runtime.policy.ranking import Ranking, describe_rule
+from ..runtime.policy.wording import policy_cautions, verdict_sentences
 from ..tables import as_text
 from .of_narrative import show_narrative
 from .printout import Printout
+from .prose import paragraphs
+
+_RULES_SHOWN = 8
 
 
 def show_fit(out: Printout, fit: Fit) -> None:
@@ -69,29 +74,46 @@ def _show_effort(out: Printout, estimate: Estimate) -> None:
     out.value("evaluations", evaluations, text)
 
 
-def show_ranking(out: Printout, ranking: Ranking, conditional: bool = False) -> None:
+def show_ranking(out: Printout, ranking: Ranking, conditional: bool = False, in_full: bool = False) -> None:
+    """The verdict. `in_full` or `conditional` puts the table of each analysis before it."""
     about = ranking.about
     table = ranking.conditional if conditional else ranking.table
     for key, value in about.items():
         out.value(key, value)
     out.json_table("losses", table)
     out.json_table("baseline_loss", ranking.baselines)
-    out.text(f"\nLoss: {ranking.describe_loss()}; over {about['draws']:,} draws")
+    out.text(f"\nLoss: {ranking.describe_loss()}")
     out.text(f"Baseline: {ranking.describe_baseline()}\nShocks switched off: {about['shocks_off'] or 'none'}")
     if about["rule"]:
         out.text(f"Rules on the grid: {about['rule']}")
+    if in_full or conditional:
+        _show_losses(out, ranking, table, ", in draws where neither is at the bound" if conditional else "")
+    if ranking.best is not None:
+        title = f"The best rules within the grid's range, on the first {about['draws']:,} draws"
+        out.table("best_rules", title, ranking.best.round(3), 3)
+    if ranking.frontier is not None:
+        out.json_table("frontier", ranking.frontier)
+    if ranking.regrets is not None:
+        out.value("regrets", ranking.regrets.reset_index().to_dict("records"))
+        shown = ranking.regrets.head(_RULES_SHOWN)
+        title = f"Regrets: the {ranking.risk.describe()} less the lowest of any rule"
+        out.text_table(title, shown.assign(tied=shown["tied"].map({True: "yes", False: ""})), 3)
+    out.text()
+    for analysis in ranking.analyses:
+        out.text(f"Lowest {ranking.risk.describe()}: {describe_rule(ranking.best_under(analysis))} ({analysis})")
+    found, cautions = verdict_sentences(ranking), policy_cautions(ranking)
+    out.value("cautions", cautions)
+    out.text(paragraphs(found, cautions))
+    out.text("Every rule is in the run's report (`dsgevar report`), and `dsgevar policy --tables` prints them all.")
+
+
+def _show_losses(out: Printout, ranking: Ranking, table: pd.DataFrame, among: str) -> None:
+    draws = ranking.about["draws"]
     for analysis, level in ranking.baselines.iterrows():
-        rows = table.loc[analysis].drop(columns="loss")
-        among = ", in draws where neither is at the bound" if conditional else ""
-        out.text(f"\n{analysis.capitalize()} analysis: loss less the baseline's{among}")
+        out.text(f"\n{analysis.capitalize()} analysis: loss less the baseline's, over {draws:,} draws{among}")
         levels = f"mean {level['mean']:.3f} and median {level['median']:.3f}"
         out.text(f"The baseline's loss has {levels}; {level['at_bound']:.1%} of its draws are at the bound.")
-        out.text(as_text(rows.round(3), 3))
-        if rows["mean"].notna().any():
-            best = rows.reset_index().iloc[rows["mean"].argmin(), : rows.index.nlevels]
-            out.text(f"Lowest expected loss: {describe_rule(best.to_dict())}")
-    if ranking.best is not None:
-        out.table("best_rules", "The best rules within the grid's range", ranking.best.round(3), 3)
+        out.text(as_text(table.loc[analysis].drop(columns="loss").round(3), 3))
 
 
 def show_responses(out: Printout, paths: xr.Dataset, is_relative: bool = False, level: float | None = None) -> None:

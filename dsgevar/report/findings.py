@@ -10,8 +10,8 @@ import xarray as xr
 from ..runtime.base.errors import listing
 from ..runtime.estimation.estimate import Estimate
 from ..runtime.methods.kalman.dynamics import INVERTIBLE_BELOW
-from ..runtime.policy.grid import LEAST_REGRET
 from ..runtime.policy.ranking import Ranking, describe_rule
+from ..runtime.policy.wording import policy_cautions, verdict_sentences
 
 
 class Remarks(NamedTuple):
@@ -86,39 +86,11 @@ def on_responses(responses: xr.Dataset, radii: xr.DataArray | None) -> Remarks:
 
 
 def on_policy(ranking: Ranking) -> Remarks:
-    remarks, best_rules = Remarks([], []), {analysis: ranking.best_on_grid(analysis) for analysis in ranking.analyses}
-    for analysis, rule in best_rules.items():
-        row = ranking.table.loc[(analysis, *rule.values())]
-        remarks.findings.append(
-            f"In the {analysis} analysis the best rule on the grid is {describe_rule(rule)}. Its loss less the "
-            f"baseline's has mean {row['mean']:.2g} and median {row['median']:.2g}, and it beats the baseline with "
-            f"probability {row['p_better']:.2f}."
-        )
-        if row["mean"] and abs(row["mean"]) < 3 * row["se"]:
-            remarks.cautions.append(
-                f"In the {analysis} analysis the best rule's gain is within simulation error ({row['se']:.2g}), so "
-                "another seed may pick another rule. Use more draws."
-            )
-    if ranking.best is not None and LEAST_REGRET in ranking.best.index:
-        row = ranking.best.loc[LEAST_REGRET]
-        remarks.findings.append(
-            f"The safest rule is {describe_rule(dict(row.iloc[: len(ranking.parameters)]))}: under no analysis is its "
-            f"expected loss more than {row['worst regret']:.2g} above that analysis's best."
-        )
-    at_bound = ranking.baselines["at_bound"]
-    if shares := [f"{share:.0%} in the {analysis} analysis" for analysis, share in at_bound[at_bound > 0.01].items()]:
-        remarks.cautions.append(
-            f"Some draws reach the bound even under the baseline rule: {listing(shares)}. The means then depend on the "
-            f"bound of {ranking.about['bound']:g} and on a few draws, so read the medians and the conditional table."
-        )
-    if len({tuple(rule.values()) for rule in best_rules.values()}) > 1:
-        remarks.cautions.append(
-            "The analyses disagree on the best rule, so the choice rests on how the model is wrong."
-        )
-    grid = {name: ranking.table.index.unique(name) for name in ranking.parameters}
-    edges = {
-        name for rule in best_rules.values() for name, x in rule.items() if x in (grid[name].min(), grid[name].max())
-    }
-    if edges := {name for name in edges if len(grid[name]) > 1}:
-        remarks.cautions.append(f"A best rule lies at an end of the grid of {listing(sorted(edges))}.")
+    remarks = Remarks(verdict_sentences(ranking), policy_cautions(ranking))
+    if ranking.regrets is None:
+        remarks.cautions.append("This ranking of rules is from an earlier version. Run `dsgevar policy` for a verdict.")
+    best = {analysis: describe_rule(ranking.best_under(analysis)) for analysis in ranking.analyses}
+    if len(set(best.values())) > 1:
+        each = "; ".join(f"{rule} ({analysis})" for analysis, rule in best.items())
+        remarks.findings.append(f"The analyses disagree, and each alone would choose about {each}.")
     return remarks

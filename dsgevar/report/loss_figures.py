@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import Normalize, SymLogNorm
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from .style import BLUE, GREY, ORANGE, add_legend, panels
 
@@ -34,6 +35,41 @@ def surfaces(tables: Mapping[str, pd.DataFrame]) -> Figure:
         odds.set(title="probability of beating the baseline")
     for axes in grid[-1]:
         axes.set_xlabel(first)
+    return figure
+
+
+def worst_regrets(table: pd.DataFrame) -> Figure:
+    """For a grid of two parameters. The table has the columns `worst regret` and `tied`."""
+    first, second = table.index.names
+    figure, ((axes,),) = panels(1, 1, 2.2)
+    regrets = table["worst regret"]
+    _heat_map(axes, regrets.unstack(first), "Oranges", Normalize(regrets.min(), max(regrets.quantile(0.8), 1e-9)))
+    is_best = (regrets == regrets.min()).unstack(first).to_numpy()
+    for row, column in np.argwhere(table["tied"].unstack(first).to_numpy()):
+        width = 2.0 if is_best[row, column] else 0.7
+        axes.add_patch(Rectangle((column - 0.46, row - 0.44), 0.92, 0.88, fill=False, color=BLUE, linewidth=width))
+    axes.set(xlabel=first, ylabel=second)
+    return figure
+
+
+def frontiers(table: pd.DataFrame, baselines: pd.DataFrame) -> Figure:
+    """A panel for each analysis. The table's first two columns are the variances, which `baselines` has too."""
+    x, y = table.columns[:2]
+    figure, (row,) = panels(1, len(baselines), 2.0)
+    for axes, (analysis, baseline) in zip(row, baselines.iterrows(), strict=True):
+        rules = table.loc[analysis]
+        efficient = rules[rules["on_frontier"]].sort_values(x)
+        axes.plot(rules[x], rules[y], ".", color=GREY, markersize=2, label="rules")
+        axes.plot(efficient[x], efficient[y], color=BLUE, marker=".", markersize=3, label="frontier")
+        axes.plot(baseline[x], baseline[y], "x", color=ORANGE, label="baseline")
+        for name, limit in ((x, axes.set_xlim), (y, axes.set_ylim)):
+            # Rules that are next to instability would squeeze the frontier into a corner.
+            if rules[name].max() > (far := max(4 * rules[name].median(), 1.1 * baseline[name])):
+                limit(0, far)
+        axes.set(title=analysis, xlabel=f"Var({x.removeprefix('var_')})")
+        axes.locator_params(nbins=4)
+    row[0].set_ylabel(f"Var({y.removeprefix('var_')})")
+    add_legend(figure)
     return figure
 
 

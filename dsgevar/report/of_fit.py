@@ -23,6 +23,7 @@ from .target_shock import target_shock_section
 
 _RESPONSE_DRAWS = 500
 _HORIZON = 20
+_RULES_SHOWN = 8
 
 
 def report_on(
@@ -46,7 +47,7 @@ def report_on(
                 sections.append(target_shock_section(target_responses(draws=_RESPONSE_DRAWS), program.long_names))
         with _noting(notes):
             if ranked := ranking():
-                remarks.insert(1, findings.on_policy(ranked))
+                remarks.insert(0, findings.on_policy(ranked))
                 sections.append(_policy(ranked))
                 sections[-1].exhibits.extend(_under_rules(estimate, ranked))
     count = len(estimate.all_draws().numbers)
@@ -155,11 +156,12 @@ def _responses(estimate: Estimate, paths: xr.Dataset, radii: xr.DataArray | None
 def _policy(ranking: Ranking) -> Section:
     about, names = ranking.about, ranking.parameters
     tables = {analysis: ranking.table.loc[analysis] for analysis in ranking.analyses}
-    anchor = ranking.best_on_grid(ranking.analyses[0]) | about["baseline"]
-    exhibits = []
-    if len(free := [name for name in names if len(ranking.table.index.unique(name)) > 1][:2]) == 2:
+    anchor = ranking.best_under(ranking.analyses[0]) | about["baseline"]
+    free = [name for name in names if len(ranking.table.index.unique(name)) > 1][:2]
+    exhibits = _verdict(ranking, free)
+    if len(free) == 2:
         held = describe_rule({name: anchor[name] for name in names if name not in free})
-        caption = "Each rule against the baseline, draw by draw. Blue is better."
+        caption = f"Each rule against the baseline, in each of the first {about['draws']:,} draws. Blue is better."
         if held:
             caption += f" Held near {held}."
         planes = {title: loss_figures.through(table, anchor, free) for title, table in tables.items()}
@@ -168,8 +170,13 @@ def _policy(ranking: Ranking) -> Section:
     if len(names) > 1:
         caption += f", with the others near {describe_rule({name: anchor[name] for name in names})}"
     exhibits.append(Exhibit("loss_bands", f"{caption}.", loss_figures.slices(tables, anchor)))
+    if ranking.frontier is not None:
+        caption = "Median variances under each rule. The line joins the rules that no other beats in both."
+        figure = loss_figures.frontiers(ranking.frontier, ranking.baselines)
+        exhibits.append(Exhibit("frontier", caption, figure))
+        exhibits.append(Exhibit("frontier_variances", "The frontier in numbers", ranking.frontier, folded=True))
     if ranking.best is not None:
-        caption = "The best rules within the grid's range, and their expected losses under each analysis."
+        caption = "The best rules within the grid's range, and their losses under each analysis in the first draws."
         exhibits.append(Exhibit("best_rules", caption, ranking.best))
     exhibits += [
         Exhibit("baseline_losses", "The baseline's own loss, and its share of draws at the bound.", ranking.baselines),
@@ -182,12 +189,27 @@ def _policy(ranking: Ranking) -> Section:
         ),
     ]
     text = (
-        f"The loss is {ranking.describe_loss()}, over {about['draws']:,} draws. The baseline is "
+        f"The loss is {ranking.describe_loss()}. Every rule meets the first {about['draws']:,} draws. The baseline is "
         f"{ranking.describe_baseline()}. Shocks switched off: {about['shocks_off'] or 'none'}."
     )
     if about["rule"]:
         text += f" The rules on the grid have the form {about['rule']}"
     return Section("Policy rules", text, exhibits)
+
+
+def _verdict(ranking: Ranking, free: list[str]) -> list[Exhibit]:
+    """`free` names up to two parameters that vary on the grid."""
+    if ranking.regrets is None:
+        return []
+    regrets, exhibits = ranking.regrets, []
+    if len(free) == 2:
+        on_grid = regrets[regrets.index.isin(ranking.table.loc[ranking.analyses[0]].index)]
+        plane = loss_figures.through(on_grid, ranking.rules_in(regrets)[0], free)
+        caption = "Each rule's worst regret. Frames mark the best, and the rules that cannot be told from it."
+        exhibits.append(Exhibit("worst_regret", caption, loss_figures.worst_regrets(plane)))
+    caption = f"Regrets: the {ranking.risk.describe()} less the lowest of any rule, on all the draws that each has had."
+    exhibits.append(Exhibit("least_regrets", caption, regrets.head(_RULES_SHOWN)))
+    return [*exhibits, Exhibit("regrets", "Every rule's regrets", regrets, folded=True)]
 
 
 def _under_rules(estimate: Estimate, ranking: Ranking) -> list[Exhibit]:

@@ -14,10 +14,13 @@ from ..modelspec.policy_shocks import equations_using, policy_shocks
 from ..modelspec.spec import ModelSpec, PolicyPlan
 from ..runtime.base.arguments import name_list, named, real_number, whole_number
 from ..runtime.base.errors import ModelError, OptionError, listing, notify, suggest
+from ..runtime.policy.change_names import variable_of
 from ..runtime.policy.question import PolicyQuestion
+from ..runtime.policy.risk import read_risk
 from .model_file import ModelFile
 
 _MOST_RULES = 100_000
+_USUAL_BUDGET = 500_000
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,11 @@ class PolicyRequest:
     policy_shock: bool | None = None
     rule: str | None = None
     search: bool | None = None
+    seed: int | None = None
+    budget: int | None = None
+    risk: str | None = None
+    level: float | None = None
+    frontier: Any = None
     block: int = 0  # which of the file's policy_analysis blocks
 
 
@@ -47,10 +55,14 @@ def resolve_policy(file: ModelFile, request: PolicyRequest) -> PolicyQuestion:
 
     _check_names(grid, "grid", spec.parameters, "parameter")
     _check_names(baseline, "baseline", spec.parameters, "parameter")
-    _check_names(weights, "weights", spec.variables, "variable")
+    _check_names([variable_of(name) for name in weights], "weights", spec.variables, "variable")
     grid = _checked_grid(grid)
     baseline = {name: real_number(name, value) for name, value in baseline.items()}
-    weights = _checked_weights(weights)
+    weights = checked_weights(weights)
+    frontier = _frontier(spec, _either(request.frontier, options.names("frontier") or None), weights)
+    weights |= {name: 0.0 for name in frontier if name not in weights}
+    has_draws = request.draws is not None or "draws" in options
+    budget = _either(request.budget, options.count("budget", 0 if has_draws else _USUAL_BUDGET, 0))
     bound = real_number("bound", _either(request.bound, _either(options.number("bound"), 100.0)))
     if not bound > 0:
         raise OptionError(f"the bound on the loss cannot be {bound:g}", "Give a positive number.")
@@ -74,6 +86,10 @@ def resolve_policy(file: ModelFile, request: PolicyRequest) -> PolicyQuestion:
         search=bool(_either(request.search, "search" in options)),
         policy_shock=keep_shock,
         silenced=list(dict.fromkeys(silenced)),
+        seed=None if request.seed is None else whole_number("seed", request.seed, 0),
+        budget=whole_number("budget", budget, 0),
+        risk=read_risk(_either(request.risk, options.text("risk")), _either(request.level, options.number("level"))),
+        frontier=frontier,
     )
 
 
@@ -110,12 +126,26 @@ def _checked_grid(given: dict[str, Any]) -> dict[str, list[float]]:
     return grid
 
 
-def _checked_weights(given: dict[str, Any]) -> dict[str, float]:
+def checked_weights(given: dict[str, Any]) -> dict[str, float]:
     weights = {name: real_number(name, value) for name, value in given.items()}
     if not any(weights.values()) or min(weights.values()) < 0:
         cause = "the loss needs at least one positive weight, and no negative one"
         raise OptionError(cause, "Give them, as in --weights infl=1 --weights gap=0.25.")
     return weights
+
+
+def _frontier(spec: ModelSpec, given: Any, weights: dict[str, float]) -> tuple[str, ...]:
+    """By default, the first two in the loss that are neither the instrument nor a change."""
+    if given is None:
+        instrument = spec.rule[1] if spec.rule else ""
+        goals = [name for name in weights if name in spec.variables and name != instrument]
+        return tuple(goals[:2]) if len(goals) > 1 else ()
+    names = name_list(given)
+    if len(set(names)) != 2 or len(names) != 2:
+        cure = "Name two, such as inflation and the output gap."
+        raise OptionError(f"a frontier cannot be drawn between {listing(names) or 'no variables'}", cure)
+    _check_names([variable_of(name) for name in names], "frontier", spec.variables, "variable")
+    return tuple(names)
 
 
 def _check_rule(spec: ModelSpec, varied: list[str], keep_shock: bool) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..solving.program import Program
+from .risk import Risk
 
 
 @dataclass(frozen=True)
@@ -14,13 +15,17 @@ class PolicyQuestion:
     rule: str  # that form, or nothing for the estimated one
     grid: dict[str, list[float]]
     baseline: dict[str, float]
-    weights: dict[str, float]  # on the variables' variances
+    weights: dict[str, float]  # on the variances of variables, or of their changes
     draws: int
     bound: float
     analyses: list[str] | None  # None stands for all that the estimate supports
     search: bool
     policy_shock: bool
     silenced: list[str]  # the shocks that are switched off
+    seed: int | None  # None stands for the estimate's
+    budget: int  # how many further losses the verdict may work out
+    risk: Risk
+    frontier: tuple[str, ...]  # the two variances that are set against each other, or none
 
     def loss(self, variances: Floats) -> Floats:
         """The last axis runs over the weighted variables. NaN, for no variance, gives the bound."""

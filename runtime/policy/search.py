@@ -4,7 +4,8 @@ With L_a(rule) the expected loss under analysis a, the worst regret of a rule is
 
     the largest over a of L_a(rule) - min L_a.
 
-Each search is by the simplex method of Nelder and Mead (1965). A grid is (rule, parameter).
+Each search is by the simplex method of Nelder and Mead (1965), from several points, because the surfaces have steps and
+more than one valley. A grid is (rule, parameter).
 """
 
 from collections.abc import Callable
@@ -16,6 +17,11 @@ from ..base.arrays import Matrix, Vector
 from ..base.parallel import Progress
 
 _TOLERANCE = 0.004  # of the box's sides
+_ROUGH_TOLERANCE = 0.03  # to which each start is followed before the best is kept
+_STARTS = 3
+_APART = 0.3  # the least distance between starts, as a share of the box's sides
+
+_Function = Callable[[tuple[float, ...]], float]
 
 
 def search_rules(
@@ -24,7 +30,7 @@ def search_rules(
     """The best rule for each analysis, then the one with least worst regret; and their losses under every analysis.
 
     `grid` has a row for each rule, and `on_grid` a row of expected losses for each analysis. The search starts at the
-    best of them and stays within their range.
+    best of them that lie well apart, and stays within their range.
     """
     low = grid.min(axis=0)
     high = grid.max(axis=0)
@@ -40,12 +46,12 @@ def search_rules(
     best = []
     for a in analyses:
         progress("searching for the best rules", a / (2 * len(analyses)))
-        best.append(_minimise(partial(loss, a), grid[on_grid[a].argmin()], low, high))
+        best.append(_minimise(partial(loss, a), _starts(grid, on_grid[a]), low, high))
     progress("searching for the least regret", 0.5)
     known, known_losses = np.vstack([grid, best]), np.vstack([on_grid.T, list(map(losses, best))])
     floor = known_losses.min(axis=0)
-    start = known[(known_losses - floor).max(axis=1).argmin()]
-    safest = _minimise(lambda rule: float((losses(np.array(rule)) - floor).max()), start, low, high)
+    starts = _starts(known, (known_losses - floor).max(axis=1))
+    safest = _minimise(lambda rule: float((losses(np.array(rule)) - floor).max()), starts, low, high)
 
     # The surfaces have steps, so one search can pass a point that beats the end of another.
     found = np.array([*best, safest])
@@ -54,7 +60,23 @@ def search_rules(
     return found[order], table[order]
 
 
-def _minimise(function: Callable[[tuple[float, ...]], float], start: Vector, low: Vector, high: Vector) -> Vector:
+def _starts(rules: Matrix, values: Vector) -> list[Vector]:
+    """The best rule, and then each time the best of those that are far from all the earlier ones."""
+    sides = np.ptp(rules, axis=0)
+    left, starts = rules[np.argsort(values, kind="stable")], list[Vector]()
+    while len(left) and len(starts) < _STARTS:
+        starts.append(left[0])
+        left = left[(abs(left - left[0]) > _APART * sides).any(axis=1)]
+    return starts
+
+
+def _minimise(function: _Function, starts: list[Vector], low: Vector, high: Vector) -> Vector:
+    ends = [_simplex(function, start, low, high, 0.1, _ROUGH_TOLERANCE) for start in starts]
+    best = min(ends, key=lambda rule: function(tuple(rule)))
+    return _simplex(function, best, low, high, _ROUGH_TOLERANCE, _TOLERANCE)
+
+
+def _simplex(function: _Function, start: Vector, low: Vector, high: Vector, step: float, tolerance: float) -> Vector:
     """Nelder and Mead's method, which needs no smoothness. A point outside the box counts as its nearest inside."""
     from scipy.optimize import minimize
 
@@ -72,7 +94,7 @@ def _minimise(function: Callable[[tuple[float, ...]], float], start: Vector, low
         outside = abs(offset - (rule - start)[free] / (high - low)[free]).sum()
         return function(tuple(rule)) + 1e-3 * float(outside)
 
-    inwards = np.where(start - low < high - start, 0.1, -0.1)[free]
+    inwards = np.where(start - low < high - start, step, -step)[free]
     simplex = np.vstack([np.zeros(len(inwards)), np.diag(inwards)])
-    options = {"initial_simplex": simplex, "xatol": _TOLERANCE, "fatol": np.inf}
+    options = {"initial_simplex": simplex, "xatol": tolerance, "fatol": np.inf}
     return rule_at(minimize(objective, simplex[0], method="Nelder-Mead", options=options).x)

@@ -5,7 +5,7 @@ A is (n p, n p), and B has a row for each shock that is switched on. The uncondi
 
     P = A' P A + B' B,
 
-and its diagonal gives the variances that the loss of Del Negro and Schorfheide (2008) weighs.
+and E[w(-h)' w] = P A^h. These give the variances that the loss of Del Negro and Schorfheide (2008) weighs.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..base import causes
 from ..base.arrays import Indices, Matrix, Vector
 from ..methods.dsge_var.moments import model_moments, rule_coefficients, swap_in_residual
-from ..methods.dsge_var.var_draws import Var, draw_var
+from ..methods.dsge_var.var_draws import Var
 from ..native.jit import routine
 from ..native.linalg import lyapunov_into, product, scale_row, transposed
 from ..native.pointers import unpacker
@@ -22,6 +22,7 @@ from ..native.views import rows_of
 from ..solving.model_arrays import ModelArrays
 from ..solving.observables import Solved
 from .rules import Rules
+from .targets import Targets, add_autocovariance
 
 
 class VarPolicy(NamedTuple):
@@ -31,7 +32,7 @@ class VarPolicy(NamedTuple):
     lags: int
     periods: int
     first_shock: int  # 0 keeps the policy shock and 1 switches it off
-    targets: Indices  # the variables whose variances are wanted, by their positions among the observables
+    targets: Targets  # by their positions among the observables
     private_shocks: Indices  # the model's other shocks
     no_noise: Matrix
 
@@ -51,16 +52,16 @@ def as_var(work: Scratch, stacked: Matrix) -> Var:
 
 
 @routine
-def prior_var(
-    work: Scratch, problem: VarPolicy, model: ModelArrays, solved: Solved, dummies: float, noise: Matrix
-) -> tuple[bool, Var]:
-    """A draw from the prior around the model's VAR approximation. False if there is none."""
+def prior_moments(
+    work: Scratch, problem: VarPolicy, model: ModelArrays, solved: Solved, dummies: float
+) -> tuple[Matrix, Matrix]:
+    """The cross products of the prior around the model's VAR approximation, and the rule, for `draw_var`."""
     G = model_moments(work, solved, model.n_shocks, problem.lags)
     rule = rule_coefficients(work, model, solved.coefficients, problem.lags)
     swap_in_residual(G, rule, len(solved.mean), problem.instrument)
     for i in range(len(G)):
         scale_row(G, i, dummies)
-    return draw_var(work, G, rule, problem.instrument, noise)
+    return G, rule
 
 
 @routine
@@ -96,6 +97,9 @@ def var_variances(work: Scratch, problem: VarPolicy, var: Var, out: Vector) -> i
     P = product(work, transposed(work, rows, len(A)), rows)
     if not lyapunov_into(work, P, transposed(work, A, len(A))):
         return causes.EXPLOSIVE
-    for i in range(len(out)):
-        out[i] = P[problem.targets[i], problem.targets[i]]
+    gamma = rows_of(P, 0, len(var.impact))
+    for lag in range(problem.targets.longest_lag + 1):
+        if lag:
+            gamma = product(work, gamma, A)
+        add_autocovariance(problem.targets, lag, gamma, out)
     return causes.OK

@@ -1,6 +1,7 @@
 """The last ranking of rules, kept with its run for the report."""
 
 import json
+from dataclasses import fields
 from pathlib import Path
 
 import pandas as pd
@@ -27,7 +28,11 @@ def stored_ranking(folder: Path | None) -> Ranking | None:
         stored = json.loads((folder / POLICY).read_bytes())
         about = stored.pop("about")
         frames = {name: pd.DataFrame.from_dict(frame, "tight").astype(float) for name, frame in stored.items()}
-        return Ranking(frames["table"], frames["conditional"], frames["baselines"], frames.get("best"), about)
+        for name, column in (("regrets", "tied"), ("frontier", "on_frontier")):
+            if name in frames:
+                frames[name] = frames[name].astype({column: bool})
+        known = {field.name: frames[field.name] for field in fields(Ranking) if field.name in frames}
+        return Ranking(**{"best": None} | known, about=about)
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         notify(f"{folder / POLICY} is damaged and is not used; `dsgevar policy` writes it again")
         return None

@@ -24,6 +24,8 @@ FIGURES = {
     "responses",
     "discrepancies",
     "loss_surfaces",
+    "worst_regret",
+    "frontier",
     "loss_bands",
     "responses_by_rule",
 }
@@ -43,7 +45,7 @@ def report(tmp_path_factory, nk3):
 
 def test_it_leads_with_findings_and_cautions(report):
     assert set(report.figures) == FIGURES
-    for phrase in ("evidence peaks at weight", "In the invariant analysis the best rule", "The safest rule is"):
+    for phrase in ("evidence peaks at weight", "The recommended rule is", " the baseline"):
         assert phrase in " ".join(report.findings)
     assert "at an end of the grid" in " ".join(report.cautions)
     assert len(report.tables["losses"]) == 4 * 40

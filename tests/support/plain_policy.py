@@ -35,7 +35,8 @@ class PlainPolicy:
     def __init__(self, fit, analyst, draw):
         posterior = fit.posterior
         self.model, self.lags, self.baseline = compiled_of(posterior.model), posterior.lags, analyst.question.baseline
-        self.values, self.noise = problem_of(posterior).values_at(analyst.draws.theta[draw]), analyst.prior_noise[draw]
+        self.values = problem_of(posterior).values_at(analyst.draws.theta[draw])
+        self.noise = analyst.batches.first("acknowledge").random[draw]
         self.dummies, self.n = posterior.weight * posterior.observations, len(self.model.observables)
         self.targets = [self.model.observables.index(name) for name in analyst.question.weights]
         (self.slopes,), (self.Sigma,) = slopes_of(fit, analyst.draws.numbers[[draw]])
