@@ -11,6 +11,7 @@ from ..modelspec.spec import ModelSpec
 from ..runtime.base.cache import cache_folder, digest, digest_files, write_atomically
 from ..runtime.base.errors import ModelError
 from ..runtime.solving.compiled import CompiledModel, Entry
+from ..runtime.solving.dynamic import DynamicModel
 from .inputs import input_names
 from .linearity import check_linear
 
@@ -29,18 +30,37 @@ def compile_model(spec: ModelSpec) -> CompiledModel:
     return replace(record, unguessed=unguessed)
 
 
+def compile_dynamics(spec: ModelSpec) -> DynamicModel:
+    """The equations as they stand, for perfect foresight."""
+    path = cache_folder("records") / f"{_key(spec)}-dynamic.json"
+    if fields := _read(path):
+        for name in ("terms", "slopes"):
+            fields[name] = tuple(map(tuple, fields[name]))
+        return DynamicModel(**fields)
+    from .dynamic import derive_dynamics
+
+    record = derive_dynamics(spec)
+    _write(path, record)
+    return record
+
+
 def _cached_record(spec: ModelSpec) -> CompiledModel:
     path = cache_folder("records") / f"{_key(spec)}.json"
-    if record := _read(path):
-        return record
+    if fields := _read(path):
+        fields["entries"] = tuple(Entry(b, row, column, tuple(inputs)) for b, row, column, inputs in fields["entries"])
+        return CompiledModel(**fields)
     check_linear(spec)
     from .symbolic import derive
 
     record = derive(spec).record
+    _write(path, record)
+    return record
+
+
+def _write(path: Path, record: CompiledModel | DynamicModel) -> None:
     text = json.dumps(asdict(record))
     with suppress(OSError):  # a full disk costs only time
         write_atomically(path, f"{digest(text)}\n{text}")
-    return record
 
 
 def _key(spec: ModelSpec) -> str:
@@ -57,21 +77,16 @@ def _key(spec: ModelSpec) -> str:
 @cache
 def _compiler_version() -> str:
     root = Path(__file__).parent.parent
-    return digest_files(
-        [*root.glob("compiler/*.py"), *root.glob("modelspec/*.py"), root / "runtime/solving/compiled.py"]
-    )
+    records = [root / "runtime/solving" / name for name in ("compiled.py", "dynamic.py")]
+    return digest_files([*root.glob("compiler/*.py"), *root.glob("modelspec/*.py"), *records])
 
 
-def _read(path: Path) -> CompiledModel | None:
-    """None if the file is absent or damaged."""
+def _read(path: Path) -> dict[str, Any] | None:
+    """A record's fields, or None if the file is absent or damaged."""
     try:
         checksum, _, text = path.read_text(encoding="utf-8").partition("\n")
     except (OSError, ValueError):
         return None
     if checksum != digest(text):
         return None
-    fields: dict[str, Any] = {
-        name: tuple(value) if isinstance(value, list) else value for name, value in json.loads(text).items()
-    }
-    fields["entries"] = tuple(Entry(b, row, column, tuple(inputs)) for b, row, column, inputs in fields["entries"])
-    return CompiledModel(**fields)
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in json.loads(text).items()}

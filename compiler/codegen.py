@@ -35,7 +35,7 @@ _NORMINV = """
 _NUMPY_NAMES = {"Abs": "abs", **{f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}}
 
 
-class _Printer(StrPrinter):
+class Printer(StrPrinter):
     """Every intermediate value is a NumPy float, so that 1/0 gives inf in plain Python as in numba."""
 
     def _print_Float(self, number: Any) -> str:
@@ -83,8 +83,8 @@ def generate(system: System, derivatives: Derivatives) -> str:
     lines = [_HEAD]
 
     def assign(target: object, value: Expr, comment: str = "") -> None:
-        text = value if isinstance(value, str) else _Printer().doprint(value)
-        lines.append(f"    {target} = {text}" + (f"  # {_harmless(comment)}" if comment else ""))
+        text = value if isinstance(value, str) else Printer().doprint(value)
+        lines.append(f"    {target} = {text}" + (f"  # {harmless(comment)}" if comment else ""))
 
     for i, (name, symbol) in enumerate(derivatives.inputs.items()):
         if symbol in needed:
@@ -106,6 +106,6 @@ def generate(system: System, derivatives: Derivatives) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _harmless(text: str) -> str:
+def harmless(text: str) -> str:
     """Users' text for a comment: nothing in it can end the line."""
     return re.sub(r"[^ -\[\]-~]", "?", text)[:160]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import sympy
 
+from ..modelspec.polynomials import hessian
 from ..modelspec.spec import ModelSpec
 from ..modelspec.tree import Call, Chain, Expression, Kind, Name, Number, Symbol, dated
 from ..runtime.base.names import level_name, stderr_name
@@ -68,9 +69,10 @@ class Derivatives:
     initial_state: dict[Symbol, Expr]
     sizes: list[Expr]  # one for each regime
     log_factor: Expr
+    loss: dict[tuple[str, str], Expr]  # under discretion, the second derivatives of the planner's objective
 
 
-class _Jet(NamedTuple):
+class Jet(NamedTuple):
     """A value with its derivatives: by dated terms, and by the names inside STEADY_STATE."""
 
     value: Expr
@@ -85,7 +87,11 @@ def differentiate(spec: ModelSpec) -> Derivatives:
         found = translator.equation(equation.residual)
         if equation.tag("dynamic"):
             found = translator.equation(next(statics).residual).with_dynamics(found.coefficients)
+        if (tag := equation.tag("set by the planner")) and tag.value in spec.stated:
+            level = translator.levels[str(tag.value)]
+            found = replace(found, constant=-level if translator.is_linear else _ZERO, residual=_ZERO)
         equations.append(found)
+    loss = hessian(spec.objective, spec.locals) if spec.objective and spec.is_discretionary else {}
     return Derivatives(
         inputs=translator.inputs,
         locals=translator.locals,
@@ -100,6 +106,7 @@ def differentiate(spec: ModelSpec) -> Derivatives:
             for r in spec.regimes
         ],
         log_factor=sympy.Add(*(translator.translate(factor).value for factor in spec.prior_factors)),
+        loss={pair: translator.translate(value).value for pair, value in loss.items()},
     )
 
 
@@ -126,11 +133,11 @@ class _Translator:
         if self.is_linear:
             self.values |= dict.fromkeys(spec.variables, _ZERO)
 
-        self._meanings: dict[str, _Jet] = {}
+        self._meanings: dict[str, Jet] = {}
         for name, definition in spec.locals.items():
             value, slopes = self.translate(definition)
             named = {key: self._named(f"{name} by {key}", slope) for key, slope in slopes.items()}
-            self._meanings[name] = _Jet(self._named(name, value), named)
+            self._meanings[name] = Jet(self._named(name, value), named)
 
     def level(self, node: Expression) -> Expr:
         value = self.translate(node).value
@@ -143,27 +150,27 @@ class _Translator:
             return LinearEquation(terms, value)
         return LinearEquation(terms, _ZERO, value, {key: x for key, x in slopes.items() if isinstance(key, str)})
 
-    def translate(self, node: Expression) -> _Jet:
+    def translate(self, node: Expression) -> Jet:
         match node:
             case Number():
-                return _Jet(number(node.value), {})
+                return Jet(number(node.value), {})
             case Name() | Symbol(kind=Kind.PARAMETER | Kind.DETERMINISTIC):
-                return _Jet(self.values[node.name], {})
+                return Jet(self.values[node.name], {})
             case Symbol(kind=Kind.LOCAL):
                 return self._meanings[node.name]
             case Symbol():
                 value, in_logs = self.values[node.name], self._spec.in_logs and node.kind == Kind.VARIABLE
-                return _Jet(value, {Term(node.name, node.shift): value if in_logs else _ONE})
+                return Jet(value, {Term(node.name, node.shift): value if in_logs else _ONE})
             case Call(name="steady_state"):
                 value, slopes = self.translate(node.arguments[0])
-                return _Jet(value, _summed((key if isinstance(key, str) else key.name, x) for key, x in slopes.items()))
+                return Jet(value, _summed((key if isinstance(key, str) else key.name, x) for key, x in slopes.items()))
             case Call(name="expectation", arguments=(Number() as date, inner)):
                 value, slopes = self.translate(inner)
-                return _Jet(value, _summed((self._expected(key, int(date.value)), x) for key, x in slopes.items()))
+                return Jet(value, _summed((self._expected(key, int(date.value)), x) for key, x in slopes.items()))
             case Call():
-                return _applied(node.name, *map(self.translate, node.arguments))
+                return applied(node.name, *map(self.translate, node.arguments))
             case Chain():
-                return _chain(self.translate(node.first), [(sign, self.translate(x)) for sign, x in node.rest])
+                return chained(self.translate(node.first), [(sign, self.translate(x)) for sign, x in node.rest])
 
     def _expected(self, key: Term | str, date: int) -> Term | str:
         """Every equation holds in expectation, so information from now on changes nothing."""
@@ -187,32 +194,32 @@ def _summed(parts: Iterable[tuple[Expr, Expr]]) -> dict[Expr, Expr]:
     return {key: total for key, values in groups.items() if not is_zero(total := sympy.Add(*values))}
 
 
-def _applied(name: str, *arguments: _Jet) -> _Jet:
+def applied(name: str, *arguments: Jet) -> Jet:
     values = [argument.value for argument in arguments]
     outer = {i: partial(name, i, *values) for i, argument in enumerate(arguments) if argument.slopes}
-    return _Jet(
+    return Jet(
         call(name, *values), _summed((key, outer[i] * x) for i in outer for key, x in arguments[i].slopes.items())
     )
 
 
-def _chain(first: _Jet, rest: list[tuple[str, _Jet]]) -> _Jet:
+def chained(first: Jet, rest: list[tuple[str, Jet]]) -> Jet:
     if rest[0][0] in "+-":
         parts = [(1, first), *((1 if sign == "+" else -1, operand) for sign, operand in rest)]
         slopes = _summed((key, sign * x) for sign, part in parts for key, x in part.slopes.items())
-        return _Jet(sympy.Add(*(sign * part.value for sign, part in parts)), slopes)
+        return Jet(sympy.Add(*(sign * part.value for sign, part in parts)), slopes)
     if rest[0][0] in "*/":
         return _product([first, *(operand if sign == "*" else _inverse(operand) for sign, operand in rest)])
     for sign, operand in rest:
-        first = _applied(sign, first, operand)
+        first = applied(sign, first, operand)
     return first
 
 
-def _inverse(jet: _Jet) -> _Jet:
+def _inverse(jet: Jet) -> Jet:
     value = reciprocal(jet.value)
-    return _Jet(value, {key: -(value**2) * slope for key, slope in jet.slopes.items()})
+    return Jet(value, {key: -(value**2) * slope for key, slope in jet.slopes.items()})
 
 
-def _product(factors: list[_Jet]) -> _Jet:
+def _product(factors: list[Jet]) -> Jet:
     if len(factors) > _LONGEST_PRODUCT:
         return _product([_product(factors[::2]), _product(factors[1::2])])
     values = [factor.value for factor in factors]
@@ -221,4 +228,4 @@ def _product(factors: list[_Jet]) -> _Jet:
         for i, factor in enumerate(factors)
         for key, slope in factor.slopes.items()
     )
-    return _Jet(sympy.Mul(*values), slopes)
+    return Jet(sympy.Mul(*values), slopes)

@@ -10,7 +10,8 @@ from ..modelspec.spec import ModelSpec
 from ..modelspec.tree import dated
 from ..runtime.base.latex import escape
 from ..runtime.solving.compiled import Block
-from ..runtime.solving.gensys import canonical_form
+from ..runtime.solving.gensys import form_of_equations
+from .derivatives import Derivatives
 from .functions import Expr
 from .symbolic import derive
 
@@ -68,7 +69,7 @@ def _formulas(spec: ModelSpec) -> tuple[dict[Expr, str], list[_Section]]:
     record, derivatives = model.record, model.derivatives
     names = {symbol: name for name, symbol in derivatives.inputs.items()}
     names |= {symbol: name for name, (symbol, _) in derivatives.locals.items()}
-    form = canonical_form(record, np.array(model.coefficients, dtype=object))
+    form = form_of_equations(record, np.array(model.coefficients, dtype=object))
     equations = [label.removeprefix("equation ") for label in form.equations]
 
     def entries(name: str, rows: Sequence[str], columns: tuple[str, ...]) -> Iterator[tuple[str, Expr]]:
@@ -91,12 +92,27 @@ def _formulas(spec: ModelSpec) -> tuple[dict[Expr, str], list[_Section]]:
         for entry, value in zip(record.entries, model.coefficients, strict=True)
         if entry.block in (Block.RULE, Block.RULE_CONSTANT)
     ]
+    loss = [(f"W[{first}, {second}]", value) for (first, second), value in derivatives.loss.items()]
     sections = [
         ("Model-local variables", [(name, value) for name, (_, value) in derivatives.locals.items()]),
+        ("The planner's first-order conditions", _conditions(spec, derivatives, names)),
+        ("Under discretion the planner sets the instruments by the objective y'Wy/2, and not by their rows", loss),
         *((name, list(entries(name, *layout))) for name, layout in layouts.items()),
         (f"The policy rule in observables: {record.instrument} = x'b1 + y2'b2 + shock", rule),
     ]
     return names, [section for section in sections if section[1]]
+
+
+def _conditions(spec: ModelSpec, derivatives: Derivatives, names: dict[Expr, str]) -> list[tuple[str, Expr]]:
+    """The symbols of the variables join `names`."""
+    conditions = []
+    for equation, linear in zip(spec.equations, derivatives.equations, strict=True):
+        if tag := equation.tag("condition for"):
+            symbols = {term: sympy.Dummy() for term in linear.coefficients}
+            names |= {symbol: str(term) for term, symbol in symbols.items()}
+            terms = (value * symbols[term] for term, value in linear.coefficients.items())
+            conditions.append((f"for {tag.value}: 0", sympy.Add(linear.constant, *terms)))
+    return conditions
 
 
 def _rule_label(block: int, lag: int, observable: str) -> str:

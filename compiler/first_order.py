@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import sympy
 
-from ..modelspec.spec import ModelSpec
+from ..modelspec.spec import DISCOUNT, ModelSpec
 from ..modelspec.tree import dated
 from ..runtime.base.errors import ModelError
 from ..runtime.base.names import pair_names, stderr_name
@@ -71,7 +71,18 @@ def first_order_system(spec: ModelSpec, derivatives: Derivatives) -> System:
     _put_covariance(system, Block.ERROR_COVARIANCE, spec.observables, spec, derivatives)
     _put_steady_state(system, spec, derivatives)
     _put_likelihood(system, spec, derivatives)
+    if spec.is_discretionary:
+        _put_planner(system, spec, derivatives)
     return system
+
+
+def _put_planner(system: System, spec: ModelSpec, derivatives: Derivatives) -> None:
+    for (first, second), value in derivatives.loss.items():
+        system.put(Block.LOSS, system.variables[first], system.variables[second], value, f"{first} with {second}")
+    system.keep(Block.DISCOUNT, 0, derivatives.inputs[DISCOUNT], "the planner's discount factor")
+    for row, equation in enumerate(spec.equations):
+        if equation.tag("set by the planner"):
+            system.keep(Block.CHOICE, row, sympy.S.One, system.equations[row])
 
 
 def _put_likelihood(system: System, spec: ModelSpec, derivatives: Derivatives) -> None:

@@ -22,6 +22,7 @@ from .solution import Solution
 # Solving a model waits for neither numba nor pandas, so what needs them is imported where it is used.
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
     from .posterior import Posterior
     from .setup.estimation import Request, Setup
@@ -104,6 +105,36 @@ class Model:
         spec = self._file.spec
         flag_approximation(spec, self._file.program.compiled, spec.own_command)
         return Solution(self._file.in_logs if loglinear else self._file, spec.own_settings, values)
+
+    def perfect_foresight(
+        self,
+        periods: int,
+        shocks: Mapping[str, Sequence[float]] | None = None,
+        values: Mapping[str, float] | None = None,
+    ) -> "xr.Dataset":
+        """The path of the model's own equations, with its bounds, when all shocks are known from the first period.
+
+        It starts and ends where the file's initval, endval, histval and steady say.
+
+        Parameters
+        ----------
+        periods
+            How many periods are solved for.
+        shocks
+            The levels of exogenous variables in periods 1, 2 and so on. They replace all of the file's paths.
+        values
+            Parameter values in place of the file's.
+
+        Returns
+        -------
+        xarray.Dataset
+            `path` and `at_bound` by period and variable, `exogenous` by period and shock, each variable's `initial`
+            and `terminal` value, and the largest `residual`.
+        """
+        from .runtime.analysis.foreseen import find_path
+        from .setup.foresight import callers_problem
+
+        return find_path(*callers_problem(self._file, periods, shocks, values))[1]
 
     def gensys(self, values: Mapping[str, float] | None = None) -> Gensys:
         """Sims's matrices and the measurement equation, with the names of their rows and columns."""

@@ -14,7 +14,7 @@ from .runtime.base.memory import check_fits
 from .runtime.base.parallel import Stream, generator
 from .runtime.solving import moments
 from .runtime.solving.gensys import STABLE_BELOW, canonical_form, solve_qz
-from .runtime.solving.reference import solve_model
+from .runtime.solving.reference import LinearSolution, solve_model
 from .runtime.solving.steady import settled_coefficients
 from .setup.model_file import ModelFile
 from .setup.steady import levels_and_parameters
@@ -189,6 +189,10 @@ class Solution:
         import pandas as pd
 
         return pd.DataFrame(values[: len(self._variables)], pd.Index(self._variables, name="variable"), columns)
+
+
+def linear_solution_of(solution: Solution) -> LinearSolution:
+    return solution._linear
 
 
 def _filter_gain(hp_filter: float | None, bandpass: Band | None) -> Callable[[Vector], Vector] | None:

@@ -38,7 +38,7 @@ def read_conditions(space: Workspace, head: Statement, rows: Iterable[Row]) -> N
     space.arguments["conditions"] = paths
 
 
-def read_path(space: Workspace, variable: Row, dates: Row, values: Row) -> dict[int, float]:
+def read_path(space: Workspace, variable: Row, dates: Row, values: Row, longest: int = _LONGEST) -> dict[int, float]:
     """The value in each period, from the three rows `var x; periods 1:3 4; values a b;`."""
     keywords = (variable.keyword, dates.keyword, values.keyword)
     if keywords != ("var", "periods", "values") or len(dates.names) != len(values.values):
@@ -46,9 +46,9 @@ def read_path(space: Workspace, variable: Row, dates: Row, values: Row) -> dict[
     path: dict[int, float] = {}
     for span, value in zip(dates.names, values.values, strict=True):
         ends = [end.strip() for end in span.name.split(":")]
-        are_counts = all(end.isdigit() and len(end) < 5 for end in ends)
-        if not (value and are_counts and 1 <= int(ends[0]) <= int(ends[-1]) <= _LONGEST):
-            raise space.source.error(span.at, f"periods are counted from 1 to at most {_LONGEST}", _PATH_FORM)
+        are_counts = all(end.isdigit() and len(end) < 9 for end in ends)
+        if not (value and are_counts and 1 <= int(ends[0]) <= int(ends[-1]) <= longest):
+            raise space.source.error(span.at, f"periods are counted from 1 to at most {longest}", _PATH_FORM)
         periods = range(int(ends[0]), int(ends[-1]) + 1)
         path.update(zip(periods, space.evaluate_series(value, len(periods)), strict=True))
     return path

@@ -11,9 +11,11 @@ from .scanner import last_statement
 from .shocks_block import restore_correlations
 from .spec import Command
 from .tree import Name, Option, Statement, walk
+from .vocabulary import PERFECT_FORESIGHT_COMMANDS
 from .workspace import SteadyStateSolver, Workspace
 
 MOST_COMMANDS = 2000
+_SETTLING = ("steady", "ramsey_policy", "discretionary_policy")
 
 
 def add_command(space: Workspace, head: Statement, solve: SteadyStateSolver) -> None:
@@ -33,7 +35,12 @@ def add_command(space: Workspace, head: Statement, solve: SteadyStateSolver) -> 
     if keyword in ("estimation", "calib_smoother") and not space.has_data_statement:
         space.options[ROWS_CARRY_OVER] = Option(head.at, ROWS_CARRY_OVER, None)
     _mark_results(space, statement)
-    if keyword != "resid":
+    if keyword in _SETTLING:
+        space.arguments["last_steady"] = len(spec.commands) - 1
+        space.arguments["guessed_since"] = frozenset()
+    if keyword in PERFECT_FORESIGHT_COMMANDS:
+        space.arguments["path_edits"] = {}
+    elif keyword != "resid":
         space.mark_solved(solve, space.settings())
 
 

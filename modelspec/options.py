@@ -29,7 +29,7 @@ def inherit(statement: Statement, in_force: dict[str, Option]) -> Statement:
             put_in_force(option, in_force)
     cancelled = {name for group in RIVALS for name in group if name in LASTING and name not in in_force}
     own = [option for option in statement.options if option.name not in cancelled]
-    wanted = heeded_by(keyword) - {option.name for option in own}
+    wanted = heeded_by(keyword) - {option.name for option in own} - set(SHARING[keyword])
     inherited = [replace(option, is_inherited=True) for name, option in in_force.items() if name in wanted]
     return replace(statement, options=(*inherited, *own))
 

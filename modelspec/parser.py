@@ -30,7 +30,7 @@ from .tree import (
 MOST_NESTING = 100
 
 _STARTS = """statement left_out trending choosing assignment model_row shocks_row estimated_row own_row trend_row
-    initial_row regime_row factor_row weight_row group_row""".split()
+    initial_row regime_row factor_row weight_row group_row objective planning""".split()
 _KINDS = {"|e": Kind.VARIABLE, "|x": Kind.SHOCK, "|p": Kind.PARAMETER}
 _SPELLINGS = {
     "NAME": "a name",
@@ -120,6 +120,16 @@ class _Builder(Transformer[Token, Any]):
     ) -> tuple[Statement, Assignment]:
         options = (self.option(flag, None),) if flag else ()
         return self.statement(token, options, *names), Assignment(_at(key), key.lower(), value)
+
+    def objective(self, token: Token, formula: Expression) -> Expression:
+        return formula
+
+    def planning(self, token: Token, *parts: Any) -> tuple[Statement, Expression | None]:
+        """The statement, and its planner_discount."""
+        options = tuple(part for part in parts if isinstance(part, Option))
+        names = [part for part in parts if isinstance(part, Declared)]
+        discounts = [part.value for part in parts if isinstance(part, Assignment)]
+        return self.statement(token, options, *names), discounts[-1] if discounts else None
 
     def choosing(self, token: Token, *choices: tuple[Option, ...]) -> tuple[tuple[Option, ...], ...]:
         return choices

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -14,25 +15,30 @@ from .data_statement import read_origin
 from .declarations import DECLARATIONS, declare, has_formula
 from .dynare_functions import dynare_functions
 from .fates.of_options import OPTIONS
-from .fates.of_statements import BLOCKS, LEFT_IN_FORCE, PERFECT_FORESIGHT, STATEMENTS
+from .fates.of_statements import BLOCKS, LEFT_IN_FORCE, PATHS_FROM_FILES, STATEMENTS, SURPRISES
 from .fates.rows import Fate
 from .files import Files, Written
 from .matlab.values import Unknown
 from .model_edits import remove_equations, replace_equations
 from .options import Options, put_in_force
 from .parser import parse
+from .path_edits import path_cells
+from .planner import read_objective, read_policy, with_planner
 from .remarks import flag_misspelt_parameters, name_skipped_lines
 from .scanner import Scanner, last_statement
 from .source import Source
-from .spec import ANALYSING, COMPUTING, Command, ModelSpec
+from .spec import ANALYSING, COMPUTING, FORESEEING, Command, ModelSpec
 from .statements import BLOCK_READERS, STATEMENT_READERS, listed_variables
 from .steady_blocks import read_saved_values
 from .steady_tracing import SteadyTracer
-from .tree import Kind, Name, Option, Row, Statement
-from .vocabulary import COMMANDS, KEYWORDS, STRUCTURE
+from .tree import Kind, Name, Option, Statement
+from .vocabulary import COMMANDS, KEYWORDS, PERFECT_FORESIGHT_COMMANDS, POLICY_PROBLEMS, STRUCTURE
 from .workspace import SteadyStateSolver, Workspace
 
-_WITHOUT_NAMES = ("steady", "check", "estimation_options", "model_options", "data", "smoother2histval", *BLOCKS)
+_WITHOUT_NAMES = (
+    *("steady", "check", "estimation_options", "model_options", "data", "smoother2histval"),
+    *("evaluate_planner_objective", *PERFECT_FORESIGHT_COMMANDS, *BLOCKS),
+)
 _HISTORIES = ("histval", "histval_file", "smoother2histval")
 # If one of these cannot be read, only the commands that draw on it are lost.
 _DISPENSABLE = (*ANALYSING, *_HISTORIES, "conditional_forecast_paths", "shock_groups")
@@ -44,13 +50,14 @@ _DOTTED_PRIOR = re.compile(
 
 def read_spec(source: Source, files: Files, solve: SteadyStateSolver) -> ModelSpec:
     """`solve` is called only if a line after a command uses that command's steady state."""
-    reader = _Reader(ModelSpec(source, files), solve)
+    reader = _Reader(ModelSpec(source, files), lambda spec, settings: solve(with_planner(spec), settings))
     try:
         reader.read()
     except RecursionError:
         raise source.error(reader.start, "this statement is nested too deeply", "Split it with # variables.") from None
-    check_model(reader.spec)
-    return reader.spec
+    spec = with_planner(reader.spec)
+    check_model(spec)
+    return spec
 
 
 class _Reader:
@@ -61,10 +68,12 @@ class _Reader:
         self.scanner = Scanner(spec.source)
         self.script = self.space.script
         self.script.dynare_functions = dynare_functions(self.space)
+        self.script.path_cells = partial(path_cells, self.space)
         self._tracer = SteadyTracer(self.space)
         self.start = 0  # of the statement being read
         self._solve = solve
         self._last_computation = last_statement(self.source.text, COMPUTING)
+        self._last_path = last_statement(self.source.text, FORESEEING)
         self._last_command = last_statement(self.source.text, (*COMPUTING, *COMMANDS))
         self._structure_read: set[int] = set()
         self._matlab_end = -1  # of the last MATLAB statement
@@ -80,7 +89,7 @@ class _Reader:
             if not self._has_computed:
                 raise
             spec.refusal = refusal
-            spec.computes_after_refusal = self._lies_ahead(self._last_computation)
+            spec.computes_after_refusal = self._lies_ahead(max(self._last_computation, self._last_path))
         if not self._has_computed:
             self._tracer.before_command()
             require_known_parameters(space)
@@ -106,6 +115,11 @@ class _Reader:
         loop = self.script.flow.earliest
         return position >= (self.start if loop is None else loop)
 
+    @property
+    def _is_on_the_way(self) -> bool:
+        """Perfect foresight leaves the model as it is, so a later first-order command can do without it."""
+        return self._lies_ahead(self._last_computation)
+
     def _read_statement(self) -> None:
         scanner = self.scanner
         word = scanner.word()
@@ -127,7 +141,7 @@ class _Reader:
             self.script.run(self.source, code.start, code.stop)
         elif not self._is_reached(keyword):
             self._pass_over(keyword)
-        elif keyword in _DISPENSABLE:
+        elif keyword in _DISPENSABLE or (keyword in PERFECT_FORESIGHT_COMMANDS and self._is_on_the_way):
             self._try(keyword)
         else:
             self._carry_out(keyword)
@@ -171,6 +185,8 @@ class _Reader:
             self.space.arguments["history_from"] = f"last {keyword}"
         elif keyword == "conditional_forecast_paths":
             self.space.arguments["conditions"] = None
+        elif keyword in PERFECT_FORESIGHT_COMMANDS:
+            self.space.arguments["is_path_lost"] = True
 
     def _pass_over(self, keyword: str) -> slice:
         """Returns the statement, or the head of the block."""
@@ -197,14 +213,23 @@ class _Reader:
             Options(head, source)
             read, rule = BLOCK_READERS[keyword]
             read(space, head, self._rows(keyword, head.at, rule))
+        elif keyword in POLICY_PROBLEMS:
+            head, discount = parse(source, self.scanner.statement(), "planning")
+            read_policy(space, head, discount)
+            if keyword in COMMANDS:
+                self._add_command(head)
         elif keyword in COMMANDS:
-            head = self._head(keyword)
-            listed_variables(space, head)
-            self._tracer.before_command()
-            add_command(space, head, self._solve)
-            self._has_computed |= keyword in COMPUTING
+            self._add_command(self._head(keyword))
         else:
             self._read_irregular(keyword, self.scanner.statement())
+
+    def _add_command(self, head: Statement) -> None:
+        listed_variables(self.space, head)
+        if head.keyword in PERFECT_FORESIGHT_COMMANDS:
+            Options(head, self.source)
+        self._tracer.before_command()
+        add_command(self.space, head, self._solve)
+        self._has_computed |= head.keyword in COMPUTING or (head.keyword in FORESEEING and not self._is_on_the_way)
 
     def _read_irregular(self, keyword: str, span: slice) -> None:
         """The statements that do not have the form `keyword(options) names;`."""
@@ -216,6 +241,8 @@ class _Reader:
                 remove_equations(space, parse(source, span, "choosing"))
             case "model_replace":
                 replace_equations(space, parse(source, span, "choosing"), self._rows(keyword, span.start, "model_row"))
+            case "planner_objective":
+                read_objective(space, parse(source, span, "objective"))
             case "periods":
                 put_in_force(Option(span.start, keyword, float(re.sub(r"\D", "", text)[:12] or 0)), space.options)
             case "set_time":
@@ -251,11 +278,12 @@ class _Reader:
                         put_in_force(option, self.space.options)
 
     def _refuse(self, feature: str, what: str, cure: str = "") -> None:
-        """Perfect foresight leaves the model as it is, so a later first-order command can still be carried out."""
-        if feature != PERFECT_FORESIGHT or not self._lies_ahead(self._last_computation):
+        if feature not in (SURPRISES, PATHS_FROM_FILES) or not self._is_on_the_way:
             cure = cure or "Remove it, or put it inside @#ifndef DSGEVAR ... @#endif."
             raise self.source.unsupported(self.start, f"{feature} ({what})", cure)
-        self.spec.skipped.append((self.start, f"{what}, which is {feature}"))
+        self.spec.skipped.append((self.start, f"{what} ({feature})"))
+        if feature == PATHS_FROM_FILES:
+            self.space.arguments["is_path_lost"] = True
 
     def _head(self, keyword: str) -> Statement:
         if keyword == "resid":  # its options only shorten what is printed
@@ -272,29 +300,19 @@ class _Reader:
         return head
 
     def _rows(self, keyword: str, head: int, rule: str) -> Iterator[Any]:
-        row = None
         for span in self.scanner.rows(keyword, head):
             self.start = span.start
             text = self.source.text[span]
             first = re.split(r"[\s;(]", text, maxsplit=1)[0].lower()
-            if keyword == "shocks" and first in ("periods", "values"):
-                yield self._path_row(span, first, row)
+            if rule == "shocks_row" and first in ("periods", "values"):
+                yield parse(self.source, span, "regime_row")
                 continue
             if rule == "assignment" and first.startswith("["):
                 raise self.source.unsupported(span.start, "calls to MATLAB functions", "Write the values out.")
             is_keyword = first in ("shocks", "initval", "steady", "check", "varobs", "estimated_params")
             if is_keyword and not self.space.kind(first) and "=" not in text:
                 raise self.source.error(span.start, f"the {keyword} block is still open", "Close it with 'end;'.")
-            row = parse(self.source, span, rule)
-            yield row
-
-    def _path_row(self, span: slice, keyword: str, owner: Row | None) -> Row:
-        """A `periods` or `values` row of a shocks block. Only for a varexo_det is it read."""
-        if owner and owner.names and owner.names[0].name in self.spec.deterministic:
-            return parse(self.source, span, "regime_row")
-        if keyword == "periods":
-            self._refuse(PERFECT_FORESIGHT, "a path of known shocks")
-        return Row(span.start, keyword, (), ())
+            yield parse(self.source, span, rule)
 
     def _assign(self, name: str) -> None:
         space = self.space

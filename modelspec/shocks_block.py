@@ -3,22 +3,27 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from ..runtime.base.errors import notify
+from ..runtime.base.errors import ModelError, notify
 from ..runtime.base.names import pair_names, stderr_name
 from .command_blocks import read_path
 from .options import Options
+from .scanner import last_statement
+from .spec import COMPUTING, FORESEEING, KnownPath
 from .tree import Kind, Row, Statement
 from .workspace import Workspace
+
+_LONGEST_PATH = 100_000
 
 
 def read_shocks(space: Workspace, head: Statement, rows: Iterable[Row]) -> None:
     if Options(head, space.source).is_on("overwrite"):
-        space.clear_sizes([*space.spec.shocks, *space.spec.variables])
-        space.correlations.clear()
-        space.arguments["known_paths"] = {}
+        space.arguments["known_paths"] = ()
+        if head.keyword == "shocks":
+            space.clear_sizes([*space.spec.shocks, *space.spec.variables])
+            space.correlations.clear()
     sizes: list[Row] = []
     pairs: list[Row] = []
-    for row in _joined(space, rows):
+    for row in _joined(space, rows, head.keyword == "mshocks"):
         is_size = len(row.names) == 1 and row.keyword != "corr"
         (sizes if is_size else pairs).append(row)
 
@@ -53,8 +58,8 @@ def restore_correlations(space: Workspace) -> None:
                 space.set_pair(pair, correlation=space.correlations[pair])
 
 
-def _joined(space: Workspace, rows: Iterable[Row]) -> Iterator[Row]:
-    """`var e; stderr x;` as one row. The path of a varexo_det is recorded on the way."""
+def _joined(space: Workspace, rows: Iterable[Row], multiplies: bool) -> Iterator[Row]:
+    """`var e; stderr x;` as one row. Known paths are recorded on the way."""
     remaining = iter(rows)
     for row in remaining:
         if row.keyword not in ("var", "corr"):
@@ -65,7 +70,7 @@ def _joined(space: Workspace, rows: Iterable[Row]) -> Iterator[Row]:
             continue
         following = next(remaining, None)
         if following and following.keyword == "periods":
-            _read_known_path(space, row, following, next(remaining, row))
+            _read_known_path(space, row, following, next(remaining, row), multiplies)
         elif following and following.keyword == "stderr" and len(row.names) == 1:
             yield Row(row.at, "stderr", row.names, following.values)
         else:
@@ -73,13 +78,21 @@ def _joined(space: Workspace, rows: Iterable[Row]) -> Iterator[Row]:
             raise space.source.error(row.at, "this shock is given no size", cure)
 
 
-def _read_known_path(space: Workspace, variable: Row, dates: Row, values: Row) -> None:
-    """That of an ordinary shock is for perfect foresight, and the reader has dealt with it."""
-    name = variable.names[0]
-    if space.require(name, Kind.SHOCK, Kind.DETERMINISTIC) == Kind.DETERMINISTIC:
-        paths = space.arguments.get("known_paths", {})
-        path = paths.get(name.name, {}) | read_path(space, variable, dates, values)
-        space.arguments["known_paths"] = paths | {name.name: path}
+def _read_known_path(space: Workspace, variable: Row, dates: Row, values: Row, multiplies: bool) -> None:
+    """Only perfect foresight reads that of an ordinary shock, so a fault in it need not stop another command."""
+    name, text = variable.names[0], space.source.text
+    is_shock = space.require(name, Kind.SHOCK, Kind.DETERMINISTIC) == Kind.SHOCK
+    try:
+        path = KnownPath(name.name, read_path(space, variable, dates, values, _LONGEST_PATH), multiplies)
+    except ModelError as fault:
+        if not is_shock or last_statement(text, COMPUTING) < dates.at:
+            raise
+        space.spec.skipped.append((dates.at, f"the path of {name.name}, because {fault.cause}"))
+        space.arguments["is_path_lost"] = True
+        return
+    if is_shock and last_statement(text, FORESEEING) < 0:
+        space.spec.skipped.append((dates.at, f"the path of {name.name}, which only perfect foresight reads"))
+    space.arguments["known_paths"] = (*space.arguments.get("known_paths", ()), path)
 
 
 def _set_size(space: Workspace, row: Row) -> None:

@@ -8,11 +8,13 @@ from ..runtime.base.errors import ModelError
 from .files import Files, Written
 from .source import Source
 from .steady_function import SteadyFunction
-from .tree import Assignment, Declared, Equation, Expression, Option, Statement, Symbol, walk
+from .tree import Assignment, Declared, Equation, Expression, Name, Option, Statement, Symbol, walk
 
-COMPUTING = ("stoch_simul", "estimation", "osr", "policy_analysis")
+COMPUTING = ("stoch_simul", "estimation", "osr", "policy_analysis", "ramsey_policy", "discretionary_policy")
+FORESEEING = ("perfect_foresight_solver", "simul")
 # They only look at what those have made. If one cannot be carried out, the run goes on without it.
 ANALYSING = ("calib_smoother", "shock_decomposition", "forecast", "conditional_forecast", "identification")
+DISCOUNT = "optimal_policy_discount_factor"  # the parameter that Dynare makes of planner_discount
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,23 @@ class Instrument:
         return f"loading_{self.column}", f"noise_{self.column}"
 
 
+@dataclass(frozen=True)
+class Planner:
+    """What ramsey_model, ramsey_policy or discretionary_policy says."""
+
+    at: int = field(repr=False)
+    is_committed: bool
+    instruments: tuple[str, ...]
+
+
+class KnownPath(NamedTuple):
+    """The level of an exogenous variable in some periods, counted from 1; or under mshocks, factors of its level."""
+
+    name: str
+    values: Mapping[int, float]
+    multiplies: bool
+
+
 class Seed(NamedTuple):
     """A call of set_dynare_seed."""
 
@@ -94,7 +113,12 @@ class Arguments(TypedDict, total=False):
 
     history: dict[tuple[str, int], float]  # from histval: levels by name and date, where 0 is the last period
     history_from: str  # the last of histval, histval_file and smoother2histval, even if it could not be read
-    known_paths: dict[str, dict[int, float]]  # the level of a varexo_det in some periods, counted from 1
+    known_paths: tuple[KnownPath, ...]
+    before_endval: "Settings"  # at the last endval
+    last_steady: int  # the position among the commands of the last that put a steady state in place of the guesses
+    guessed_since: frozenset[str]  # the names that have been given another value since then
+    is_path_lost: bool  # something that perfect foresight needs could not be read
+    path_edits: dict[tuple[str, int], float]  # what MATLAB has set in the paths since the last setup or solver
     conditions: dict[str, list[float]] | None  # NaN where a variable is free; None if they could not be read
     groups: dict[str, dict[str, list[str]]]  # for each shock_groups block, the shocks under each label
     parameters: list[str]  # these three are osr's
@@ -166,6 +190,10 @@ class ModelSpec:
     pairs: list[tuple[str, str]] = field(default_factory=list)  # that are correlated anywhere in the file
     widenings: list[Widening] = field(default_factory=list)
     instruments: list[Instrument] = field(default_factory=list)
+    planner: Planner | None = None
+    objective: Expression | None = None
+    # From ramsey_constraints: a variable, 1 for a floor or -1 for a ceiling, and its level.
+    constraints: list[tuple[Name, int, Expression]] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)  # the last one, "end", marks where reading stopped
     skipped: list[tuple[int, str]] = field(default_factory=list)  # statements that cannot change a result
     waypoints: list[Settings] = field(default_factory=list)  # where each homotopy starts
@@ -176,8 +204,17 @@ class ModelSpec:
 
     @property
     def own_command(self) -> Command:
-        """The first computation, or else the end."""
-        return next(c for c in self.commands if c.name in (*COMPUTING, "end"))
+        """The first computation, or else the first perfect-foresight path, or else the end."""
+        return next(c for names in (COMPUTING, FORESEEING, ("end",)) for c in self.commands if c.name in names)
+
+    @property
+    def multipliers(self) -> list[str]:
+        """The variables that a planner under commitment adds."""
+        return [name for name, declared in self.variables.items() if self.planner and declared.at == self.planner.at]
+
+    @property
+    def is_discretionary(self) -> bool:
+        return self.planner is not None and not self.planner.is_committed
 
     @property
     def own_settings(self) -> Settings:
@@ -188,7 +225,8 @@ class ModelSpec:
         """All that is compiled, apart from the # variables and steady_state_model."""
         residuals = [equation.residual for equation in (*self.equations, *self.static_equations)]
         others = (*self.observation_trends.values(), *self.initial_state.values(), *self.prior_factors)
-        return [*residuals, *others, *(regime.size for regime in self.regimes)]
+        objective = [self.objective] if self.objective and self.is_discretionary else []
+        return [*residuals, *others, *(regime.size for regime in self.regimes), *objective]
 
     @property
     def stated(self) -> set[str]:

@@ -6,6 +6,7 @@ from typing import Any
 from . import command_blocks, estimated_block
 from .data_statement import read_data_statement
 from .declarations import DECLARATIONS, change_type, declare, remove_names
+from .foresight import read_endval
 from .instruments import read_instrument
 from .likelihood_blocks import (
     read_initial_state,
@@ -17,6 +18,7 @@ from .likelihood_blocks import (
 from .model_block import predetermine, read_model, read_model_options
 from .options import Options, put_in_force
 from .own_blocks import read_policy_plan, read_widening
+from .planner import read_constraints
 from .shocks_block import read_shocks
 from .spec import Command
 from .steady_blocks import read_initval, read_steady_state_model
@@ -89,8 +91,10 @@ STATEMENT_READERS: dict[str, Callable[[Workspace, Statement], None]] = {
 BLOCK_READERS: dict[str, tuple[Callable[[Workspace, Statement, Any], None], str]] = {
     "model": (read_model, "model_row"),
     "shocks": (read_shocks, "shocks_row"),
+    "mshocks": (read_shocks, "shocks_row"),
+    "ramsey_constraints": (read_constraints, "factor_row"),
     "initval": (read_initval, "assignment"),
-    "endval": (read_initval, "assignment"),
+    "endval": (read_endval, "assignment"),
     "steady_state_model": (read_steady_state_model, "assignment"),
     "observation_trends": (read_observation_trends, "trend_row"),
     "filter_initial_state": (read_initial_state, "initial_row"),

@@ -202,6 +202,7 @@ class Workspace:
     def set_guess(self, name: str, value: float) -> None:
         self.guesses[name] = value
         self._solved_names.discard(name)
+        self.arguments["guessed_since"] = self.arguments.get("guessed_since", frozenset()) | {name}
         if value and name not in self.spec.guessed:
             self.spec.guessed.append(name)
 

@@ -8,9 +8,10 @@ import xarray as xr
 
 from ..compiler.build import compile_model
 from ..fit import Fit, estimate_of
+from ..modelspec.foresight import known_levels
 from ..modelspec.known_shocks import with_known_shocks
 from ..modelspec.options import Options, inherit
-from ..modelspec.spec import Command
+from ..modelspec.spec import Command, KnownPath, Settings
 from ..modelspec.tree import Statement
 from ..posterior import Posterior
 from ..report import of_paths
@@ -185,11 +186,14 @@ def _shifted(paths: xr.Dataset, by: xr.DataArray) -> xr.Dataset:
 def _with_known_paths(script: Script, point: Point, paths: xr.Dataset) -> xr.Dataset:
     """Add what the paths of the varexo_det do. To first order that does not depend on where the forecast starts."""
     file, arguments = _file_in_force(script, point), point.settings.arguments
-    known = {(name, period): x for name, path in arguments.get("known_paths", {}).items() for period, x in path.items()}
+    known = known_levels(_deterministic_paths(script, point.settings), point.settings.guesses)
     if arguments.get("history_from") == "histval":
         known |= {key: x for key, x in arguments.get("history", {}).items() if key[0] in file.spec.deterministic}
     if not known:
         return paths
+    if file.spec.planner and file.spec.is_discretionary:
+        cure = "Make it a shock, or use ramsey_model."
+        raise file.spec.source.unsupported(file.spec.planner.at, "the path of a varexo_det under discretion", cure)
     spec, meanings = with_known_shocks(file.spec)
     compiled = compile_model(spec)
     horizon = paths.sizes["period"]
@@ -205,6 +209,10 @@ def _with_known_paths(script: Script, point: Point, paths: xr.Dataset) -> xr.Dat
     return _shifted(paths, xr.DataArray(effect, dims=("period", "variable")))
 
 
+def _deterministic_paths(script: Script, settings: Settings) -> list[KnownPath]:
+    return [path for path in settings.arguments.get("known_paths", ()) if path.name in script.file.spec.deterministic]
+
+
 def _flag_known_paths(script: Script, command: Command, state: State) -> None:
-    if names := state.settings.arguments.get("known_paths"):
+    if names := dict.fromkeys(path.name for path in _deterministic_paths(script, state.settings)):
         notify(f"{script.place(command)}: in this forecast {listing(names)} stays at its steady state, not on its path")

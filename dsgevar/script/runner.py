@@ -15,7 +15,7 @@ from ..runtime.base.arguments import chosen_seed
 from ..runtime.base.errors import Error, OptionError, Place, SolutionError, listing, notify, suggest
 from ..runtime.methods.registry import method_options, sampler_options
 from ..setup.estimation import Request, implied_command
-from . import analyses, estimating, forecasting, history, solving
+from . import analyses, estimating, forecasting, foresight, history, planning, solving
 from .rereading import Rereader
 from .state import Script, State
 from .step import Step, Steps
@@ -27,6 +27,12 @@ COMMANDS: dict[str, Callable[[Script, Command, Options, State], tuple[State, Ste
     "check": solving.check,
     "stoch_simul": solving.stoch_simul,
     "osr": solving.osr,
+    "ramsey_policy": planning.optimal_policy,
+    "discretionary_policy": planning.optimal_policy,
+    "evaluate_planner_objective": planning.evaluate_planner_objective,
+    "perfect_foresight_setup": foresight.perfect_foresight_setup,
+    "perfect_foresight_solver": foresight.perfect_foresight_solver,
+    "simul": foresight.simul,
     "estimation": estimating.estimation,
     "policy_analysis": estimating.policy_analysis,
     "calib_smoother": analyses.calib_smoother,

@@ -55,7 +55,7 @@ def check(script: Script, command: Command, options: Options, state: State) -> t
 
 
 def stoch_simul(script: Script, command: Command, options: Options, state: State) -> tuple[State, Step]:
-    return _simulate(script, command, options, state, state.changes(script), Printout(), xr.Dataset())
+    return solve_and_show(script, command, options, state, state.changes(script), Printout(), xr.Dataset())
 
 
 def osr(script: Script, command: Command, options: Options, state: State) -> tuple[State, Step]:
@@ -74,10 +74,10 @@ def osr(script: Script, command: Command, options: Options, state: State) -> tup
     heading.value("loss", loss, f"Loss: {loss:.6g}")
     data = xr.Dataset({"optimal_rule": _by("parameter", values), "loss": loss})
     state = replace(state, estimates={**state.estimates, **values})
-    return _simulate(script, command, options, state, changes | values, heading, data)
+    return solve_and_show(script, command, options, state, changes | values, heading, data)
 
 
-def _simulate(
+def solve_and_show(
     script: Script,
     command: Command,
     options: Options,
@@ -86,6 +86,7 @@ def _simulate(
     heading: Printout,
     more_data: xr.Dataset,
 ) -> tuple[State, Step]:
+    """What stoch_simul does, after a heading and with further data."""
     file = script.file
     flag_approximation(file.spec, file.program.compiled, command)
     options.count("order", 1, 1)

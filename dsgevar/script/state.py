@@ -16,6 +16,7 @@ from ..printout.of_solution import Contents
 from ..report.document import Section
 from ..runtime.base.errors import Place, notify
 from ..runtime.runs.places import default_folder, later_folder
+from ..runtime.solving.foresight import Foresight
 from ..setup.estimation import Request
 from ..setup.model_file import ModelFile
 from ..solution import Solution
@@ -89,6 +90,8 @@ class State:
     smoothed: Fit | Posterior | None = None  # what was last set against data: draws, or one vector of parameters
     rows: int | None = None  # how many the last estimation or calib_smoother used
     history: History | None = None
+    foresight: Foresight | None = None  # as perfect_foresight_setup has laid it out, or with the last path found
+    has_path: bool = False
     seeds_used: tuple[Seed | None, ...] = ()  # the file's seed at each simulation so far
 
     # What is yet to be written.
@@ -97,6 +100,7 @@ class State:
     solution: tuple[Solution, Contents] | None = None
     sections: tuple[Section, ...] = ()
     simulations: tuple[pd.DataFrame, ...] = ()
+    paths: tuple[pd.DataFrame, ...] = ()  # under perfect foresight
 
     def changes(self, script: Script) -> dict[str, float]:
         """The values that replace the file's: the caller's, and the estimates that no later line has overwritten."""

@@ -18,7 +18,7 @@ def write_fit_report(fit: Fit, state: State) -> Path:
 
 
 def write_results(script: Script, state: State) -> tuple[Path | None, list[Path]]:
-    """The report, on the last estimate or else on the last solution; and the simulations."""
+    """The report, on the last estimate or else on the last solution; and the simulations and paths."""
     overwrite = script.sampling.get("overwrite", False)
     if state.fit and state.fit.path:
         folder = state.fit.path
@@ -29,13 +29,14 @@ def write_results(script: Script, state: State) -> tuple[Path | None, list[Path]
         report = with_sections(_without_estimate(script, state), state.sections).write(folder / REPORT)
     else:
         return None, []
-    simulations = []
-    for number, paths in enumerate(state.simulations, 1):
-        path = folder / ("simulation.csv" if number == 1 else f"simulation-{number}.csv")
-        check_replaceable(path, overwrite or script.sampling.get("resume", False))
-        write_file(path, as_csv(paths).encode())
-        simulations.append(path)
-    return report, simulations
+    files = []
+    for stem, tables in (("simulation", state.simulations), ("path", state.paths)):
+        for number, table in enumerate(tables, 1):
+            file = folder / (f"{stem}.csv" if number == 1 else f"{stem}-{number}.csv")
+            check_replaceable(file, overwrite or script.sampling.get("resume", False))
+            write_file(file, as_csv(table).encode())
+            files.append(file)
+    return report, files
 
 
 def _without_estimate(script: Script, state: State) -> Report:

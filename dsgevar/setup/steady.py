@@ -14,6 +14,7 @@ from ..runtime.base.names import level_name
 from ..runtime.solving.compiled import Block, CompiledModel
 from ..runtime.solving.reference import steady_state
 from ..runtime.solving.steady import settle, settle_nearby, unsolved_equations
+from .objective import check_discretion
 from .values import input_values
 
 
@@ -70,7 +71,9 @@ def levels_and_parameters(
     values = inputs.copy()
     values[rows] = coefficients[positions]
     parameters = dict(zip(spec.parameters, values.tolist(), strict=False))
-    return dict(zip(spec.variables, levels.tolist(), strict=False)), parameters
+    steady = dict(zip(spec.variables, levels.tolist(), strict=False))
+    check_discretion(spec, parameters | steady)
+    return steady, parameters
 
 
 def _flag_wrong_formulas(spec: ModelSpec, compiled: CompiledModel, coefficients: Vector, levels: Vector) -> None:

@@ -12,6 +12,7 @@ STANDS_FOR = {
     "TeX": "tex",
     "MCMC_jumping_covariance": "mcmc_jumping_covariance",
     "steadystate.nocheck": "nocheck",
+    "lmmcp.status": "lmmcp",
     "forecasts.conf_sig": "conf_sig",
     "bandpass.indicator": "bandpass_filter",
     "bandpass.passband": "passband",
@@ -34,7 +35,8 @@ FIELD_RULES = (
         dr_logarithmic_reduction dynatol gpu jacobian_flag jacobian_tolerance kalman kalman_filter_mex lik_algo
         lyapunov_complex_threshold lyapunov_db lyapunov_fp lyapunov_srs parallel parallel_info solve_tolf solve_tolx
         solve_randomize_initial_guess steady sylvester_fp threads trust_region_initial_step_bound_factor use_dll
-        slowc scalv""",
+        slowc scalv discretionary_tol dp endogenous_terminal_period lcppath lmmcp mcppath minimal_solving_periods
+        no_homotopy ramsey simul stack_solve_algo""",
         NUMERICS,
     ),
     idle(
@@ -46,21 +48,19 @@ FIELD_RULES = (
     idle("irf_opt nonlinear_filter particle", HIGHER_ORDER),
     idle(
         """bnlms bvar bvar_prior_decay bvar_prior_flat bvar_prior_lambda bvar_prior_mu bvar_prior_omega bvar_prior_tau
-        bvar_prior_train bvar_replic discretionary_tol dp endogenous_terminal_period ep initval_file instruments lcppath
-        linear_approximation lmmcp mcppath minimal_solving_periods ms no_homotopy pac pfwee ramsey shock_decomp
-        stack_solve_algo terminal_condition timeless""",
+        bvar_prior_train bvar_replic ep initval_file ms pac pfwee shock_decomp""",
         "Only commands that are left out or refused read it",
     ),
     idle(
         """bayesian_th_moments conditional_forecast conditional_variance_decomposition_dates conf_sig ParamSubSet
-        use_shock_groups""",
+        terminal_condition timeless use_shock_groups""",
         "No command of Dynare's reads it",
     ),
     refused(
         """ACES_solver Harvey_scale_factor bandpass conditional_likelihood dataset discretionary_policy dsge_var
         endo_vars_for_moment_computations_in_estimation endogenous_prior_restrictions forecasts initial_period
-        logged_steady_state occbin prior_restrictions ramsey_policy steadystate steadystate_flag steadystate_partial
-        trend_coeffs use_calibration_initialization usePartInfo varobs varobs_id with_trend""",
+        instruments logged_steady_state occbin prior_restrictions ramsey_policy steadystate steadystate_flag
+        steadystate_partial trend_coeffs use_calibration_initialization usePartInfo varobs varobs_id with_trend""",
         "setting it by hand to anything but zero",
     ),
 )

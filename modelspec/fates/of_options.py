@@ -3,6 +3,7 @@
 An option that one command passes over may still be obeyed by a later one, because options stay in force.
 """
 
+from .of_statements import PATHS_FROM_FILES, SURPRISES
 from .rows import Fate, Rule, by_name, idle, obeyed, omitted, refused, replaced
 
 PLOTS = "It concerns only figures, TeX or what Dynare prints"
@@ -10,6 +11,7 @@ NUMERICS = "It chooses how Dynare computes, not what"
 HIGHER_ORDER = "It has no effect at first order"
 SAMPLER = "It tunes Dynare's optimiser or sampler"
 PARTICLES = "particle filters"
+_WHOLE_HOMOTOPY = "A homotopy that stops short is an error here"
 
 _FIGURES = idle(
     """nograph graph nodisplay graph_format tex irf_plot_threshold console_mode nomodelsummary dr_display_tol""", PLOTS
@@ -40,7 +42,7 @@ _COMMON = (_FIGURES, _SOLVERS, _FIRST_ORDER)
 _STEADY = (
     obeyed("nocheck homotopy_mode"),
     idle("homotopy_steps", NUMERICS),
-    idle("homotopy_force_continue", "A homotopy that stops short is an error here"),
+    idle("homotopy_force_continue", _WHOLE_HOMOTOPY),
     idle("noprint", PLOTS),
     _SOLVERS,
     _FIRST_ORDER,
@@ -116,7 +118,27 @@ _MODEL = (
     ),
 )
 _COMPLETE = idle("all_values_required", "It only asks Dynare for a further check")
-_SURPRISES = "perfect foresight with surprises"
+_PLANNER = (obeyed("instruments planner_discount"), idle("planner_discount_latex_name", PLOTS))
+_SETUP = (
+    obeyed("periods endval_steady"),
+    refused("datafile", PATHS_FROM_FILES, "Write them in initval, endval and shocks blocks."),
+    refused("first_simulation_period last_simulation_period", "paths over dates", "Give their number, with periods."),
+)
+_PATH_SOLVER = (
+    obeyed("lmmcp linear_approximation"),
+    idle(
+        """maxit tolf tolx stack_solve_algo solve_algo markowitz minimal_solving_periods robust_lin_solve no_homotopy
+        endogenous_terminal_period homotopy_initial_step_size homotopy_min_step_size
+        homotopy_step_size_increase_success_count steady_solve_algo steady_maxit steady_tolf steady_tolx
+        steady_markowitz""",
+        NUMERICS,
+    ),
+    idle("noprint print", PLOTS),
+    idle(
+        "homotopy_linearization_fallback homotopy_marginal_linearization_fallback homotopy_max_completion_share",
+        _WHOLE_HOMOTOPY,
+    ),
+)
 
 OPTION_RULES: dict[str, tuple[Rule, ...]] = {
     "steady": _STEADY,
@@ -127,6 +149,13 @@ OPTION_RULES: dict[str, tuple[Rule, ...]] = {
         *_STOCH_SIMUL,
         idle("opt_algo optim silent_optimizer huge_number analytic_derivation analytic_derivation_mode", SAMPLER),
     ),
+    "ramsey_model": _PLANNER,
+    "ramsey_policy": (*_STOCH_SIMUL, *_PLANNER),
+    "discretionary_policy": (*_STOCH_SIMUL, *_PLANNER, idle("discretionary_tol", NUMERICS)),
+    "evaluate_planner_objective": (idle("periods drop", HIGHER_ORDER),),
+    "perfect_foresight_setup": _SETUP,
+    "perfect_foresight_solver": _PATH_SOLVER,
+    "simul": (*_SETUP, *_PATH_SOLVER),
     "estimation": _ESTIMATION,
     "calib_smoother": (*_SMOOTHER, _FILTERED, omitted("smoothed_state_uncertainty")),
     "shock_decomposition": (
@@ -169,10 +198,15 @@ OPTION_RULES: dict[str, tuple[Rule, ...]] = {
     "model": _MODEL,
     "model_options": _MODEL,
     "initval": (_COMPLETE,),
-    "endval": (_COMPLETE, refused("learnt_in", _SURPRISES)),
+    "endval": (_COMPLETE, refused("learnt_in", SURPRISES)),
     "histval": (_COMPLETE,),
     "homotopy_setup": (idle("from_initval_to_endval", "The values of `endval` are in force already"),),
-    "shocks": (obeyed("overwrite"), refused("surprise learnt_in", _SURPRISES, "Remove this block.")),
+    "shocks": (obeyed("overwrite"), refused("surprise learnt_in", SURPRISES, "Remove this block.")),
+    "mshocks": (
+        obeyed("overwrite"),
+        refused("learnt_in", SURPRISES),
+        refused("relative_to_initval", "factors of the initial values", "Give the levels in a shocks block."),
+    ),
     "heteroskedastic_shocks": (obeyed("overwrite"),),
     "estimated_params": (obeyed("overwrite"),),
     "estimated_params_init": (obeyed("use_calibration"),),
@@ -188,6 +222,8 @@ OPTIONS = {keyword: by_name(rules) for keyword, rules in OPTION_RULES.items()}
 SHARING: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("steady", "check", "stoch_simul", "osr", "estimation", "calib_smoother", "forecast"), ()),
     "shock_decomposition": ("forecast",),
+    **dict.fromkeys(("ramsey_policy", "discretionary_policy"), ("instruments", "planner_discount")),
+    **dict.fromkeys(("perfect_foresight_setup", "perfect_foresight_solver", "simul"), ("datafile", "endval_steady")),
 }
 # What a command puts in force without being told to.
 IMPLIED: dict[str, dict[str, float | str]] = {

@@ -2,9 +2,9 @@
 
 from .rows import by_name, idle, obeyed, omitted, refused
 
-PERFECT_FORESIGHT = "perfect foresight"
+SURPRISES = "perfect foresight with surprises"
+PATHS_FROM_FILES = "paths from a file"
 _OCCBIN = "occasionally binding constraints"
-_OPTIMAL_POLICY = "Ramsey and discretionary policy"
 _SWITCHING = "structural and Markov-switching VARs"
 _EXPECTATIONS = "auxiliary expectation models"
 _TRENDS = "this way of declaring trends or observables"
@@ -25,6 +25,10 @@ STATEMENT_RULES = (
         load_params_and_steady_state""",
         "Settings for later commands",
     ),
+    obeyed("perfect_foresight_setup perfect_foresight_solver simul", "Perfect foresight"),
+    obeyed(
+        "planner_objective ramsey_model ramsey_policy discretionary_policy evaluate_planner_objective", "Optimal policy"
+    ),
     obeyed("demean estimation_options instrument reference_var widen_shocks", "Our additions"),
     omitted(
         """write_latex_dynamic_model write_latex_static_model write_latex_original_model write_latex_steady_state_model
@@ -43,13 +47,11 @@ STATEMENT_RULES = (
     idle("external_function", "It only declares; an equation that calls the function is refused"),
     refused("histval_file", "starting values from a file", "Write them in a histval block."),
     refused(
-        """simul perfect_foresight_setup perfect_foresight_solver extended_path initval_file det_cond_forecast
-        perfect_foresight_with_expectation_errors_setup perfect_foresight_with_expectation_errors_solver""",
-        PERFECT_FORESIGHT,
+        """extended_path det_cond_forecast perfect_foresight_with_expectation_errors_setup
+        perfect_foresight_with_expectation_errors_solver""",
+        SURPRISES,
     ),
-    refused(
-        "planner_objective ramsey_model ramsey_policy discretionary_policy evaluate_planner_objective", _OPTIMAL_POLICY
-    ),
+    refused("initval_file", PATHS_FROM_FILES, "Write them in initval, endval and shocks blocks."),
     refused("occbin_setup occbin_solver occbin_graph occbin_write_regimes", _OCCBIN),
     refused("varexobs", _TRENDS),
     refused("method_of_moments", "the method of moments"),
@@ -69,14 +71,14 @@ BLOCK_RULES = (
         "Estimation",
     ),
     obeyed("histval conditional_forecast_paths shock_groups optim_weights osr_params_bounds", "Arguments of commands"),
+    obeyed("mshocks", "Perfect foresight"),
+    obeyed("ramsey_constraints", "Optimal policy"),
     obeyed("policy_analysis prior_factors", "Our additions"),
     omitted(
         "epilogue init2shocks generate_irfs matched_moments matched_irfs matched_irfs_weights",
         "Only commands that are left out or refused read it",
     ),
     refused("irf_calibration moment_calibration", "a prior that is cut by restrictions on responses or moments"),
-    refused("mshocks", PERFECT_FORESIGHT),
-    refused("ramsey_constraints", _OPTIMAL_POLICY),
     refused("occbin_constraints", _OCCBIN),
     refused("deterministic_trends", _TRENDS),
     refused("svar_identification", _SWITCHING),
@@ -120,8 +122,6 @@ LEFT_IN_FORCE = {
     "realtime_shock_decomposition": "parameter_set datafile first_obs nobs",
     "plot_shock_decomposition": "use_shock_groups",
     "irf_calibration": "relative_irf",
-    "simul": "periods",
-    "perfect_foresight_setup": "periods",
     "perfect_foresight_with_expectation_errors_setup": "periods",
     "extended_path": "periods",
 }

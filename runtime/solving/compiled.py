@@ -41,6 +41,10 @@ class Block(IntEnum):
     INITIAL = 15  # a state's value before the first period
     SIZE = 16  # a shock's standard deviation in some periods
     FACTOR = 17  # the logarithm of the prior's factors
+    # The last three are for a planner under discretion.
+    LOSS = 18  # the second derivatives of the objective
+    DISCOUNT = 19
+    CHOICE = 20  # 1 in the rows that only hold an instrument's place and steady state, and do not bind the planner
 
 
 class Entry(NamedTuple):
@@ -148,6 +152,7 @@ class CompiledModel:
             Block.LEVEL: (self.n_declared, 1),
             Block.RESIDUAL: (self.n_declared, 1),
             Block.PARAMETER: (len(self.inputs), 1),
+            Block.DISCOUNT: (1, 1),
         }.get(block, (n, n))
 
     def levels(self, coefficients: Floats) -> Floats:
@@ -179,6 +184,15 @@ class CompiledModel:
     def forwards(self) -> Indices:
         """The variables that appear with a lead."""
         return np.unique(self.select(Block.LEAD)[2])
+
+    @cached_property
+    def choices(self) -> Indices:
+        """The rows of CHOICE."""
+        return self.select(Block.CHOICE)[1]
+
+    @property
+    def is_discretionary(self) -> bool:
+        return len(self.choices) > 0
 
     @cached_property
     def observed(self) -> Indices:

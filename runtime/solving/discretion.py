@@ -12,18 +12,22 @@ limit of the game with a last period (Oudiz and Sachs 1985; Dennis 2007). There 
 The instruments need not be named: they are whatever the equations leave free.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
-from ..base.arrays import Indices, Matrix
+from ..base.arrays import Indices, Matrix, Vector
 from ..base.errors import SolutionError
+from .compiled import Block, CompiledModel
 
 MOST_ROUNDS = 10_000
-SETTLED = 1e-13  # a change in H, beside its size, that counts as none
-# A slight loss on the last period's states lets its planner choose, even if policy works only with a lag.
-LAST_LOSS = 1e-6
+# A change in H, beside its size, that counts as none. The second serves where rounding bars the first.
+SETTLED, NEARLY_SETTLED = 1e-12, 1e-9
+PATIENCE = 500  # the change must halve within so many rounds
+# If policy works only with a lag, the last planners are indifferent. This slight loss on every variable decides.
+TIE_BREAK = 1e-8
 # The share of each round's change that is taken. Half steps end a cycle between two policies.
 STRIDES = (1.0, 0.5)
 
@@ -39,6 +43,18 @@ class PolicyProblem(NamedTuple):
     discount: float
 
 
+def planner_problem(
+    model: CompiledModel, coefficients: Vector, freed: int | Indices, weights: Matrix, discount: float
+) -> PolicyProblem:
+    """The problem in which the `freed` rows, counted from 0, do not bind.
+
+    `weights` has a row and a column for each of the model's variables, with the auxiliaries.
+    """
+    blocks = (Block.LEAD, Block.CURRENT, Block.LAG, Block.SHOCK)
+    lead, current, lag, shock = (np.delete(model.matrix(block, coefficients), freed, axis=0) for block in blocks)
+    return PolicyProblem(lead, current, lag, shock, (weights + weights.T) / 2, discount)
+
+
 def discretionary_rules(problem: PolicyProblem, states: Indices) -> Matrix:
     """Every variable's deviation per unit of (lagged `states`, shocks). The states must hold all that has a lag."""
     problem = balanced(problem)
@@ -48,7 +64,8 @@ def discretionary_rules(problem: PolicyProblem, states: Indices) -> Matrix:
                 return rules
     raise SolutionError(
         "no equilibrium under discretion was found: the planners' policies do not settle",
-        "Check that the instrument can move what the loss holds, and give the instrument a small weight in the loss.",
+        "Check that the instrument can move what the loss holds. A large weight on the instrument's level, with "
+        "persistent shocks, may leave none: try a smaller one.",
     )
 
 
@@ -69,23 +86,30 @@ def _iterate(problem: PolicyProblem, states: Indices, stride: float) -> Matrix |
     system = np.zeros((n + m, n + m))
     given = np.zeros((n + m, n_s + problem.shock.shape[1]))
     given[n:] = -np.hstack([problem.lag[:, states], problem.shock])
-    H, P = np.zeros((n, n_s)), LAST_LOSS * np.eye(n_s)
-    quiet_rounds = 0
-    for _ in range(MOST_ROUNDS):
+    H, P = np.zeros((n, n_s)), np.zeros((n_s, n_s))
+    quiet_rounds, earlier_change = 0, math.inf
+    for number in range(MOST_ROUNDS):
+        is_early = number <= n_s
         loss = problem.weights.copy()
         loss[among_states] += problem.discount * P
         D = problem.current.copy()
         D[:, states] += problem.lead @ H
         system[:n, :n], system[n:, :n], system[:n, n:] = loss, D, D.T
+        if is_early:
+            system[:n, :n] += TIE_BREAK * np.eye(n)
         *_, solved, is_singular = dgesv(system, given)
         if is_singular or not np.isfinite(solved).all():
             return None
         rules: Matrix = solved[:n]
         best = rules[:, :n_s]
-        is_quiet = np.linalg.norm(best - H) <= SETTLED * (1 + np.linalg.norm(best))
-        quiet_rounds = quiet_rounds + 1 if is_quiet else 0
+        change, size = float(np.linalg.norm(best - H)), 1 + np.linalg.norm(best)
+        quiet_rounds = quiet_rounds + 1 if change <= SETTLED * size and not is_early else 0
         if quiet_rounds > n_s:  # a loss may take that long to travel back through the lags
             return rules
+        if (number + 1) % PATIENCE == 0:
+            if change > earlier_change / 2:
+                return rules if change <= NEARLY_SETTLED * size else None
+            earlier_change = change
         H += stride * (best - H)
         P += stride * (best.T @ loss @ best - P)
         P = (P + P.T) / 2

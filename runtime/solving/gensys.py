@@ -10,7 +10,7 @@ rows Q1 of the stable roots and Q2 of the others. The solution exists and is uni
 G0 and G1 are square, with a row for each variable and each expectation. Pi has a column for each expectation.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.linalg
@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from ..base import causes
 from ..base.arrays import Floats, Vector
 from .compiled import Block, CompiledModel, shifted
+from .discretion import discretionary_rules, planner_problem
 
 STABLE_BELOW = 1 + 1e-6
 _NEGLIGIBLE = 1e-10
@@ -61,7 +62,35 @@ class QZSolution:
 
 
 def canonical_form(model: CompiledModel, coefficients: Vector) -> Gensys:
-    """Sims's matrices, from the model's coefficients. Those may also be an object array of symbols."""
+    """Sims's matrices, from the model's coefficients.
+
+    Under discretion they are those of the equilibrium itself, since equations alone may leave it indeterminate.
+    """
+    form = form_of_equations(model, coefficients)
+    if not model.is_discretionary:
+        return form
+    n, states = len(model.variables), model.states
+    weights, discount = model.matrix(Block.LOSS, coefficients), model.matrix(Block.DISCOUNT, coefficients).item()
+    rules = discretionary_rules(planner_problem(model, coefficients, model.choices, weights, discount), states)
+    G1 = np.zeros((n, n))
+    G1[:, states] = rules[:, : len(states)]
+    steady = np.linalg.lstsq(form.G0 - form.G1, form.C, rcond=None)[0][:n]
+    return replace(
+        form,
+        G0=np.eye(n),
+        G1=G1,
+        C=steady - G1 @ steady,
+        Psi=rules[:, len(states) :],
+        Pi=np.empty((n, 0)),
+        Z=form.Z[:, :n],
+        equations=tuple(f"{name} under discretion" for name in model.variables),
+        variables=model.variables,
+        expectation_errors=(),
+    )
+
+
+def form_of_equations(model: CompiledModel, coefficients: Vector) -> Gensys:
+    """The coefficients may also be an object array of symbols."""
     lead, current, lag, shock, constant, Sigma, H = (
         model.matrix(block, coefficients) for block in Block if block <= Block.ERROR_COVARIANCE
     )

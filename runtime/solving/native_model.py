@@ -7,6 +7,7 @@ import numpy as np
 
 from ..base import causes
 from ..base.arrays import Vector, floats, indices
+from ..base.errors import SolutionError
 from ..native.address import Address
 from ..native.jit import native_fill
 from ..native.lapack import Lapack, link_lapack
@@ -14,6 +15,7 @@ from ..native.pointers import Packed
 from .compiled import Block, CompiledModel
 from .gensys import canonical_form, solve_qz
 from .model_arrays import ModelArrays, TapeArrays
+from .native_discretion import discretion_solver
 from .native_tape import player
 from .newton import settler
 from .rules import solver
@@ -43,7 +45,7 @@ class NativeModel:
         arrays = ModelArrays(
             fill=native_fill(model.source).address,
             fallback=self.fallback,
-            solver=solver.address,
+            solver=(discretion_solver if model.is_discretionary else solver).address,
             packed=0,
             n_variables=len(model.variables),
             n_shocks=len(model.shocks),
@@ -84,7 +86,11 @@ class NativeModel:
     def _solve_by_qz(self, coefficients: Any, rules: Any, width: int, cause: Any) -> None:
         """Called from inside a kernel when doubling is in doubt."""
         model, n = self.model, len(self.model.variables)
-        solution = solve_qz(canonical_form(model, np.ctypeslib.as_array(coefficients, (len(model.entries),))))
+        try:
+            solution = solve_qz(canonical_form(model, np.ctypeslib.as_array(coefficients, (len(model.entries),))))
+        except SolutionError:  # there is no equilibrium under discretion
+            cause[0] = causes.EXPLOSIVE
+            return
         if solution.cause == causes.OK:
             found = np.hstack([solution.transition[:n, self.states], solution.impact[:n]])
             np.ctypeslib.as_array(rules, (n, width))[:, : found.shape[1]] = found

@@ -14,8 +14,8 @@ import numpy as np
 from ..base import causes
 from ..base.arrays import Indices, Matrix, Vector, indices
 from ..base.errors import SolutionError
-from .compiled import Block, CompiledModel
-from .discretion import PolicyProblem, balanced, discretionary_rules
+from .compiled import CompiledModel
+from .discretion import PolicyProblem, balanced, discretionary_rules, planner_problem
 from .gensys import STABLE_BELOW, Gensys, solve_qz
 from .reference import LinearSolution
 
@@ -27,9 +27,7 @@ def without_rule(
 
     `weights` has a row and a column for each of the model's variables, with the auxiliaries.
     """
-    blocks = (Block.LEAD, Block.CURRENT, Block.LAG, Block.SHOCK)
-    lead, current, lag, shock = (np.delete(model.matrix(block, coefficients), rule, axis=0) for block in blocks)
-    return PolicyProblem(lead, current, lag, shock, (weights + weights.T) / 2, discount)
+    return planner_problem(model, coefficients, rule, weights, discount)
 
 
 def solve_commitment(problem: PolicyProblem, shock_factor: Matrix) -> LinearSolution:

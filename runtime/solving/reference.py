@@ -57,7 +57,8 @@ def solve_model(model: CompiledModel, values: Vector) -> LinearSolution:
     coefficients = settled_coefficients(model, values)
     check_coefficients(model, values, coefficients)
     form = canonical_form(model, coefficients)
-    if len(form.G0) > _LARGEST_UNDEFLATED and (rules := solve_deflated(model, coefficients, form)):
+    is_large = len(form.G0) > _LARGEST_UNDEFLATED and not model.is_discretionary
+    if is_large and (rules := solve_deflated(model, coefficients, form)):
         factor = lower_factor(form.Sigma, model.shocks)
         return LinearSolution(model.states, rules.on_states, rules.on_shocks, factor, rules.moduli)
     solution = solve_qz(form)

@@ -61,20 +61,35 @@ def _solve(work: Scratch, address: int, coefficients_at: int, rules_at: int, wid
     model = unpack_model(address)
     coefficients = view_at(coefficients_at, len(model.rows), 1)
     rules = view_at(rules_at, model.n_variables, width)
+    cause = fault_in(model, coefficients)
+    if cause != causes.OK:
+        return cause
+    cause, found = rules_by_doubling(work, model, coefficients)
+    if cause == causes.OK:
+        copy_into(rules, found)
+    elif cause == IN_DOUBT:
+        cause = by_fallback(work, model, coefficients, rules)
+    return cause
+
+
+@routine
+def fault_in(model: ModelArrays, coefficients: Vector) -> int:
+    """Why there is nothing to solve, or OK."""
     if model.settler and coefficients[model.starts[_RESIDUAL]]:
         return causes.NO_STEADY_STATE
     for k in range(model.starts[_RESIDUAL if model.settler else _LEVEL]):
         if not math.isfinite(coefficients[k]):
             return causes.NOT_FINITE
-    cause, found = rules_by_doubling(work, model, coefficients)
-    if cause == causes.OK:
-        copy_into(rules, found)
-    elif cause == IN_DOUBT:
-        verdict = vector(work, 1)
-        verdict[0] = causes.NOT_FINITE  # stands if the fallback itself fails
-        call_c(model.fallback, (coefficients, rules, width, verdict))
-        cause = int(verdict[0])
-    return cause
+    return causes.OK
+
+
+@routine
+def by_fallback(work: Scratch, model: ModelArrays, coefficients: Vector, rules: Matrix) -> int:
+    """Let plain NumPy fill the rules, and return the cause."""
+    verdict = vector(work, 1)
+    verdict[0] = causes.NOT_FINITE  # stands if the fallback itself fails
+    call_c(model.fallback, (coefficients, rules, rules.shape[1], verdict))
+    return int(verdict[0])
 
 
 # The solver is most of the machine code. Behind a pointer it is compiled once, not once for each kernel.

@@ -139,9 +139,8 @@ def test_faults_are_located(load_text, old, new, line, column, phrase):
 @pytest.mark.parametrize(
     ("tail", "phrase"),
     [
-        ("ramsey_model;", "Ramsey"),
-        ("shocks; var e; periods 1; values 1; end;", "perfect foresight"),
-        ("perfect_foresight_setup(periods=9);", "perfect foresight"),
+        ("extended_path(periods=9);", "perfect foresight with surprises"),
+        ("initval_file(filename=start);", "paths from a file"),
         ("occbin_constraints; end;", "occasionally binding"),
         ("options_.qz_criterium = 2;", "qz_criterium"),
         ("stoch_simull(order=1);", "Did you mean 'stoch_simul'"),

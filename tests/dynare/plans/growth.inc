@@ -1,0 +1,12 @@
+var c k y index;
+varexo a g;
+parameters alpha beta delta;
+alpha = 0.33; beta = 0.97; delta = 0.1;
+model;
+# mpk = alpha*y(+1)/k;
+1/c = beta/c(+1)*(mpk + 1 - delta);
+y = exp(a + 0.5*a(-2) + 0.1*a(+2))*k(-1)^alpha;
+k = y - c - g*y/steady_state(y) + (1 - delta)*k(-1);
+index = log(y(+2)/y(-3)) + normcdf(c) + abs(k - 2);
+end;
+initval; c = 1; k = 3; y = 1.5; g = 0.2; end;

@@ -1,0 +1,14 @@
+var c k; varexo a; parameters alpha beta level;
+alpha = 0.33; beta = 0.97;
+predetermined_variables k;
+model;
+1/c = beta/c(+1)*(alpha*exp(a(+1))*k(+1)^(alpha - 1) + 0.9);
+k(+1) = exp(a)*k^alpha - c + 0.9*k + level - steady_state(k);
+end;
+steady_state_model; k = (alpha*exp(a)/(1/beta - 0.9))^(1/(1 - alpha)); c = exp(a)*k^alpha - 0.1*k; level = k; end;
+steady;
+shocks; var a; periods 2:4; values 0.3; end;
+perfect_foresight_setup(periods=100);
+perfect_foresight_solver(linear_approximation);
+perfect_foresight_setup(periods=100);
+perfect_foresight_solver;
