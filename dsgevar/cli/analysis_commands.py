@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from ..report import Report
 
 Draws = Annotated[int, Option(help="Posterior draws to use.")]
+Conditions = Annotated[
+    list[str] | None,
+    Option("--condition", metavar="NAME=VALUES", help="Hold a variable to a path, as in ffr=5,5,,4. Repeatable."),
+]
 
 
 @dataclass(frozen=True)
@@ -73,21 +77,21 @@ def forecast(
     run: flags.RunPath,
     page: PageFlags,
     horizon: Annotated[int, Option(help="Periods to forecast.")] = 8,
-    conditions: Annotated[
-        list[str] | None,
-        Option("--condition", metavar="NAME=VALUES", help="Hold a variable to a path, as in ffr=5,5,,4. Repeatable."),
-    ] = None,
+    conditions: Conditions = None,
     shocks: Annotated[str, Option(help="The shocks that meet the conditions. By default, all.")] = "",
     variables: flags.Variables = "",
     draws: Draws = 1000,
 ) -> None:
     """Forecast from the model and from each DSGE-VAR, freely or under conditions."""
-    held = {
+    names = {"shocks": flags.read_names(shocks), "variables": flags.read_names(variables)}
+    page.analyse(run, "forecast", horizon=horizon, conditions=read_conditions(conditions), draws=draws, **names)
+
+
+def read_conditions(conditions: list[str] | None) -> dict[str, list[float]]:
+    return {
         name: [real_number(f"{name} in --condition", x) if x.strip() else math.nan for x in text.split(",")]
         for name, text in (flags.read_pairs("--condition", conditions) or {}).items()
     }
-    names = {"shocks": flags.read_names(shocks), "variables": flags.read_names(variables)}
-    page.analyse(run, "forecast", horizon=horizon, conditions=held, draws=draws, **names)
 
 
 def predictive(run: flags.RunPath, page: PageFlags, draws: Draws = 500) -> None:

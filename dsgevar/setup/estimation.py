@@ -17,7 +17,7 @@ from ..runtime.base.errors import DataError, ModelError, notify
 from ..runtime.base.names import WEIGHT
 from ..runtime.base.options import options_of
 from ..runtime.data.dataset import Dataset
-from ..runtime.data.sample import Window, choose_window
+from ..runtime.data.sample import Window, choose_window, rows_before
 from ..runtime.methods.density import Density, checked_density, quiet_density
 from ..runtime.methods.kalman.method import Kalman
 from ..runtime.methods.method import Method
@@ -121,6 +121,8 @@ class Resolver:
             window = choose_window(data, str(sample), presample, lags, before)
         else:
             window = self._window_of_file(data, presample, before)
+        if not request.stored:
+            self.method = self.method.given_presample(rows_before(data, window))
         return window, in_window(table, window)
 
     def _window_of_file(self, data: Dataset, presample: int, before: int) -> Window:

@@ -15,8 +15,10 @@ from ..runtime.methods.kalman.method import Kalman
 from ..runtime.methods.method import Method
 from ..runtime.methods.narrative.method import NarrativeVar
 from ..runtime.methods.registry import METHODS, method_options
+from ..runtime.methods.vecm.method import DsgeVecm
 
 _FOR_EVERY_METHOD = ("method", "sample", "condition_on")  # in estimation_options
+_ONLY_FOR_VARS = ("minnesota", "minnesota_scale", "estimate_tightness", "volatility")
 
 
 @dataclass(frozen=True)
@@ -49,10 +51,12 @@ class MethodChoice:
         return Options(self.settings.own_options, self.spec.source)
 
     def _implied(self, given: Mapping[str, Any]) -> type[Method]:
+        if "cointegration" in given or "cointegration" in self._own:
+            return DsgeVecm
         if self.spec.instruments:
             return NarrativeVar
         has_weight = "weight" in given or WEIGHT in self.changes or WEIGHT in self.settings.values
-        has_prior = given.get("minnesota", False) is not False
+        has_prior = any(given.get(name, False) is not False for name in _ONLY_FOR_VARS)
         if has_weight or has_prior or self._is_estimated(WEIGHT) or "dsge_var" in self.dynare:
             return DsgeVar
         return Kalman
@@ -106,7 +110,14 @@ def _read(options: Options, name: str, declared: Option) -> Any:
         return options.numbers(name) or True
     if declared.kind is int:
         return options.count(name, 0, declared.least)
-    return options.number(name) if declared.kind is float else options.text(name)
+    if declared.kind is float:
+        return options.number(name)
+    return _or_true(options.value(name)) if declared.convert else options.text(name)
+
+
+def _or_true(value: Any) -> Any:
+    """An option that stands alone is switched on."""
+    return True if value is None else value
 
 
 def _lik_init(options: Options) -> int | None:

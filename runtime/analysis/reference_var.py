@@ -7,7 +7,6 @@ of Psi is N(0, 1/lambda4^2), and p(sig^2) is proportional to 1/sig^2.
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,10 +45,10 @@ def target_responses(
     horizon: int,
     draws: int,
     rng: np.random.Generator,
-    names: Sequence[str] = (),
+    dummies: tuple[Matrix, Matrix] | None = None,
 ) -> Floats:
     """Posterior draws of the responses to the shock of column `target`, shaped (draw, horizon, series)."""
-    return sample_reference_var(data, target, lags, settings, draws, rng, names).responses(horizon)
+    return sample_reference_var(data, target, lags, settings, draws, rng, dummies).responses(horizon)
 
 
 def sample_reference_var(
@@ -59,16 +58,16 @@ def sample_reference_var(
     settings: Minnesota,
     draws: int,
     rng: np.random.Generator,
-    names: Sequence[str] = (),
+    dummies: tuple[Matrix, Matrix] | None = None,
 ) -> ReferenceDraws:
-    """The first `lags` rows of `data` scale the prior, and are not scored. `names` serve only in messages."""
+    """The first `lags` rows of `data` are not scored. They scale the prior, unless its `dummies` are given."""
     if data.shape[1] < 2 or len(data) <= lags or not np.isfinite(data).all():
         raise DataError(
             "the reference VAR needs two series or more, with every value in its sample and lags",
             "Choose another sample, or observe more series.",
         )
     target = range(data.shape[1])[target]
-    YM, XM = minnesota_dummies(data[:lags], settings, names=names)
+    YM, XM = dummies or minnesota_dummies(data[:lags], settings)
     Y, X = var_rows(data, lags)
     change = Y[:, target] - X[:, target]
     if not change.any():
@@ -77,9 +76,9 @@ def sample_reference_var(
     # The dummies on the target's own variance say nothing of the other equations, and must not count as rows.
     YM = np.delete(YM, target, axis=1)
     useful = YM.any(axis=1) | XM.any(axis=1)
-    dummies = np.column_stack([YM[useful], np.zeros(useful.sum())])
+    artificial = np.column_stack([YM[useful], np.zeros(useful.sum())])
     observed = np.column_stack([np.delete(Y, target, axis=1), change])
-    joint = conjugate(np.vstack([dummies, observed]), np.vstack([XM[useful], X]))
+    joint = conjugate(np.vstack([artificial, observed]), np.vstack([XM[useful], X]))
 
     Psi, root = _gibbs(joint, settings.lambda4, draws, rng)
     mean = joint.mean[:, :-1] - joint.mean[:, -1:] * Psi[:, None]

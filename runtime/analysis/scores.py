@@ -99,10 +99,13 @@ def _rivals(density: Density, weights: Sequence[float] | None, lags: int) -> dic
         # The VAR at weight 0 is among the rivals in any case.
         weights = [1.0 if own.weight in (None, 0) else own.weight]
     form = type(own) if isinstance(own, DsgeVar) else DsgeVar
+    # A DSGE-VECM is set beside the DSGE-VAR.
+    forms: dict[str, type[DsgeVar]] = {DsgeVar.title: DsgeVar, form.title: form}
     rivals: dict[str, Callable[[int], Density]] = {"DSGE": partial(as_dsge, density)}
     for given in np.ravel(np.array(weights, dtype=object)):
         weight = real_number("a weight", given, infinite=True)
-        rivals[f"DSGE-VAR({weight:g})"] = partial(as_var, density, form, weight=weight, lags=lags)
+        for title, kind in forms.items():
+            rivals[f"{title}({weight:g})"] = partial(as_var, density, kind, weight=weight, lags=lags)
     minnesota = own.minnesota or Minnesota()
     rivals["Minnesota VAR"] = partial(as_var, density, DsgeVar, weight=0.0, lags=lags, minnesota=minnesota)
     return rivals

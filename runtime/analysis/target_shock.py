@@ -1,5 +1,6 @@
 """The responses to a shock to a random-walk target: in the reference VAR, the DSGE model and the DSGE-VAR."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -54,9 +55,15 @@ def target_responses(
             found["var"] = _numbered(_var_responses(other, horizon, draws, estimate.seed), found)
     found = found.sel(shock=shock, drop=True)
 
-    data, column = estimate.problem.for_lags(lags).data, names.index(target)
+    prior = replace(method, lags=lags) if isinstance(method, DsgeVar) else DsgeVar(lags=lags)
+    setup = prior.setup(estimate.problem.for_lags(lags))
+    for doubt in setup.scale_doubts():
+        notify(doubt)
+    if prior.volatility or prior.estimate_tightness:
+        notify("the reference VAR has a constant volatility and a fixed tightness")
+    data, column, dummies = setup.data.values, names.index(target), setup.dummies(minnesota)
     rng = generator(estimate.seed, Stream.PATHS, 2)
-    reference = reference_responses(data, column, lags, minnesota, horizon, found.sizes["draw"], rng, names)
+    reference = reference_responses(data, column, lags, minnesota, horizon, found.sizes["draw"], rng, dummies)
     _flag_twin(data, lags, names, column)
     if weight is None:
         weight = float(estimate.stack([WEIGHT]).mean())

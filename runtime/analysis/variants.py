@@ -1,6 +1,6 @@
 """The other ways of looking at a density's model and data, which analyses set beside its own."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from ..base.names import WEIGHT
@@ -43,5 +43,6 @@ def var_options(density: Density) -> VarMethod:
 def as_var(density: Density, form: type[DsgeVar], rows: int | None = None, **options: Any) -> Density:
     """Under a DSGE-VAR with a fixed weight. Options that are not given are the density's own, or else the defaults."""
     own = var_options(density)
-    method = replace(form(own.weight, own.lags, own.minnesota, own.tau), **options)
+    shared = {field.name: getattr(own, field.name) for field in fields(form) if hasattr(own, field.name)}
+    method = form(**(shared | options))
     return quiet_density(density.problem.without(WEIGHT).for_lags(method.lags, rows), method)

@@ -41,6 +41,11 @@ class Window:
         return replace(self, data=replace(self.data, values=values))
 
 
+def rows_before(data: Dataset, window: Window) -> Dataset:
+    """All those that come before the first that a window of the data scores."""
+    return data.rows(0, window.data.first_row - data.first_row + window.unscored)
+
+
 def parse_sample(sample: str, data: Dataset) -> tuple[int | None, int]:
     """The first row, or None if it is left open, and the row after the last."""
     n = len(data.values)
@@ -69,16 +74,24 @@ def parse_sample(sample: str, data: Dataset) -> tuple[int | None, int]:
     )
 
 
-def row_of(period: str | int, data: Dataset, allowed: range) -> int:
-    """The row of a date, of a year's first period, or of a number that counts the rows of the user's table."""
-    text = str(period).strip()
+def period_row(period: str, data: Dataset, is_last: bool) -> int | None:
+    """The row of a date, of one end of a year, or of a number that counts the rows of the user's table.
+
+    It may lie outside the data.
+    """
+    text = period.strip()
     as_year = _means_years([text], data)
-    row = _row(text, data, as_year, is_last=False)
-    if row is not None and text.isdigit() and len(text) < 5 and not as_year:
-        row -= data.first_row - 1
+    if text.isascii() and text.isdigit() and len(text) < 5 and not as_year:
+        return int(text) - data.first_row
+    return _row(text, data, as_year, is_last)
+
+
+def row_of(period: str | int, data: Dataset, allowed: range) -> int:
+    """The row at which an analysis is to start."""
+    row = period_row(str(period), data, is_last=False)
     if row is None or row not in allowed:
         cure = f"Give a period from {data.label(allowed.start)} to {data.label(allowed.stop - 1)}."
-        raise OptionError(f"the start cannot be {text}", cure)
+        raise OptionError(f"the start cannot be {period}", cure)
     return row
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
     from ..base.arrays import Floats, Matrix, Vector
     from ..base.errors import Error
+    from ..data.dataset import Dataset
     from ..samplers.sampler import Context, Sampler
     from ..samplers.target import Likelihood, Target
     from ..solving.compiled import Block
@@ -50,6 +51,10 @@ class Method(ABC):
         return []
 
     # Before any likelihood is computed.
+
+    def given_presample(self, rows: Dataset) -> Self:
+        """Keep what it needs of the observables before the first scored row, since a stored run will not hold them."""
+        return self
 
     def settle(self, problem: Problem) -> Self:
         """Fill in the options whose defaults depend on the model."""

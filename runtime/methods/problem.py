@@ -79,6 +79,11 @@ class Problem:
     def means_taken(self) -> Vector:
         return np.nanmean(self.observed - self.data, axis=0)
 
+    def as_seen(self, rows: Sequence[Sequence[float]]) -> Matrix:
+        """Other rows of the observables, as they were read, in the form that the likelihood sees."""
+        window = Window(replace(self.window.data, values=floats(rows)), 0)
+        return (window.in_logs() if self.logs_data else window).data.values - self.means_taken
+
     def labels(self, rows: range) -> list[str]:
         """The dates or numbers of rows, which may lie past the end of the data."""
         return [self.window.data.label(row) for row in rows]
@@ -124,13 +129,13 @@ class Problem:
         )
 
     def with_hyperparameters(self, added: Sequence[Hyperparameter]) -> "Problem":
-        """With these in place of any that it has."""
+        """With these in place of any that it has. A user's change overrules a starting value."""
         plain = self
         for name in self.hyperparameters:
             plain = plain.without(name)
         if not added:
             return plain
-        names, starts, priors, labels = zip(*added, strict=True)
+        names, _, priors, labels = zip(*added, strict=True)
         if taken := [name for name in names if name in self.program.parameters]:
             raise ModelError(f"the method estimates {listing(taken)}, and the model has that name too", "Rename it.")
         return replace(
@@ -138,7 +143,8 @@ class Problem:
             names=plain.names + names,
             prior=Prior(plain.prior.marginals + priors),
             prior_labels=plain.prior_labels + labels,
-            start=np.append(plain.start, starts),
+            start=np.append(plain.start, [self.changes.get(x.name, x.start) for x in added]),
+            changes=self.changes,
             hyperparameters=names,
         )
 

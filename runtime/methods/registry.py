@@ -8,10 +8,13 @@ from .dsge_var.method import DsgeVar, PolicyVar
 from .kalman.method import Kalman
 from .method import Method
 from .narrative.method import NarrativeVar
+from .vecm.method import DsgeVecm
 
 M = TypeVar("M", bound=type[Method])
 
-METHODS: dict[str, type[Method]] = {method.name: method for method in (Kalman, DsgeVar, PolicyVar, NarrativeVar)}
+METHODS: dict[str, type[Method]] = {
+    method.name: method for method in (Kalman, DsgeVar, PolicyVar, DsgeVecm, NarrativeVar)
+}
 
 
 def register_method(method: M) -> M:

@@ -41,12 +41,7 @@ def read_scenario(
     paths = named("the conditions", conditions)
     shown = among("variable", variables, program.variables, program.observables)
     names = among("variable", [*shown, *paths], program.variables)
-    table = np.full((horizon, len(names)), np.nan)
-    for name, path in paths.items():
-        values = [_condition(name, value) for value in np.ravel(np.array(path, dtype=object))]
-        if len(values) > horizon:
-            raise OptionError(f"{name} is held for {len(values)} periods, but the horizon is {horizon}", "Raise it.")
-        table[: len(values), names.index(name)] = values
+    table = condition_table(paths, names, horizon)
     if not name_list(shocks):
         return Scenario(names, table, None)
     if not paths:
@@ -59,6 +54,17 @@ def read_scenario(
     movers = np.zeros((horizon, len(program.shocks)))
     movers[:, moving] = is_held if len(moving) == len(paths) else is_held.any(axis=1, keepdims=True)
     return Scenario(names, table, movers)
+
+
+def condition_table(paths: Mapping[str, Any], names: list[str], horizon: int) -> Matrix:
+    """Shaped (period, name), with NaN where a path has None or has ended."""
+    table = np.full((horizon, len(names)), np.nan)
+    for name, path in paths.items():
+        values = [_condition(name, value) for value in np.ravel(np.array(path, dtype=object))]
+        if len(values) > horizon:
+            raise OptionError(f"{name} is held for {len(values)} periods, but the horizon is {horizon}", "Raise it.")
+        table[: len(values), names.index(name)] = values
+    return table
 
 
 def check_forecast_fits(program: Program, scenario: Scenario, draws: int) -> None:
@@ -78,13 +84,19 @@ def _condition(name: str, value: Any) -> float:
 
 
 def simulate_scenario(
-    outlook: Outlook, baseline: Floats, scenario: Scenario, rng: np.random.Generator, shocks: Sequence[str] = ()
+    outlook: Outlook,
+    baseline: Floats,
+    scenario: Scenario,
+    rng: np.random.Generator,
+    shocks: Sequence[str] = (),
+    scales: Matrix | None = None,
 ) -> xr.Dataset:
     """`paths` holds a random path for each draw, and `mean` its expected one. The outlook is measured from `baseline`.
 
-    If the outlook's shocks are named, `shocks` holds those that meet the conditions.
+    If the outlook's shocks are named, `shocks` holds those that meet the conditions. `scales` (draw, period) multiply
+    the shocks.
     """
-    expected, random, needed = outlook.simulate(scenario.conditions - baseline, scenario.movers, rng)
+    expected, random, needed = outlook.simulate(scenario.conditions - baseline, scenario.movers, rng, scales)
     found = xr.Dataset({"paths": (FORECAST_DIMS, random + baseline), "mean": (FORECAST_DIMS, expected + baseline)})
     if shocks and scenario.held:
         found = found.assign(shocks=(("draw", "period", "shock"), needed)).assign_coords(shock=list(shocks))

@@ -5,14 +5,15 @@ that was estimated under the old one. The instrument is then recomputed so that 
 and Schorfheide 2008).
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
 
 from ...base.arrays import Floats, Matrix
 from ...base.errors import listing, notify
+from ...solving.batch import Spaces
 from ...solving.outlook import Outlook, var_outlook
 from ..kalman.dynamics import ModelDynamics, StateSpaces
 from ..problem import Problem
@@ -26,6 +27,8 @@ class VarDynamics:
     model: ModelDynamics
     lags: int
     instrument: int | None  # the observable whose equation is the policy rule
+    # The volatility in some rows, which may lie past the data, shaped (draw, row). None if it is constant.
+    volatility: Callable[[range], Matrix] | None = field(default=None, kw_only=True)
 
     @property
     def problem(self) -> Problem:
@@ -79,25 +82,40 @@ class VarDynamics:
         own = Scenario(names, conditions.reindex(variable=names).values, None)
         numbers, end = self.model.draws.numbers, len(problem.data)
         baseline = np.tile(problem.means_taken, (len(numbers), 1, 1))
-        found = simulate_scenario(self._outlook(problem.data[-self.lags :]), baseline, own, rng)
-        periods = problem.labels(range(end, end + scenario.horizon))
-        return found.assign_coords(draw=numbers, period=periods).reindex(variable=scenario.names)
+        rows = range(end, end + scenario.horizon)
+        found = simulate_scenario(self.outlook(end), baseline, own, rng, scales=self._scales(rows))
+        return found.assign_coords(draw=numbers, period=problem.labels(rows)).reindex(variable=scenario.names)
 
     def moments(self, horizon: int) -> tuple[Floats, Floats]:
-        means, covariances = self._outlook(self.problem.data[-self.lags :]).moments(horizon)
+        end = len(self.problem.data)
+        means, covariances = self.outlook(end).moments(horizon, self._scales(range(end, end + horizon)))
         return means + self.problem.means_taken, covariances
 
     def simulate(self, rng: np.random.Generator) -> Floats:
         """The artificial data go on from the same lags as the real ones."""
         problem = self.problem
         free = np.full((len(self.model.draws.numbers), problem.observations, problem.data.shape[1]), np.nan)
-        return self._outlook(problem.data[: self.lags]).simulate(free, None, rng)[1] + problem.means_taken
+        scales = self._scales(range(self.lags, len(problem.data)))
+        return self.outlook(self.lags).simulate(free, None, rng, scales)[1] + problem.means_taken
 
-    def _outlook(self, recent: Matrix) -> Outlook:
-        return var_outlook(self.coefficients, self.covariance, recent)
+    # A VAR with other regressors changes these three.
+
+    def outlook(self, row: int) -> Outlook:
+        """From just before a row of the data."""
+        return var_outlook(self.coefficients, self.covariance, self.problem.data[row - self.lags : row])
+
+    def best_fit(self, spaces: Spaces) -> tuple[Floats, Floats]:
+        """The slopes and the covariance that the model implies."""
+        return structural.var_approximation(spaces, self.lags)
+
+    def responses(self, slopes: Floats, impact: Floats, horizon: int) -> Floats:
+        return structural.var_responses(slopes, impact, horizon)
+
+    def _scales(self, rows: range) -> Matrix | None:
+        return self.volatility(rows) if self.volatility else None
 
     def _approximation(self, model: StateSpaces, horizon: int) -> Floats:
-        return self._identified(model, *structural.var_approximation(model.spaces, self.lags), horizon)
+        return self._identified(model, *self.best_fit(model.spaces), horizon)
 
     def _identified(self, model: StateSpaces, slopes: Floats, covariance: Floats, horizon: int) -> Floats:
         if self.instrument is None:
@@ -105,7 +123,7 @@ class VarDynamics:
         else:
             shock = self.problem.active_shocks.index(self.problem.rule_shocks[0])
             impact = structural.identify_with_rule(covariance, model.spaces.D, model.rule[:, 0], self.instrument, shock)
-        return structural.var_responses(slopes, impact, horizon)
+        return self.responses(slopes, impact, horizon)
 
     def _residual(self, model: StateSpaces, responses: Floats) -> Floats:
         """What the rule leaves unexplained of the instrument's response on impact, shaped (draw, shock)."""

@@ -32,15 +32,8 @@ from ...samplers.target import Likelihood, likelihood_function
 from ...solving.model_arrays import ModelArrays
 from ...solving.native_model import NativeModel
 from ...solving.observables import Parameters, solve_observables, values_at
-from .moments import (
-    DataMoments,
-    cross_products,
-    data_moments,
-    dummy_moments,
-    model_moments,
-    rule_coefficients,
-    swap_in_residual,
-)
+from .moments import model_moments, rule_coefficients, swap_in_residual
+from .observations import DataMoments, cross_products
 
 NO_INSTRUMENT = -1
 _COLLINEAR = 1e-13
@@ -62,50 +55,39 @@ class Moments(NamedTuple):
     G: Matrix  # their cross products, over their number
     W: Matrix  # the data's cross products
     rule: Matrix
-    mean: Vector
+    mean: Vector  # it is repeated across the columns after the constant
+    log_multipliers: float  # of the data's rows, which are divided by their volatility
 
 
 unpack_var_problem = unpacker(VarProblem)
 
 
-def smallest_weight(n: int, lags: int, periods: int) -> float:
-    """The weight below which the prior is improper."""
-    return (n * lags + 1 + n) / periods
-
-
-def dsge_var_likelihood(
-    model: NativeModel,
-    parameters: Parameters,
-    data: Matrix,
-    lags: int,
-    instrument: int,
-    dummies: tuple[Matrix, Matrix] | None = None,
-) -> Likelihood:
-    """The likelihood of `data` (period, series) after its first `lags` rows. `dummies` are the Minnesota prior's."""
-    moments = data_moments(data, lags)
-    problem = VarProblem(model.arrays, parameters, moments, instrument, dummy_moments(dummies, len(moments.mean), lags))
+def dsge_var_likelihood(model: NativeModel, problem: VarProblem) -> Likelihood:
     return Likelihood(_log_likelihood, Packed(problem, model))
 
 
 @likelihood_function
 def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -> float:
     problem = unpack_var_problem(address)
-    values = values_at(work, problem.parameters, theta)
-    periods = problem.data.periods
-    n = len(problem.model.observed)
-    cause[0], found = moments(work, problem, values)
+    cause[0], found = moments(work, problem, values_at(work, problem.parameters, theta))
+    exact_rule = problem.instrument != NO_INSTRUMENT
+    return log_marginal(work, found, len(problem.model.observed), problem.data.periods, exact_rule, cause)
+
+
+@routine
+def log_marginal(work: Scratch, found: Moments, n: int, periods: int, exact_rule: bool, cause: Vector) -> float:
+    """The log density of the data, if `cause[0]` is OK and can stay so. The moments are spoilt."""
     if cause[0] != causes.OK:
         return -math.inf
-    exact_rule = problem.instrument != NO_INSTRUMENT
     if math.isinf(found.rows):
         log_likelihood = _at_model_var(work, found.G, found.W, n, periods)
-    elif values[len(values) - 1] > _HUGE_WEIGHT:
+    elif found.rows > _HUGE_WEIGHT * periods:
         log_likelihood = _near_limit(work, found.G, found.W, n, periods, found.rows, exact_rule)
     else:
         log_likelihood = _integrated(work, found.G, found.W, n, periods, found.rows, exact_rule)
     if math.isnan(log_likelihood):
         cause[0] = causes.SINGULAR
-    return log_likelihood
+    return log_likelihood + n * found.log_multipliers
 
 
 @inlined
@@ -134,12 +116,12 @@ def moments(work: Scratch, problem: VarProblem, values: Vector) -> tuple[int, Mo
         model_share = G
         G = padded(work, size, size)
         add_into(G, artificial / count, model_share)
-        add_into(G, 1 / count, cross_products(work, problem.dummies, mean))
-    W = cross_products(work, problem.data, mean)
+        add_into(G, 1 / count, cross_products(work, problem.dummies, values, mean)[0])
+    W, log_multipliers = cross_products(work, problem.data, values, mean)
     if problem.instrument != NO_INSTRUMENT:
         swap_in_residual(G, rule, n, problem.instrument)
         swap_in_residual(W, rule, n, problem.instrument)
-    return cause, Moments(count, G, W, rule, mean)
+    return cause, Moments(count, G, W, rule, mean, log_multipliers)
 
 
 @routine

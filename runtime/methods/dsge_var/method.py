@@ -4,20 +4,32 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ...base import causes
+from ...base.advice import in_users_terms
 from ...base.errors import Error, ModelError, OptionError, notify
 from ...base.names import WEIGHT
 from ...base.options import option
 from ..method import Method
-from .hyperparameters import Minnesota, read_minnesota
+from .hyperparameters import (
+    LAGS,
+    PRESAMPLE,
+    RESIDUALS,
+    Minnesota,
+    read_minnesota,
+    read_scale,
+    read_tightness,
+    read_volatility,
+)
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from ...base.arrays import Floats, Vector
+    from ...base.arrays import Floats, Matrix, Vector
+    from ...data.dataset import Dataset
     from ...samplers.sampler import Context
     from ...samplers.target import Likelihood
     from ...solving.native_model import NativeModel
@@ -26,7 +38,9 @@ if TYPE_CHECKING:
     from ..draws import PosteriorDraws
     from ..dynamics import Dynamics
     from ..kalman.dynamics import ModelDynamics
-    from ..problem import Problem
+    from ..problem import Hyperparameter, Problem
+    from .completion import VarSource
+    from .var_setup import VarSetup
 
 DEFAULT_TAU = 40
 _AS_GOOD_AS_INFINITE = 1e100  # a weight beyond which the prior's cross products could overflow
@@ -35,6 +49,8 @@ _AS_GOOD_AS_INFINITE = 1e100  # a weight beyond which the prior's cross products
 @dataclass(frozen=True)
 class VarMethod(Method):
     """What every VAR that has the model as its prior shares."""
+
+    title: ClassVar[str] = "DSGE-VAR"
 
     weight: float | None = option(  # None if it is estimated
         dynare="dsge_var",
@@ -74,7 +90,7 @@ class VarMethod(Method):
         if problem.has_endogenous_prior:
             notify("as in Dynare, a DSGE-VAR does not use endogenous_prior")
         if problem.program.regimes:
-            notify("a DSGE-VAR has one covariance for the whole sample, so it does not use heteroskedastic_shocks")
+            notify("a DSGE-VAR does not use heteroskedastic_shocks; --volatility scales all its errors by date")
 
     def native(self, problem: Problem) -> NativeModel:
         return problem.native(has_unit_roots=bool(self.tau), tau=self.tau or 0)
@@ -88,19 +104,20 @@ class VarMethod(Method):
     @property
     def label(self) -> str:
         if self.weight is None:
-            return "DSGE-VAR(estimated weight)"
-        return f"DSGE-VAR({self.weight:g})" if self.uses_model else "Minnesota VAR"
+            return f"{self.title}(estimated weight)"
+        return f"{self.title}({self.weight:g})" if self.uses_model else "Minnesota VAR"
 
     def describe(self) -> str:
-        parts = [self.describe_weights(), f"{self.lags} lags"]
-        if self.minnesota:
-            parts.append("Minnesota prior")
+        parts = [self.describe_weights(), f"{self.lags} lags", *self.describe_extras()]
         if self.tau:
             parts.append(f"tau {self.tau}")
         return f"{self.name} ({', '.join(parts)})"
 
     @abstractmethod
     def describe_weights(self) -> str: ...
+
+    def describe_extras(self) -> list[str]:
+        return []
 
     def record(self) -> dict[str, Any]:
         return super().record() | {"minnesota": astuple(self.minnesota) if self.minnesota else None}
@@ -111,21 +128,79 @@ class DsgeVar(VarMethod):
     """The DSGE-VAR of Del Negro and Schorfheide (2004)."""
 
     name = "var"
+    cure_for_small_weight: ClassVar[str] = (
+        "Raise the weight, use fewer lags, or add the Minnesota prior with --minnesota."
+    )
+
+    minnesota_scale: str | None = option(
+        kind=str,
+        convert=read_scale,
+        help="What scales the Minnesota prior: lags (the default), presample, a number of rows, or residuals.",
+    )
+    estimate_tightness: str | None = option(
+        kind=str,
+        convert=read_tightness,
+        help="Estimate the Minnesota prior's lambda1, lambda4 or lambda5, between commas, or all. By default, none.",
+    )
+    volatility: str | None = option(
+        kind=str,
+        convert=read_volatility,
+        help="Scale a VAR's errors by date, as in 2020Q1,2020Q2=9,decay. What has no =VALUE is estimated. "
+        "By default the scale is constant.",
+    )
+    minnesota_rows: Sequence[Sequence[float]] | None = None  # those that scale the prior, unless the lags do
 
     def own_parameters(self, program: Program) -> list[str]:
         return [WEIGHT] if self.weight is None else []
+
+    def given_presample(self, rows: Dataset) -> Self:
+        """The prior's own options imply it."""
+        from .minnesota import presample_rows
+
+        method = self
+        if self.minnesota is None and (self.minnesota_scale or self.estimate_tightness):
+            method = replace(self, minnesota=Minnesota())
+        if self.minnesota_scale in (None, LAGS, RESIDUALS):
+            return method
+        count = None if self.minnesota_scale == PRESAMPLE else int(self.minnesota_scale)
+        return replace(method, minnesota_rows=presample_rows(rows, count).tolist())
+
+    def setup_on(self, data: Dataset, presample: Matrix | None) -> VarSetup:
+        """`presample` is `minnesota_rows` in the units of the data."""
+        from .var_setup import VarSetup
+        from .volatility import Volatility
+
+        return VarSetup(
+            data=data,
+            lags=self.lags,
+            volatility=Volatility.of(self.volatility, data),
+            minnesota=self.minnesota,
+            scale=self.minnesota_scale,
+            presample=data.values[: self.lags] if presample is None else presample,
+            estimated=tuple(self.estimate_tightness.split(",")) if self.estimate_tightness else (),
+        )
+
+    def setup(self, problem: Problem) -> VarSetup:
+        presample = None if self.minnesota_rows is None else problem.as_seen(self.minnesota_rows)
+        return self.setup_on(replace(problem.window.data, values=problem.data), presample)
+
+    def hyperparameters(self, problem: Problem) -> list[Hyperparameter]:
+        return self.setup(problem).hyperparameters()
 
     def check(self, problem: Problem) -> None:
         super().check(problem)
         if self.weight is not None and self.weight < self.smallest_weight(problem) - 1e-12:
             raise self._too_small(problem, self.weight)
+        setup = self.setup(problem)
+        setup.flag_idle_volatility()
+        for doubt in setup.doubts():
+            notify(doubt)
 
     def smallest_weight(self, problem: Problem) -> float:
-        from .likelihood import smallest_weight
-
+        """The weight below which the prior is improper."""
         if self.minnesota:
             return 0.0
-        return smallest_weight(len(problem.program.observables), self.lags, problem.observations)
+        return (len(problem.program.observables) * (self.lags + 1) + 1) / problem.observations
 
     def instrument(self, problem: Problem) -> int | None:
         """The position among the observables of the one whose equation is the policy rule, if there is one."""
@@ -140,16 +215,17 @@ class DsgeVar(VarMethod):
         return problem.parameters._replace(values=values)
 
     def likelihood(self, problem: Problem) -> Likelihood:
-        from .likelihood import NO_INSTRUMENT, dsge_var_likelihood
-        from .minnesota import minnesota_dummies
+        from .likelihood import NO_INSTRUMENT, VarProblem, dsge_var_likelihood
 
-        dummies = None
-        if self.minnesota:
-            dummies = minnesota_dummies(problem.data[: self.lags], self.minnesota, names=problem.program.observables)
-        instrument = self.instrument(problem)
-        position = NO_INSTRUMENT if instrument is None else instrument
-        model, parameters = self.native(problem), self.parameters(problem)
-        return dsge_var_likelihood(model, parameters, problem.data, self.lags, position, dummies)
+        setup, model, instrument = self.setup(problem), self.native(problem), self.instrument(problem)
+        arrays = VarProblem(
+            model=model.arrays,
+            parameters=self.parameters(problem),
+            data=setup.data_moments(problem.slots),
+            instrument=NO_INSTRUMENT if instrument is None else instrument,
+            dummies=setup.dummy_moments(problem.slots),
+        )
+        return dsge_var_likelihood(model, arrays)
 
     def rejection(self, problem: Problem, theta: Vector, cause: int) -> Error:
         from ..problem import filled
@@ -178,19 +254,48 @@ class DsgeVar(VarMethod):
         from .completion import VAR_GROUP, draw_vars
 
         weights = filled(self.parameters(problem), theta)[..., -1]
-        likelihood = self.likelihood(problem)
-        return {VAR_GROUP: draw_vars(problem, likelihood, theta, weights, self.lags, self.minnesota, context)}
+        observations = (1 + weights) * problem.observations + self.setup(problem).dummy_moments(problem.slots).periods
+        return {VAR_GROUP: draw_vars(self.var_source(problem), theta, observations, context)}
+
+    def var_source(self, problem: Problem) -> VarSource:
+        from .completion import VarSource
+        from .var_draws import posterior_vars
+
+        return VarSource(posterior_vars, self.likelihood(problem).problem, problem.program.observables, self.lags)
 
     def doubts(self, problem: Problem, draws: PosteriorDraws) -> list[str]:
-        if self.uses_model:
-            return []
-        return ["At weight 0 the VAR owes nothing to the model, whose parameters are therefore drawn from their prior."]
+        found = [in_users_terms(doubt) for doubt in self.setup(problem).doubts()]
+        if not self.uses_model:
+            found.append(
+                "At weight 0 the VAR owes nothing to the model, whose parameters are therefore drawn from their prior."
+            )
+        return found
 
     def dynamics(self, problem: Problem, draws: PosteriorDraws) -> dict[str, Dynamics]:
         from .dynamics import VarDynamics
 
-        model = self.model_dynamics(problem, draws)
-        return {"dsge": model, "var": VarDynamics(model, self.lags, self.instrument(problem))}
+        model, volatility = self.model_dynamics(problem, draws), self.volatility_of(problem, draws)
+        return {"dsge": model, "var": VarDynamics(model, self.lags, self.instrument(problem), volatility=volatility)}
+
+    def volatility_of(self, problem: Problem, draws: PosteriorDraws) -> Callable[[range], Matrix] | None:
+        """What gives the scales of the errors in some rows, shaped (draw, row)."""
+        from .observations import scales_at
+
+        def scales(rows: range) -> Matrix:
+            return scales_at(self.setup(problem).volatility.scales(rows, problem.slots), problem.values_at(draws.theta))
+
+        return scales if self.volatility else None
+
+    def describe_extras(self) -> list[str]:
+        parts = []
+        if self.minnesota:
+            scale = f" scaled on {self.minnesota_scale}" if self.minnesota_scale else ""
+            if self.minnesota_rows:
+                scale = f" scaled on {len(self.minnesota_rows)} rows"
+            parts.append(f"Minnesota prior{scale}{' with estimated tightness' if self.estimate_tightness else ''}")
+        if self.volatility:
+            parts.append(f"volatility {self.volatility}")
+        return parts
 
     def describe_weights(self) -> str:
         return "weight estimated" if self.weight is None else f"weight {self.weight:g}"
@@ -199,7 +304,7 @@ class DsgeVar(VarMethod):
         return OptionError(
             f"a weight of {weight:g} is too small: with {len(problem.program.observables)} observables, {self.lags} "
             f"lags and {problem.observations} observations the minimum is {self.smallest_weight(problem):.4g}",
-            "Raise the weight, use fewer lags, or add the Minnesota prior with --minnesota.",
+            self.cure_for_small_weight,
         )
 
 

@@ -1,4 +1,4 @@
-"""Second moments of a VAR's variables, from the model and from the data.
+"""Second moments of a VAR's variables, as the model implies them.
 
 Every matrix here has the columns (1, y_{t-1}, ..., y_{t-p}, y_t), regressors first, so that one Cholesky
 factor holds the whole regression. The model's mean is taken from all series: that changes no result and
@@ -12,11 +12,7 @@ They are the Gamma*(theta) of Del Negro and Schorfheide (2004). With a unit root
 P <- T P T' + R R' (Schorfheide 2011).
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
-from ...base.arrays import Matrix, Vector, floats
+from ...base.arrays import Matrix, Vector
 from ...native.jit import routine
 from ...native.linalg import add_row, clone, copy_into, multiply_into, product, transposed
 from ...native.scratch import Scratch, padded
@@ -25,57 +21,6 @@ from ...solving.model_arrays import ModelArrays
 from ...solving.observables import Solved
 
 _RULE = int(Block.RULE)
-
-
-class DataMoments(NamedTuple):
-    periods: int
-    lags: int
-    mean: Vector  # of each column
-    scatter: Matrix  # cross products about those means
-
-
-def data_moments(data: Matrix, lags: int) -> DataMoments:
-    """The moments of `data` (period, series), whose first `lags` rows serve only as lags."""
-    periods = len(data) - lags
-    shifted = [data[lags - lag : len(data) - lag] for lag in (*range(1, lags + 1), 0)]
-    columns = np.hstack([np.ones((periods, 1)), *shifted])
-    centred = columns - columns.mean(axis=0)
-    return DataMoments(periods, lags, floats(columns.mean(axis=0)), floats(centred.T @ centred))
-
-
-def dummy_moments(dummies: tuple[Matrix, Matrix] | None, size: int, lags: int) -> DataMoments:
-    """The moments of dummy observations (Y, X), whose constant is X's last column and need not be 1.
-
-    Their `mean` is their regression on that constant, and `scatter[0, 0]` is the excess of its sum of squares over
-    their number.
-    """
-    if dummies is None:
-        return DataMoments(0, lags, np.zeros(size), np.zeros((size, size)))
-    Y, X = dummies
-    constant = X[:, -1]
-    columns = np.hstack([X[:, -1:], X[:, :-1], Y])
-    mean = constant @ columns / (constant @ constant)
-    centred = columns - np.outer(constant, mean)
-    scatter = centred.T @ centred
-    scatter[0, 0] = constant @ constant - len(Y)
-    return DataMoments(len(Y), lags, floats(mean), floats(scatter))
-
-
-@routine
-def cross_products(work: Scratch, data: DataMoments, model_mean: Vector) -> Matrix:
-    """W'W, with the model's mean taken from each series."""
-    size, n = len(data.mean), len(model_mean)
-    gap, out = padded(work, 1, size), padded(work, size, size)
-    gap[0, 0] = 1.0
-    for block in range(data.lags + 1):
-        for i in range(n):
-            gap[0, 1 + block * n + i] = data.mean[1 + block * n + i] - model_mean[i]
-    for i in range(size):
-        for j in range(size):
-            out[i, j] = data.scatter[i, j]
-        add_row(out, i, (data.periods + data.scatter[0, 0]) * gap[0, i], gap, 0)
-    out[0, 0] = data.periods + data.scatter[0, 0]
-    return out
 
 
 @routine

@@ -11,7 +11,7 @@ rotation then identifies only the other shocks, from what e leaves of Sigma.
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, floats
 from ...solving.batch import Spaces
 
 
@@ -52,6 +52,11 @@ def identify_with_rule(
 
 def var_approximation(spaces: Spaces, lags: int) -> tuple[Floats, Floats]:
     """The slopes (draw, regressor, equation) and the covariance of the model's best VAR."""
+    return regression(lagged_moments(spaces, lags), spaces.Z.shape[1])
+
+
+def lagged_moments(spaces: Spaces, lags: int) -> Floats:
+    """The covariance of the outputs at the lags 0 to `lags`, in that order."""
     T, R, Z, D, P = spaces
     blocks = {}  # E[y_a y_b'] by the lags of a and b. P grows from period to period if the model has unit roots.
     for b in range(lags, -1, -1):
@@ -62,10 +67,13 @@ def var_approximation(spaces: Spaces, lags: int) -> tuple[Floats, Floats]:
             blocks[b, a] = blocks[a, b].mT
             cross = T @ cross
         P = T @ P @ T.mT + R @ R.mT
-    Gxx = np.block([[blocks[a, b] for b in range(1, lags + 1)] for a in range(1, lags + 1)])
-    Gyx = np.concatenate([blocks[0, b] for b in range(1, lags + 1)], axis=2)
-    slopes = np.linalg.solve(Gxx, Gyx.mT)
-    return slopes, blocks[0, 0] - Gyx @ slopes
+    return np.block([[blocks[a, b] for b in range(lags + 1)] for a in range(lags + 1)])
+
+
+def regression(moments: Floats, n: int) -> tuple[Floats, Floats]:
+    """The slopes and the residual covariance of the first n variables on the others."""
+    slopes = floats(np.linalg.solve(moments[:, n:, n:], moments[:, n:, :n]))
+    return slopes, moments[:, :n, :n] - moments[:, :n, n:] @ slopes
 
 
 def var_responses(slopes: Floats, impact: Floats, horizon: int) -> Floats:

@@ -15,12 +15,12 @@ import numpy as np
 
 from ...base import causes
 from ...base.arrays import Floats, Matrix, Vector, floats
-from ...native.jit import inlined, kernel, routine
+from ...native.jit import kernel, routine
 from ...native.linalg import add_into, back_substitute, multiply_into, product, scale_row, transposed
 from ...native.scratch import Scratch, close_scratch, open_scratch, padded
 from ...native.views import rows_of, view
 from ...solving.observables import values_at
-from .likelihood import NO_INSTRUMENT, factorise, moments, unpack_var_problem
+from .likelihood import NO_INSTRUMENT, Moments, factorise, moments, unpack_var_problem
 
 
 class Var(NamedTuple):
@@ -33,18 +33,19 @@ class Var(NamedTuple):
     impact: Matrix
 
 
-def var_noise(rng: np.random.Generator, dof: Vector, n: int, lags: int) -> Floats:
+def var_noise(rng: np.random.Generator, dof: Vector, n: int, lags: int, further: int = 0) -> Floats:
     """The random numbers of one draw for each degree of freedom, shaped (draws, k + n, n).
 
     The last n rows are an upper triangular Bartlett factor. In the policy form its first row is not part
-    of the factor: it holds the chi variate for Var(e), and the normals for the coefficients on e.
+    of the factor: it holds the chi variate for Var(e), and the normals for the coefficients on e. There may be
+    `further` regressors beside the lags and the constant.
     """
-    k = n * lags + 1
+    k = n * lags + 1 + further
     noise = rng.standard_normal((len(dof), k + n, n))
     finite = np.isfinite(dof)
     chi_squares = rng.chisquare(np.where(finite, dof, n)[:, None] - np.arange(n - 1, -1, -1))
     noise[:, k + np.arange(n), np.arange(n)] = np.sqrt(chi_squares)
-    noise[~finite] = no_noise(n, lags)
+    noise[~finite] = np.eye(k + n, n, -k)
     return noise
 
 
@@ -102,34 +103,33 @@ def posterior_vars(address: int, thetas: Matrix, noise: Floats, coefficients: Fl
     """Fill one VAR in the data's own units for each theta, with the constant as the last regressor."""
     for d in range(len(thetas)):
         work = open_scratch()
-        _posterior_var(work, address, view(thetas[d]), view(noise[d]), view(coefficients[d]), view(covariances[d]))
+        problem = unpack_var_problem(address)
+        cause, found = moments(work, problem, values_at(work, problem.parameters, view(thetas[d])))
+        if cause == causes.OK:
+            store_draw(work, found, problem.instrument, view(noise[d]), view(coefficients[d]), view(covariances[d]))
         close_scratch(work)
 
 
-@inlined
-def _posterior_var(
-    work: Scratch, address: int, theta: Vector, noise: Matrix, coefficients: Matrix, covariance: Matrix
+@routine
+def store_draw(
+    work: Scratch, found: Moments, instrument: int, noise: Matrix, coefficients: Matrix, covariance: Matrix
 ) -> None:
-    problem = unpack_var_problem(address)
-    values = values_at(work, problem.parameters, theta)
-    cause, (count, G, M, rule, mean) = moments(work, problem, values)
-    if cause != causes.OK:
-        return
-    n = len(mean)
-    if math.isinf(count):
-        M = G
+    """Fill one posterior draw in the data's own units, with the constant last. The moments are spoilt."""
+    M, mean, n = found.W, found.mean, len(covariance)
+    if math.isinf(found.rows):
+        M = found.G
     else:
-        add_into(M, count, G)
-    drawn, var = draw_var(work, M, rule, problem.instrument, noise)
+        add_into(M, found.rows, found.G)
+    drawn, var = draw_var(work, M, found.rule, instrument, noise)
     if not drawn:
         return
     products = product(work, transposed(work, var.impact, n), var.impact)
     k = len(var.coefficients)
     for j in range(n):
-        constant = var.coefficients[0, j] + mean[j]
+        constant = var.coefficients[0, j] + mean[len(mean) - n + j]
         for i in range(k - 1):
             coefficients[i, j] = var.coefficients[i + 1, j]
-            constant -= var.coefficients[i + 1, j] * mean[i % n]
+            constant -= var.coefficients[i + 1, j] * mean[i % len(mean)]
         coefficients[k - 1, j] = constant
         for i in range(n):
             covariance[i, j] = products[i, j]

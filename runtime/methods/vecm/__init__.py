@@ -1,0 +1,1 @@
+"""The method `vecm`: a DSGE-VAR with error correction."""
