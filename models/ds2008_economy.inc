@@ -138,6 +138,16 @@ shocks;
 @#endif
 end;
 
+// The variables in which `dsgevar robust` compares rules across models, in percent and at annual rates.
+@#ifdef DSGEVAR
+common_variables;
+  interest = ffr;
+  inflationq = infl;
+  outputgap = gap;
+  output = gap;
+end;
+@#endif
+
 varobs ffr infl gap lsh hours;
 
 // The paper's inverse gamma IG(s, 4) has these multiples of s as its mean and standard deviation.

@@ -107,3 +107,13 @@ policy_analysis;
   weight int = 0.25;
 end;
 @#endif
+
+// 8. The variables in which `dsgevar robust` compares rules across models, in percent and at annual rates.
+@#ifdef DSGEVAR
+common_variables;
+  interest = int;
+  inflationq = infl;
+  outputgap = y - g;
+  output = y;
+end;
+@#endif

@@ -140,6 +140,16 @@ shocks;
   var e_m; stderr 0.24;  var e_p; stderr 0.14;  var e_w; stderr 0.24;
 end;
 
+// The variables in which `dsgevar robust` compares rules across models, in percent and at annual rates.
+@#ifdef DSGEVAR
+common_variables;
+  interest = 4*robs;
+  inflationq = 4*pinfobs;
+  outputgap = y - y_f;
+  output = y;
+end;
+@#endif
+
 varobs dy dc dinve labobs pinfobs dw robs;
 
 // Name, no starting value, bounds, and the prior's shape, mean and standard deviation.

@@ -176,6 +176,7 @@ class ModelSpec:
     regimes: list[Regime] = field(default_factory=list)
     prior_factors: list[Expression] = field(default_factory=list)  # their logarithms
     reference_var: Statement | None = None
+    common_variables: dict[str, Expression] = field(default_factory=dict)  # for comparing rules across models
     locals: dict[str, Expression] = field(default_factory=dict)  # in order of definition
     equations: list[Equation] = field(default_factory=list)
     static_equations: list[Equation] = field(default_factory=list)  # one for each equation tagged [dynamic]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from . import command_blocks, estimated_block
+from .common_variables import read_common_variables
 from .data_statement import read_data_statement
 from .declarations import DECLARATIONS, change_type, declare, remove_names
 from .foresight import read_endval
@@ -110,5 +111,6 @@ BLOCK_READERS: dict[str, tuple[Callable[[Workspace, Statement, Any], None], str]
     "estimated_params_remove": (estimated_block.read_removals, "estimated_row"),
     "shock_groups": (command_blocks.read_shock_groups, "group_row"),
     "homotopy_setup": (command_blocks.read_homotopy, "estimated_row"),
+    "common_variables": (read_common_variables, "assignment"),
     "policy_analysis": (_policy_analysis, "own_row"),
 }

@@ -17,5 +17,5 @@ STRUCTURE = frozenset(
     """var varexo varexo_det parameters trend_var log_trend_var predetermined_variables varobs change_type var_remove
     model model_options model_remove model_replace steady_state_model observation_trends widen_shocks
     filter_initial_state heteroskedastic_shocks prior_factors instrument reference_var planner_objective
-    ramsey_constraints""".split()
+    ramsey_constraints common_variables""".split()
 )

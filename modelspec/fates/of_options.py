@@ -213,7 +213,7 @@ OPTION_RULES: dict[str, tuple[Rule, ...]] = {
     "shock_groups": (obeyed("name"),),
     "instrument": (obeyed("shock variable loading noise raw"),),
     "reference_var": (obeyed("lags weight"),),
-    "policy_analysis": (obeyed("analyses bound draws policy_shock rule search"),),
+    "policy_analysis": (obeyed("analyses bound budget draws frontier level policy_shock risk rule search"),),
     "widen_shocks": (obeyed("lags weight"),),
 }
 OPTIONS = {keyword: by_name(rules) for keyword, rules in OPTION_RULES.items()}

@@ -73,7 +73,7 @@ BLOCK_RULES = (
     obeyed("histval conditional_forecast_paths shock_groups optim_weights osr_params_bounds", "Arguments of commands"),
     obeyed("mshocks", "Perfect foresight"),
     obeyed("ramsey_constraints", "Optimal policy"),
-    obeyed("policy_analysis prior_factors", "Our additions"),
+    obeyed("common_variables policy_analysis prior_factors", "Our additions"),
     omitted(
         "epilogue init2shocks generate_irfs matched_moments matched_irfs matched_irfs_weights",
         "Only commands that are left out or refused read it",

@@ -31,7 +31,7 @@ class Rules(NamedTuple):
 def solve_deflated(model: CompiledModel, coefficients: Vector, form: Gensys) -> Rules | None:
     """The unique stable solution. None if nothing follows or the core does not solve, which the whole can explain."""
     lead, current, lag = (model.matrix(block, coefficients) for block in (Block.LEAD, Block.CURRENT, Block.LAG))
-    followers = _followers(lead, current, lag)
+    followers = find_followers(lead, current, lag)
     n, states = len(current), model.states
     if not 0 < len(followers) < n:
         return None
@@ -59,7 +59,7 @@ def solve_deflated(model: CompiledModel, coefficients: Vector, form: Gensys) -> 
     return Rules(rules[:, :n_s], rules[:, n_s:], np.sort(np.append(core.moduli, own_roots)))
 
 
-def _followers(lead: Matrix, current: Matrix, lag: Matrix) -> list[tuple[int, int]]:
+def find_followers(lead: Matrix, current: Matrix, lag: Matrix) -> list[tuple[int, int]]:
     """Each with its equation first. An equation holds none of the followers that are listed before its own."""
     holds = (lead != 0) | (current != 0) | (lag != 0)
     largest = np.maximum(abs(lead), np.maximum(abs(current), abs(lag))).max(axis=1)

@@ -131,15 +131,16 @@ def balance(form: Gensys) -> tuple[Floats, Floats, Vector, Vector]:
     return rows[:, None] * form.G0 * columns, rows[:, None] * form.G1 * columns, rows, columns
 
 
-def solve_qz(form: Gensys) -> QZSolution:
+def solve_qz(form: Gensys, largest_for_qz: int | None = None) -> QZSolution:
     """A solution exists if the expectation errors can offset every unstable root, from any starting point.
 
-    It is unique if that uses them all up.
+    It is unique if that uses them all up. A form with more rows than `largest_for_qz` tries a quicker way first.
     """
     G0, G1, rows, columns = balance(form)
     nothing = np.empty((0, 0))
     try:
-        S, alpha, beta, Q, Z = _by_schur(G0, G1) or scipy.linalg.ordqz(G1, G0, sort=_is_stable, output="real")[1:]
+        quickly = _by_schur(G0, G1) if len(G0) > (largest_for_qz or _LARGEST_FOR_QZ) else None
+        S, alpha, beta, Q, Z = quickly or scipy.linalg.ordqz(G1, G0, sort=_is_stable, output="real")[1:]
     except (ValueError, np.linalg.LinAlgError):  # the roots cannot be ordered when some are 0/0
         return QZSolution(causes.DEPENDENT_EQUATIONS, False, False, np.empty(0), nothing, nothing)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -171,8 +172,6 @@ def _by_schur(G0: Floats, G1: Floats) -> tuple[Floats, Floats, Floats, Floats, F
 
     The roots of (G0 + G1)^-1 G0 are 1 / (1 + root), and its stable subspace is the pencil's.
     """
-    if len(G0) <= _LARGEST_FOR_QZ:
-        return None
     try:
         form, Z, n_stable = scipy.linalg.schur(
             np.linalg.solve(G0 + G1, G0), sort=lambda re, im: np.hypot(1 - re, im) < STABLE_BELOW * np.hypot(re, im)

@@ -22,6 +22,7 @@ from ..base.causes import UNIT_ROOT_ABOVE
 from .reference import LinearSolution
 
 _FREQUENCIES = 2048
+_ALL = slice(None)
 
 
 class _Stationary(NamedTuple):
@@ -66,9 +67,10 @@ def lyapunov(T: Matrix, R: Matrix) -> Matrix:
     return P
 
 
-def autocovariances(solution: LinearSolution, lags: int) -> Floats:
+def autocovariances(solution: LinearSolution, lags: int, variables: slice = _ALL) -> Floats:
     """E[y_t y_{t-h}'] for h = 0, ..., lags."""
     T, R, Z, D = _stationary_part(solution)
+    Z, D = Z[variables], D[variables]
     P = lyapunov(T, R)
     found = [Z @ P @ Z.T + D @ D.T]
     cross = T @ P @ Z.T + R @ D.T
