@@ -22,6 +22,7 @@ PARTS = (
     "scaling",
     "narrative",
     "project",
+    "vars",
 )
 
 

@@ -34,10 +34,14 @@ def measure() -> pd.DataFrame:
     posteriors = {name: model.posterior(data.mask(gaps), sample=":", presample=0) for name, gaps in GAPS.items()}
     for name, sizes in VOLATILITIES.items():
         posteriors[name] = _with_volatility(sizes).posterior(data, sample=":", presample=0)
-    # They take turns, because a shared machine's speed drifts.
-    rounds = [{name: _microseconds(posterior) for name, posterior in posteriors.items()} for _ in range(100)]
-    times = pd.DataFrame(rounds).min()
+    times = in_turns(posteriors)
     return pd.DataFrame({"time": times, "ratio": times / times["complete"]}).rename_axis("data")
+
+
+def in_turns(posteriors: dict[str, dsgevar.Posterior]) -> pd.Series:
+    """Each one's least time. They take turns, because a shared machine's speed drifts."""
+    rounds = [{name: _microseconds(posterior) for name, posterior in posteriors.items()} for _ in range(100)]
+    return pd.DataFrame(rounds).min()
 
 
 def _with_volatility(sizes: str) -> dsgevar.Model:

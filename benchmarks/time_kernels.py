@@ -12,7 +12,8 @@ import pandas as pd
 
 import dsgevar
 from dsgevar.runtime.methods.dsge_var import likelihood as dsge_var
-from dsgevar.runtime.methods.dsge_var.moments import cross_products, model_moments
+from dsgevar.runtime.methods.dsge_var.moments import model_moments
+from dsgevar.runtime.methods.dsge_var.observations import cross_products
 from dsgevar.runtime.methods.kalman import stationary as kalman
 from dsgevar.runtime.methods.kalman.cycles import cycle_deviations
 from dsgevar.runtime.methods.kalman.filtering import filter_rows, joint_form
@@ -42,7 +43,8 @@ def _repeat(stage: int, kalman_address: int, var_address: int, theta: np.ndarray
             lyapunov_into(work, clone(work, solved.space.P), solved.space.T)
         elif stage == 4:
             moments = dsge_var.unpack_var_problem(var_address).data
-            G, W = model_moments(work, solved, model.n_shocks, moments.lags), cross_products(work, moments, solved.mean)
+            G = model_moments(work, solved, model.n_shocks, moments.lags)
+            W, _ = cross_products(work, moments, view(theta), solved.mean)
             _integrated(work, G, W, len(solved.mean), len(data), float(len(data)), False)
         else:
             joint, state = joint_form(work, solved, model.n_shocks)

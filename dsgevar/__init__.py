@@ -25,6 +25,7 @@ from .runtime.base.version import VERSION
 
 if TYPE_CHECKING:
     from .bundled import bundled_models, bundled_recipes, copy_model
+    from .bvar import BayesianVar, bayesian_var
     from .comparison import compare
     from .fit import Fit
     from .model import Model, load
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
 __version__ = VERSION
 
 __all__ = [
+    "BayesianVar",
     "DataError",
     "Error",
     "Fit",
@@ -65,6 +67,7 @@ __all__ = [
     "TargetFit",
     "UnsupportedError",
     "analysis_page",
+    "bayesian_var",
     "build_data",
     "bundled_models",
     "bundled_recipes",
@@ -84,6 +87,7 @@ __all__ = [
 
 # Imported on first use, so that `dsgevar --help` waits for no numerical library.
 _HOMES = {
+    "BayesianVar": "bvar",
     "Fit": "fit",
     "Gensys": "runtime.solving.gensys",
     "Model": "model",
@@ -94,6 +98,7 @@ _HOMES = {
     "Step": "script.step",
     "TargetFit": "recipes.trend",
     "analysis_page": "pages",
+    "bayesian_var": "bvar",
     "build_data": "recipes.build",
     "bundled_models": "bundled",
     "bundled_recipes": "bundled",

@@ -7,6 +7,7 @@ import typer
 
 from ..runtime.base.version import VERSION
 from . import analysis_commands, model_commands, projection_commands, run_commands
+from .bvar import bvar
 from .data import data
 from .groups import grouped
 from .svar import svar
@@ -19,6 +20,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "loglik": model_commands.loglik,
     "estimate": model_commands.estimate,
     "svar": svar,
+    "bvar": bvar,
     "policy": run_commands.policy,
     "compare": run_commands.compare,
     "report": run_commands.report,

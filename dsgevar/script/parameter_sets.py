@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ..modelspec.options import Options
 from ..modelspec.spec import Estimated, ModelSpec
+from ..posterior import setup_of
 from ..runtime.base.errors import notify, suggest
 from ..runtime.priors.shapes import Marginal
 from ..setup.priors import row_prior, starting_values
@@ -36,7 +37,7 @@ def values_of_set(script: Script, state: State, options: Options, name: str) -> 
         if "parameter_set" in options:
             notify(f"the last estimation made no draws, so the values that it left stand in for {name}")
         return left_in_force(state.estimation)
-    return found
+    return _of_the_model(state.estimation, found)
 
 
 def posterior_summary(estimation: Estimation, kind: str) -> dict[str, float] | None:
@@ -50,7 +51,14 @@ def posterior_summary(estimation: Estimation, kind: str) -> dict[str, float] | N
 
 
 def left_in_force(estimation: Estimation) -> dict[str, float]:
-    return dict(zip(estimation.posterior.names, estimation.posterior.start.tolist(), strict=True))
+    posterior = estimation.posterior
+    return _of_the_model(estimation, dict(zip(posterior.names, posterior.start.tolist(), strict=True)))
+
+
+def _of_the_model(estimation: Estimation, values: dict[str, float]) -> dict[str, float]:
+    """A method's hyperparameters mean nothing to later commands."""
+    own = setup_of(estimation.posterior).density.problem.hyperparameters
+    return {name: value for name, value in values.items() if name not in own}
 
 
 def _prior_values(spec: ModelSpec, rows: tuple[Estimated, ...], name: str) -> Mapping[str, float]:

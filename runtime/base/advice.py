@@ -9,14 +9,17 @@ _NUMBERS = {"weight", "identification-weight", "lags", "tau", "presample", "lik-
 _NUMBERS |= {"chains", "thin", "workers", "horizon", "bound", "smoothing", "attention", "foresight"}
 # What the value of each flag that takes text looks like, so that it can be told from the next word of a sentence.
 _TEXTS = {
-    "method": r"dsge|[\w-]*var\b",
+    "method": r"dsge|vecm|[\w-]*var\b",
+    "rate": r"[A-Z]+\b",
+    "minnesota-scale": r"residuals|presample",
+    "volatility": r"[\w,-]*,decay",
+    "cointegration": r"[A-Z]+\b",
     "sampler": r"[a-z][\w-]*",
     "sample": r"\w*:\w*",
     "data": r"\w+\.\w+",
     "variables": r"\w+,[\w,]*\w",
     **dict.fromkeys(("out", "start-from", "target", "xls-sheet", "xls-range", "scheduler", "raw"), r"[A-Z][A-Z\d:]+\b"),
 }
-_TEXTS["rate"] = r"[A-Z]+\b"
 _MAPPINGS = {"set": "values", "grid": "grid", "weights": "weights", "baseline": "baseline", "instrument": "instruments"}
 _MAPPINGS["under"] = "under"
 _NUMBER = r"\d+(?:\.\d+)?"
