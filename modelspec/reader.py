@@ -93,6 +93,8 @@ class _Reader:
         if not self._has_computed:
             self._tracer.before_command()
             require_known_parameters(space)
+        if spec.objective and not (spec.planner or spec.refusal):
+            spec.skipped.append((spec.objective.at, "planner_objective, because the file has no planner"))
         if space.results.last_estimation < 0:
             prepare_estimation(space, self.start)  # a caller may estimate without the command
         spec.commands.append(Command(Statement(self.start, "end", (), ()), space.settings()))

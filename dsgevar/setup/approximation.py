@@ -8,6 +8,9 @@ from ..runtime.solving.compiled import CompiledModel
 
 
 def flag_approximation(spec: ModelSpec, compiled: CompiledModel, command: Command) -> None:
+    bounds = [tag.at for equation in spec.equations if (tag := equation.tag("mcp"))]
+    if bounds := [*bounds, *(name.at for name, _, _ in spec.constraints)]:
+        notify(f"{spec.source.place(bounds[0])}: as in Dynare, only perfect foresight imposes this bound")
     if compiled.is_linear or not has_nonlinear_terms(spec):
         return
     options = {option.name: option.value for option in command.statement.options}
