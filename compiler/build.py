@@ -16,9 +16,9 @@ from .inputs import input_names
 from .linearity import check_linear
 
 
-def compile_model(spec: ModelSpec) -> CompiledModel:
+def compile_model(spec: ModelSpec, observes_instruments: bool = False) -> CompiledModel:
     try:
-        record = _cached_record(spec)
+        record = _cached_record(spec, observes_instruments)
     except RecursionError:
         cause = f"{spec.source.file}: an equation is nested too deeply"
         raise ModelError(cause, "Split it with # variables.") from None
@@ -44,15 +44,16 @@ def compile_dynamics(spec: ModelSpec) -> DynamicModel:
     return record
 
 
-def _cached_record(spec: ModelSpec) -> CompiledModel:
-    path = cache_folder("records") / f"{_key(spec)}.json"
+def _cached_record(spec: ModelSpec, observes_instruments: bool) -> CompiledModel:
+    links = [(x.column, x.shocks) for x in spec.instruments if observes_instruments]
+    path = cache_folder("records") / f"{digest(_key(spec), repr(links))}.json"
     if fields := _read(path):
         fields["entries"] = tuple(Entry(b, row, column, tuple(inputs)) for b, row, column, inputs in fields["entries"])
         return CompiledModel(**fields)
     check_linear(spec)
     from .symbolic import derive
 
-    record = derive(spec).record
+    record = derive(spec, observes_instruments).record
     _write(path, record)
     return record
 

@@ -28,8 +28,10 @@ def compile_program(spec: ModelSpec, name: str) -> Program:
         has_prior_factors=bool(spec.prior_factors),
         regimes=tuple(Regime(place(x.at), x.shock, x.first, x.last) for x in spec.regimes),
         instruments=tuple(
-            Instrument(place(x.at), x.column, x.shock, x.variable, x.raw, *x.parameters) for x in spec.instruments
+            Instrument(place(x.at), x.column, x.shocks, x.variable, x.raw, x.loadings, x.noise)
+            for x in spec.instruments
         ),
+        with_instruments=compile_model(spec, observes_instruments=True) if spec.instruments else None,
         variates=tuple(spec.variates),
     )
 

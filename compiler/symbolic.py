@@ -9,6 +9,7 @@ from .derivatives import Derivatives, differentiate
 from .first_order import System, first_order_system
 from .functions import Expr
 from .inputs import given_name, input_names, unknowns
+from .instruments import add_instruments
 from .rule import RuleRefused, rule_in_observables
 from .widening import widen
 
@@ -20,12 +21,13 @@ class SymbolicModel:
     record: CompiledModel
 
 
-def derive(spec: ModelSpec) -> SymbolicModel:
+def derive(spec: ModelSpec, observes_instruments: bool = False) -> SymbolicModel:
     derivatives, derived = widen(spec, differentiate(spec))
     system = first_order_system(spec, derivatives)
     for row, (name, value) in enumerate(derived.items()):
         system.put(Block.DERIVED, row, 0, value, name)
     instrument, refusal = _add_rule(system, spec, derivatives)
+    further = add_instruments(system, spec, derivatives) if observes_instruments else []
 
     inputs = input_names(spec)
     uses = _inputs_behind(spec, inputs, derivatives)
@@ -35,7 +37,7 @@ def derive(spec: ModelSpec) -> SymbolicModel:
         n_declared=len(spec.variables),
         equations=tuple(system.equations),
         shocks=tuple(spec.shocks),
-        observables=tuple(spec.observables),
+        observables=(*spec.observables, *further),
         inputs=inputs,
         entries=tuple(Entry(*key, tuple(sorted(_used(value, uses)))) for key, value in coefficients.items()),
         derived=tuple(derived),

@@ -9,11 +9,12 @@ from .runtime.base.arguments import chosen_seed, name_list, named, whole_number
 from .runtime.base.errors import OptionError, listing, notify, suggest
 from .runtime.base.progress import working
 from .runtime.data.sample import choose_window
+from .runtime.methods.instruments import check_variation, instrument_values
 from .runtime.methods.narrative.identified import IdentifiedVar, estimate_flat
 from .runtime.methods.narrative.labels import Labels, model_labels, scored_periods
 from .runtime.methods.narrative.method import NarrativeVar
 from .runtime.methods.narrative.regression import Regression
-from .runtime.methods.narrative.setup import check_variation, instrument_values
+from .runtime.methods.narrative.setup import check_exclusion
 from .setup.estimation import Request, Resolver
 from .setup.further_columns import in_window, read_with_further_columns
 from .setup.sources import read_data
@@ -41,8 +42,8 @@ def proxy_svar(
 
     data: as for `Model.posterior`. An instrument may have gaps; the series may not.
     variables: the VAR's series.
-    instruments: from each instrument's column to its policy variable, after which the shock is named. With several
-        the order matters, as in a Cholesky factor.
+    instruments: from each instrument's column to its policy variable, after which the shock is named. Several
+        may share one. The order of the policy variables matters, as in a Cholesky factor.
     model: in place of the last two, a model whose file gives them, and by default the data, lags and sample too.
         Its equations are not used.
     lags: by default, 4. A constant is always included.
@@ -75,6 +76,7 @@ def _from_model(model: Model, request: Request) -> tuple[Regression, Labels]:
     file = file_of(model)
     window, table = Resolver(file, request).read_sample()
     check_variation(table, window)
+    check_exclusion(file.program)
     instruments = instrument_values(file.program, table, window.unscored)
     return Regression(window.data.values, instruments, window.unscored), model_labels(file.program, window)
 
@@ -91,11 +93,10 @@ def _from_data(
         if name not in names:
             cure = suggest(name, names, f"The variables are {listing(names)}.")
             raise OptionError(f"the instrument {column} belongs to '{name}', which is not one of the variables", cure)
-    for listed in ([*names, *links], policy):
-        if repeated := [name for name in listed if listed.count(name) > 1]:
-            cure = "List each column once, and give each instrument its own policy variable."
-            raise OptionError(f"'{repeated[0]}' is used twice", cure)
-    if len(links) >= len(names):
+    columns, shocks = [*names, *links], list(dict.fromkeys(policy))
+    if repeated := [name for name in columns if columns.count(name) > 1]:
+        raise OptionError(f"'{repeated[0]}' is used twice", "List each column once.")
+    if len(shocks) >= len(names):
         raise OptionError("there are as many instruments as variables", "Add at least one more variable.")
     lags = 4 if lags is None else whole_number("lags", lags, 1, 100)
     series, table = read_with_further_columns(lambda wanted: read_data(data, wanted), names, list(links))
@@ -103,4 +104,4 @@ def _from_data(
     table = in_window(table, window)
     check_variation(table, window)
     given = table.values[lags:, len(names) :]
-    return Regression(window.data.values, given, lags), Labels(names, scored_periods(window), [*links], policy, policy)
+    return Regression(window.data.values, given, lags), Labels(names, scored_periods(window), [*links], policy, shocks)

@@ -70,6 +70,21 @@ class ProxySvar:
         """
         return self._var.reliability(draws)
 
+    def correlations(self, draws: int = 1000) -> xr.DataArray:
+        """The correlation of each instrument with each identified shock.
+
+        Parameters
+        ----------
+        draws
+            The most draws to use.
+
+        Returns
+        -------
+        xarray.DataArray
+            Over (draw, instrument, shock). For instruments with unit variance these are the loadings.
+        """
+        return self._var.correlations(draws)
+
     def strength(self) -> pd.DataFrame:
         """For each instrument: its policy variable, how many values it has, its first-stage F statistic on the data
         alone, and the median and 90% interval of its correlation with its shock.

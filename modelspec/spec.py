@@ -74,14 +74,12 @@ class Instrument:
 
     at: int
     column: str
-    shock: str
-    variable: str  # the observable that the shock sets
+    shocks: tuple[str, ...]  # its own, and then any others that it loads on
+    variable: str  # the observable that its own shock sets
     raw: bool  # the column is not standardised
+    loadings: tuple[str, ...]  # the names of its parameters: one for each shock, and one for its noise
+    noise: str
     priors: tuple[Estimated, ...]  # for those of its parameters that are not fixed, unless the file gives others
-
-    @property
-    def parameters(self) -> tuple[str, str]:
-        return f"loading_{self.column}", f"noise_{self.column}"
 
 
 @dataclass(frozen=True)

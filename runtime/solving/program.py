@@ -28,14 +28,14 @@ class Regime(NamedTuple):
 
 
 class Instrument(NamedTuple):
-    """A column of the data that measures a shock with noise."""
+    """A column of the data that measures shocks with noise."""
 
     place: Place
     column: str
-    shock: str
-    variable: str  # the observable that the shock sets
+    shocks: tuple[str, ...]  # its own, and then any others that it loads on
+    variable: str  # the observable that its own shock sets
     raw: bool  # the column is not standardised
-    loading: str  # the names of its two parameters
+    loadings: tuple[str, ...]  # the names of its parameters: one for each shock, and one for its noise
     noise: str
 
 
@@ -56,6 +56,7 @@ class Program:
     has_prior_factors: bool
     regimes: tuple[Regime, ...]
     instruments: tuple[Instrument, ...]
+    with_instruments: CompiledModel | None  # it has the same inputs, and the instruments as further observables
     variates: tuple[str, ...]  # the parameters that `widen_shocks` adds, which mean little by themselves
 
     @property
@@ -78,7 +79,7 @@ class Program:
 
     @property
     def instrument_parameters(self) -> list[str]:
-        return [name for instrument in self.instruments for name in (instrument.loading, instrument.noise)]
+        return [name for instrument in self.instruments for name in (*instrument.loadings, instrument.noise)]
 
     def input_name(self, name: str) -> str:
         """A parameter, `stderr e` (also `stderr_e`, `SE_e` or `e`), `corr e, u` or `cov e, u`."""

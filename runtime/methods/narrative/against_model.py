@@ -15,13 +15,14 @@ from ..draws import PosteriorDraws
 from ..dsge_var.completion import VAR_GROUP
 from ..dsge_var.dynamics import VarDynamics
 from ..dsge_var.structural import var_responses
+from ..instruments import standardised
 from ..kalman.dynamics import INVERTIBLE_BELOW, ModelDynamics
 from . import proxy
 from .chain import NarrativeProblem
 from .identified import IdentifiedVar, Thinned
 from .labels import model_labels
 from .regression import regress
-from .setup import instrumented_shocks, standardised
+from .setup import instrumented_shocks
 
 _CLEAR_SIGN = 4.0  # a first-stage F statistic
 _LARGEST_MISS = 0.1  # in standard deviations of the shock
@@ -90,7 +91,7 @@ class AgainstModel(IdentifiedVar):
 
     def doubts(self) -> list[str]:
         model = self.model_side(self.model.draws.thinned(200).numbers)
-        return [*self.weakness(), *self._misses(model), *self._opposed_signs(model)]
+        return [*self.weakness(), *self.disagreement(), *self._misses(model), *self._opposed_signs(model)]
 
     def _misses(self, model: ModelSide) -> list[str]:
         gap = model.identified.impact - model.spaces.D

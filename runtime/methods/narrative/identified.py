@@ -22,6 +22,7 @@ from .labels import Labels, label_var, var_matrices
 from .regression import Regression
 
 WEAK_BELOW = 10.0  # a first-stage F statistic
+_REJECTED_BELOW = 0.01  # a p-value
 
 
 class Thinned(NamedTuple):
@@ -67,7 +68,7 @@ class IdentifiedVar:
         check_fits(f"{count:,} draws of responses over {horizon:,} periods", count, horizon, self.data.q**2, 2)
         found = self.responses_of(thinned, horizon)
         if unit:
-            own_impact = (..., slice(1), labels.positions, np.arange(len(labels.policy)))
+            own_impact = (..., slice(1), proxy.distinct(labels.positions), np.arange(len(labels.rules)))
             found = {name: paths / paths[own_impact][..., None, :] for name, paths in found.items()}
         if "approximation" in found:
             found["discrepancy"] = found["var"] - found["approximation"]
@@ -77,7 +78,7 @@ class IdentifiedVar:
     def rules(self, draws: int) -> xr.Dataset:
         thinned, labels = self.thinned(draws), self.labels
         others = [name for name in labels.variables if name not in labels.policy]
-        return _labelled(self.rules_of(thinned), {"draw": thinned.numbers, "rule": labels.policy, "variable": others})
+        return _labelled(self.rules_of(thinned), {"draw": thinned.numbers, "rule": labels.rules, "variable": others})
 
     def shocks(self, draws: int) -> xr.Dataset:
         thinned, labels = self.thinned(draws), self.labels
@@ -91,9 +92,15 @@ class IdentifiedVar:
         values = np.linalg.eigvalsh(whitened @ np.linalg.solve(V[:, :m, :m], whitened.mT))
         return xr.DataArray(values, {"draw": numbers, "eigenvalue": np.arange(values.shape[1])}, name="reliability")
 
+    def correlations(self, draws: int) -> xr.DataArray:
+        numbers, _, V, identified = self.thinned(draws)
+        coords = {"draw": numbers, "instrument": self.labels.instruments, "shock": self.labels.shocks}
+        return xr.DataArray(proxy.shock_correlations(V, identified.impact), coords, name="correlation")
+
     def strength(self) -> pd.DataFrame:
         thinned = self.thinned(2000)
-        correlations = proxy.shock_correlations(thinned.V, thinned.identified.impact).diagonal(0, 1, 2)
+        with_all = proxy.shock_correlations(thinned.V, thinned.identified.impact)
+        correlations = with_all[:, np.arange(self.data.mz), self.labels.owners]
         median, low, high = np.quantile(correlations, [0.5, 0.05, 0.95], axis=0)
         columns = {
             "variable": self.labels.policy,
@@ -108,7 +115,7 @@ class IdentifiedVar:
     def doubts(self) -> list[str]:
         data = self.data
         with_policy = self.draws["instrument_with_errors"].values[:, :, np.arange(data.mz), self.labels.positions]
-        doubts = self.weakness() + convergence_doubts(with_policy, self.labels.instruments)
+        doubts = self.weakness() + self.disagreement() + convergence_doubts(with_policy, self.labels.instruments)
         if not is_proper(data):
             doubts.append(
                 "Too few periods have every instrument for a flat prior to give a posterior, so the prior gives each "
@@ -119,8 +126,10 @@ class IdentifiedVar:
     def weakness(self) -> list[str]:
         """Judged on the data alone, because a prior can make a useless instrument look good."""
         own, joint = self.first_stage
-        statistics = dict(zip(self.labels.instruments, own, strict=True))
         consequence = "What they identify rests on the prior, or is very uncertain."
+        # A weak instrument beside a strong one for the same shock does no harm.
+        is_covered = np.isin(self.labels.owners, self.labels.owners[own >= WEAK_BELOW])
+        statistics = {self.labels.instruments[j]: own[j] for j in np.flatnonzero(~is_covered)}
         if weak := [f"{name} (F = {F:.1f})" for name, F in statistics.items() if F < WEAK_BELOW]:
             return [f"Weak instruments, with a first-stage F below {WEAK_BELOW:g}: {listing(weak)}. {consequence}"]
         if unknown := [name for name, F in statistics.items() if np.isnan(F)]:
@@ -128,6 +137,15 @@ class IdentifiedVar:
         if joint < WEAK_BELOW:
             return [f"The instruments are weak together (Cragg-Donald F = {joint:.1f}). {consequence}"]
         return []
+
+    def disagreement(self) -> list[str]:
+        chance = proxy.overidentification(self.data, self.labels.positions)
+        if not chance < _REJECTED_BELOW:
+            return []
+        return [
+            f"The instruments do not agree on the shocks' impact (Anderson's test has a p-value of {chance:.1g}), so "
+            "at least one measures some other shock too. Try them one at a time."
+        ]
 
     def responses_of(self, thinned: Thinned, horizon: int) -> dict[str, Floats]:
         data = self.data

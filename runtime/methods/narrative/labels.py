@@ -9,9 +9,10 @@ from ...base.arrays import Floats, Indices, indices
 from ...data.sample import Window
 from ...solving.program import Program
 from ..dsge_var.completion import VAR_GROUP, labelled_var
+from ..instruments import instruments_by_row
 from ..problem import Problem
 from .gibbs import VarSample
-from .setup import scored_instruments
+from .setup import leading_instruments
 
 
 class Labels(NamedTuple):
@@ -19,11 +20,22 @@ class Labels(NamedTuple):
     periods: list[str]
     instruments: list[str]
     policy: list[str]  # the variable that each instrument belongs to
-    shocks: list[str]
+    shocks: list[str]  # one for each of the `rules`
 
     @property
     def positions(self) -> Indices:
+        """That of each instrument's policy variable."""
         return indices([self.variables.index(name) for name in self.policy])
+
+    @property
+    def rules(self) -> list[str]:
+        """Each policy variable once."""
+        return list(dict.fromkeys(self.policy))
+
+    @property
+    def owners(self) -> Indices:
+        """The position of each instrument's own shock among the identified ones."""
+        return indices([self.rules.index(name) for name in self.policy])
 
 
 def scored_periods(window: Window) -> list[str]:
@@ -37,13 +49,13 @@ def model_labels(program: Program, window: Window) -> Labels:
         periods=scored_periods(window),
         instruments=[instrument.column for instrument in instruments],
         policy=[instrument.variable for instrument in instruments],
-        shocks=[instrument.shock for instrument in instruments],
+        shocks=[first.shocks[0] for first in leading_instruments(program)],
     )
 
 
 def labelled_groups(problem: Problem, var: VarSample, chains: int) -> dict[str, xr.Dataset]:
     labels = model_labels(problem.program, problem.window)
-    instruments = np.pad(scored_instruments(problem), ((problem.window.unscored, 0), (0, 0)), constant_values=np.nan)
+    instruments = instruments_by_row(problem)
     observed = xr.Dataset({"instruments": (("period", "instrument"), instruments)}, {"instrument": labels.instruments})
     return {VAR_GROUP: label_var(var, labels, chains), "observed_data": observed}
 

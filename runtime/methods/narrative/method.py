@@ -114,7 +114,7 @@ class NarrativeVar(VarMethod):
     def scored(self, problem: Problem) -> tuple[list[str], Matrix]:
         import numpy as np
 
-        from .setup import scored_instruments
+        from ..instruments import scored_instruments
 
         return list(problem.table.names), np.hstack([problem.data[self.lags :], scored_instruments(problem)])
 

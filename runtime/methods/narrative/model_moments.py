@@ -1,10 +1,10 @@
 """The moments of (x, y, z) that a DSGE model implies. They are all that the VAR's prior takes from it.
 
-Instrument j is z_j = loading_j * (its shock, with unit variance) + noise_j * (an independent standard normal).
+The instruments are z = G eps + diag(noise) v, where the shocks eps and the noise v are independent standard normals.
 
-So E[z_j^2] = loading_j^2 + noise_j^2, E[y z_j] is loading_j times the shock's impact on y, and z_j is uncorrelated with
-x and with the other instruments. The moments of (x, y) are the plain DSGE-VAR's, but not centred. The matrix is square,
-of size k + q. The prior built on it is that of Drautzburg (2020).
+So E[z z'] = G G' + diag(noise)^2, E[y z'] = D G' with D the shocks' impact on y, and z is uncorrelated with x. The
+moments of (x, y) are the plain DSGE-VAR's, but not centred. The matrix is square, of size k + q. The prior built on it
+is that of Drautzburg (2020).
 """
 
 from typing import NamedTuple
@@ -25,8 +25,9 @@ from ..dsge_var.moments import model_moments
 
 
 class Links(NamedTuple):
-    """For each instrument, the position of its shock, and those of its loading and noise among the values."""
+    """The first three are for each entry of G. `loadings` and each instrument's noise are places among the values."""
 
+    instruments: Indices
     shocks: Indices
     loadings: Indices
     noises: Indices
@@ -43,7 +44,7 @@ class ModelMoments:
     def __init__(self, model: NativeModel, parameters: Parameters, links: Links, lags: int) -> None:
         self.function = _filler.address  # of fill(scratch, problem, theta, zeroed matrix, its width), giving the cause
         self.problem = Packed(_Problem(model.arrays, parameters, links, lags), model)
-        self._size = 1 + len(model.arrays.observed) * (lags + 1) + len(links.shocks)
+        self._size = 1 + len(model.arrays.observed) * (lags + 1) + len(links.noises)
 
     def at(self, thetas: Matrix) -> tuple[Indices, Floats]:
         """The cause and the moments for each row."""
@@ -73,13 +74,18 @@ def _fill(work: Scratch, address: int, theta: Vector, out: Vector, width: int) -
     for i in range(len(G)):
         for j in range(len(G)):
             out[i * width + j] = G[i, j] + mean[i] * mean[j]
-    for j in range(len(links.shocks)):
+    for j in range(len(links.noises)):
         z = len(G) + j
-        loading = values[links.loadings[j]]
-        out[z * width + z] = loading**2 + values[links.noises[j]] ** 2
+        out[z * width + z] = values[links.noises[j]] ** 2
+    for entry in range(len(links.shocks)):
+        z, shock, loading = len(G) + links.instruments[entry], links.shocks[entry], values[links.loadings[entry]]
+        for other in range(len(links.shocks)):
+            if links.shocks[other] == shock:
+                out[z * width + len(G) + links.instruments[other]] += loading * values[links.loadings[other]]
         for i in range(m):
             y = len(G) - m + i
-            out[y * width + z] = out[z * width + y] = loading * solved.space.D[i, links.shocks[j]]
+            out[y * width + z] += loading * solved.space.D[i, shock]
+            out[z * width + y] = out[y * width + z]
     return causes.OK
 
 

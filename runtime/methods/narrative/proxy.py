@@ -9,13 +9,17 @@ policy variables and block 2 the others (Drautzburg 2020, supplement, A.1 to A.8
 
     kappa = (Gamma1^-1 Gamma2)',        eta = (Sigma12 - Sigma11 kappa') (Sigma22 - Sigma21 kappa')^-1,
     S1 S1' = [I, -eta] Sigma [I, -eta]',        impact = [I; kappa] (I - eta kappa)^-1 S1.
+
+With more instruments than policy variables, Gamma1' Vzz^-1 z stands in for the instruments z, as in two-stage least
+squares.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc
 
-from ...base.arrays import Floats, Indices, Matrix, Vector
+from ...base.arrays import Floats, Indices, Matrix, Vector, indices
 from ...base.errors import DataError
 from .regression import Regression
 
@@ -31,8 +35,9 @@ class Identified(NamedTuple):
 
 def identify(covariance: Floats, policy: Indices) -> Identified:
     """The identified shocks for each draw of V, whose last rows are the instruments'."""
-    mz = len(policy)
-    m = covariance.shape[1] - mz
+    m = covariance.shape[1] - len(policy)
+    policy = distinct(policy)
+    mz = len(policy)  # from here on, the number of shocks
     order = np.append(policy, np.delete(np.arange(m), policy))
     Sigma = covariance[:, order][:, :, order]
     Gamma = covariance[:, m:, order]
@@ -43,6 +48,8 @@ def identify(covariance: Floats, policy: Indices) -> Identified:
             "the instruments identify nothing: their covariance with the policy variables' residuals is singular",
             "Give each policy variable an instrument that moves it, and that does not repeat another.",
         )
+    if Gamma.shape[1] > mz:
+        Gamma = np.linalg.solve(covariance[:, m:, m:], Gamma[:, :, :mz]).mT @ Gamma
     kappa = np.linalg.solve(Gamma[:, :, :mz], Gamma[:, :, mz:]).mT
     free = Sigma[:, :, mz:] - Sigma[:, :, :mz] @ kappa.mT  # covariances with what the policy shocks do not move
     eta = np.linalg.solve(free[:, mz:].mT, free[:, :mz].mT).mT
@@ -51,6 +58,10 @@ def identify(covariance: Floats, policy: Indices) -> Identified:
     # This equals (I - eta kappa)^-1 S1 over kappa times it, but keeps its digits when kappa is huge.
     impact = np.linalg.solve(S1, to_rules @ Sigma).mT[:, np.argsort(order)]
     return Identified(*(np.asarray(x, dtype=np.float64) for x in (kappa, eta, S1, impact)))
+
+
+def distinct(policy: Indices) -> Indices:
+    return indices(list(dict.fromkeys(policy.tolist())))
 
 
 def structural_shocks(data: Regression, coefficients: Floats, covariance: Floats, impact: Floats) -> Floats:
@@ -70,9 +81,28 @@ def first_stage(data: Regression, policy: Indices) -> tuple[Vector, float]:
 
     The last uses the periods that have every instrument, and is NaN if they are too few.
     """
-    residuals = data.residuals(data.least_squares)[:, policy]
-    own = [_f_statistic(residuals[:, [j]], data.instruments[:, [j]], data) for j in range(data.mz)]
-    return np.array(own), _f_statistic(residuals, data.instruments, data)
+    residuals = data.residuals(data.least_squares)
+    own = [_f_statistic(residuals[:, [policy[j]]], data.instruments[:, [j]], data) for j in range(data.mz)]
+    return np.array(own), _f_statistic(residuals[:, distinct(policy)], data.instruments, data)
+
+
+def overidentification(data: Regression, policy: Indices) -> float:
+    """The p-value of Anderson's test that the instruments measure no more shocks than they have policy variables.
+
+    It uses the periods that have every instrument, and is NaN if they are too few or no instrument is spare.
+    """
+    present, shocks = ~data.gaps.any(axis=1), len(distinct(policy))
+    dof, restrictions = present.sum() * (1 - data.k / data.periods), (data.mz - shocks) * (data.m - shocks)
+    if not restrictions or dof < 2 * data.q:
+        return float("nan")
+    spare = _canonical_correlations(data.residuals(data.least_squares)[present], data.instruments[present])[shocks:]
+    return float(chdtrc(restrictions, -dof * np.log1p(-(spare**2)).sum()))
+
+
+def _canonical_correlations(residuals: Matrix, instruments: Matrix) -> Vector:
+    """Largest first."""
+    u, z = (np.linalg.qr(x - x.mean(axis=0))[0] for x in (residuals, instruments))
+    return np.linalg.svd(u.T @ z, compute_uv=False)
 
 
 def _f_statistic(residuals: Matrix, instruments: Matrix, data: Regression) -> float:
@@ -81,6 +111,5 @@ def _f_statistic(residuals: Matrix, instruments: Matrix, data: Regression) -> fl
     dof = present.sum() * (1 - data.k / data.periods) - mz
     if dof < 2:
         return float("nan")
-    u, z = (np.linalg.qr(x[present] - x[present].mean(axis=0))[0] for x in (residuals, instruments))
-    weakest = np.linalg.svd(u.T @ z, compute_uv=False).min() ** 2  # of the squared canonical correlations
+    weakest = _canonical_correlations(residuals[present], instruments[present])[-1] ** 2
     return float(dof / mz * weakest / max(1 - weakest, 1e-16))

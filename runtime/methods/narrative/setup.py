@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ...base.arrays import Indices, Matrix, indices
-from ...base.errors import DataError, ModelError, OptionError, SolutionError
-from ...data.dataset import Dataset
-from ...data.sample import Window
+from ...base.arrays import Indices, indices
+from ...base.errors import ModelError, OptionError, SolutionError
 from ...solving.native_model import NativeModel
-from ...solving.program import Program
+from ...solving.program import Instrument, Program
 from ...solving.reference import solve_model
+from ..instruments import check_shocks, check_variation, scored_instruments
 from ..problem import Problem
 from .chain import NarrativeProblem
 from .gibbs import Dummies
@@ -19,33 +18,33 @@ _LARGEST_WEIGHT = 1e6
 
 
 def joint_problem(problem: Problem, model: NativeModel, lags: int, weights: tuple[float, float]) -> NarrativeProblem:
-    instruments, inputs = problem.program.instruments, problem.compiled.inputs
-    loadings = indices([inputs.index(instrument.loading) for instrument in instruments])
-    noises = indices([inputs.index(instrument.noise) for instrument in instruments])
-    moments = ModelMoments(model, problem.parameters, Links(instrumented_shocks(problem), loadings, noises), lags)
+    moments = ModelMoments(model, problem.parameters, _links(problem), lags)
     dummies = Dummies(*(weight * problem.observations for weight in weights))
     return NarrativeProblem(
         problem.prior, moments, Regression(problem.data, scored_instruments(problem), lags), dummies
     )
 
 
-def scored_instruments(problem: Problem) -> Matrix:
-    return instrument_values(problem.program, problem.table, problem.window.unscored)
+def _links(problem: Problem) -> Links:
+    instruments, compiled = problem.program.instruments, problem.compiled
+    return Links(
+        instruments=indices([j for j, instrument in enumerate(instruments) for _ in instrument.shocks]),
+        shocks=indices([compiled.shocks.index(name) for instrument in instruments for name in instrument.shocks]),
+        loadings=indices([compiled.inputs.index(name) for instrument in instruments for name in instrument.loadings]),
+        noises=indices([compiled.inputs.index(instrument.noise) for instrument in instruments]),
+    )
+
+
+def leading_instruments(program: Program) -> list[Instrument]:
+    """The first of each identified shock."""
+    firsts: dict[str, Instrument] = {}
+    for instrument in program.instruments:
+        firsts.setdefault(instrument.shocks[0], instrument)
+    return list(firsts.values())
 
 
 def instrumented_shocks(problem: Problem) -> Indices:
-    return indices([problem.compiled.shocks.index(instrument.shock) for instrument in problem.program.instruments])
-
-
-def instrument_values(program: Program, table: Dataset, lags: int) -> Matrix:
-    """In the scored rows, as the likelihood sees them."""
-    given = table.values[lags:, len(program.observables) :]
-    return np.where([instrument.raw for instrument in program.instruments], given, standardised(given))
-
-
-def standardised(instruments: Matrix) -> Matrix:
-    """Each column with mean 0 and variance 1 over the values that it has."""
-    return (instruments - np.nanmean(instruments, axis=0)) / np.nanstd(instruments, axis=0)
+    return indices([problem.compiled.shocks.index(first.shocks[0]) for first in leading_instruments(problem.program)])
 
 
 def check_weights(problem: Problem, weights: tuple[float, float]) -> None:
@@ -60,21 +59,23 @@ def check_weights(problem: Problem, weights: tuple[float, float]) -> None:
             )
 
 
-def check_variation(table: Dataset, window: Window) -> None:
-    for name, values in zip(table.names, table.values[window.unscored :].T, strict=True):
-        if len(np.unique(values[~np.isnan(values)])) < 2:
-            cure = "Choose another sample, or drop it. An empty cell is a missing value, and 0 is an observation."
-            raise DataError(f"{table.origin}: {name} has no variation in the sample {window.span}", cure)
+def check_exclusion(program: Program) -> None:
+    """A VAR's instruments must be uncorrelated with every shock that they do not identify."""
+    identified = {instrument.shocks[0] for instrument in program.instruments}
+    for instrument in program.instruments:
+        if others := [shock for shock in instrument.shocks if shock not in identified]:
+            cause = f"{instrument.column} loads on {others[0]}, which has no instrument of its own"
+            raise ModelError(
+                f"{cause}, so no VAR can tell the two apart", "Give it one, or use --method dsge.", instrument.place
+            )
 
 
 def check_instruments(problem: Problem) -> None:
     """These faults would otherwise show only after the sampling."""
     check_variation(problem.table, problem.window)
-    instruments, compiled = problem.program.instruments, problem.compiled
-    for instrument in instruments:
-        if instrument.shock not in problem.active_shocks:
-            cause = f"the shock {instrument.shock} has an instrument, but no variance"
-            raise ModelError(cause, "Give it one in the shocks block.", instrument.place)
+    check_shocks(problem)
+    check_exclusion(problem.program)
+    instruments, compiled = leading_instruments(problem.program), problem.compiled
     try:
         impact = solve_model(compiled, problem.inputs).impact
     except SolutionError:  # the sampler may still find values at which it solves
@@ -83,5 +84,5 @@ def check_instruments(problem: Problem) -> None:
     own = rows[:, instrumented_shocks(problem)] / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
     for count, instrument in enumerate(instruments, 1):
         if np.linalg.matrix_rank(own[:count, :count], tol=1e-9) < count:
-            cause = f"at the starting values, {instrument.shock} has no impact of its own on {instrument.variable}"
+            cause = f"at the starting values, {instrument.shocks[0]} has no impact of its own on {instrument.variable}"
             raise ModelError(cause, "Name the observable that this shock moves at once.", instrument.place)

@@ -131,7 +131,7 @@ def test_draws_depend_on_neither_the_workers_nor_the_units():
     [
         ({}, {"instruments": {"zz": "a"}}, "no column for the instrument 'zz'"),
         ({}, {"instruments": {"za": "d"}}, "not one of the variables"),
-        ({}, {"instruments": {"za": "a", "zb": "a"}}, "'a' is used twice"),
+        ({}, {"instruments": {"za": "a", "b": "a"}}, "'b' is used twice"),
         ({}, {"instruments": {}}, "needs data, variables and instruments"),
         ({}, {"sample": "2:7"}, "needs at least 9 observations"),
         ({"za": np.nan}, {}, "za has no variation"),
