@@ -139,8 +139,8 @@ class ResultFlags:
         from ..tables import as_csv
 
         if self.out:
-            for path in (self.out, self.out.with_suffix(".csv")):
-                check_replaceable(path, self.overwrite)
+            for path in (self.out, _beside(self.out)):
+                check_replaceable(path.expanduser(), self.overwrite)
         opened, own = source.open()
         page = dsgevar.analysis_page(opened, analysis, **own, **arguments)
         usual = source.folder / f"{analysis}.html" if source.folder else Path(f"{page.title}_{analysis}.html")
@@ -149,9 +149,14 @@ class ResultFlags:
         show_briefly(output, page)
         output.export(page, self.export, self.formats)
         output.write_report(page, path)
-        write_atomically(path.with_suffix(".csv"), as_csv(page.tables[table]))
-        output.value("csv", str(path.with_suffix(".csv")), f"Every period, with bands: {path.with_suffix('.csv')}")
+        write_atomically(_beside(path), as_csv(page.tables[table]))
+        output.value("csv", str(_beside(path)), f"Every period, with bands: {_beside(path)}")
         output.finish()
+
+
+def _beside(page: Path) -> Path:
+    """The CSV file of a page. It must not take the name of a model's data."""
+    return page.parent / f"{page.stem}_paths.csv"
 
 
 def project(

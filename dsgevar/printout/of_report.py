@@ -32,6 +32,11 @@ def show_briefly(out: Printout, page: Report) -> None:
             if isinstance(exhibit.content, pd.DataFrame):
                 out.json_table(exhibit.name, exhibit.content)
                 if not exhibit.folded:
-                    out.text_table(exhibit.caption, exhibit.content, 2)
+                    out.text_table(exhibit.caption, exhibit.content.round(8), _digits(exhibit.content))
     out.value("findings", page.findings, "\n".join(["", *page.findings]) if page.findings else None)
     out.value("cautions", page.cautions)
+
+
+def _digits(table: pd.DataFrame) -> int:
+    """Two decimals suit percentages, but would hide the movements of a model in levels."""
+    return 2 if (table.max(axis=1) - table.min(axis=1)).max() > 0.5 else 4

@@ -78,11 +78,11 @@ def _on_policies(found: xr.Dataset) -> list[str]:
         gap = gaps.sel(scenario=scenario, variable=name).isel(period=peak)
         low, median, high = gap.sel(quantile=["q05", "median", "q95"]).values
         if not np.isnan(median):
-            band = f" (90% band {low:.2f} to {high:.2f})" if high - low > 1e-9 else ""
+            band = f" (90% band {low:.3g} to {high:.3g})" if high - low > 1e-9 else ""
             label = _POLICIES[scenario]
             period = gap["period"].item()
             when = period if isinstance(period, str) and not period.isdigit() else f"period {period}"
-            findings.append(f"{label} moves {name} from the baseline by up to {median:.2f}{band}, in {when}.")
+            findings.append(f"{label} moves {name} from the baseline by up to {median:.3g}{band}, in {when}.")
     return findings
 
 
@@ -137,6 +137,6 @@ def _on_history(series: Mapping[str, xr.Dataset]) -> list[str]:
         return ["This rule gives back the data."]
     findings = []
     for name, row in table.loc[table.max(axis=1).nlargest(3).index].iterrows():
-        parts = " and ".join(f"{size:.2f} in the {label} model" for label, size in row.dropna().items())
+        parts = " and ".join(f"{size:.3g} in the {label} model" for label, size in row.dropna().items())
         findings.append(f"In a typical period {name} would have differed by {parts}.")
     return findings

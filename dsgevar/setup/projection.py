@@ -35,6 +35,13 @@ class PolicyArguments:
 
 
 def read_policy(file: ModelFile, given: PolicyArguments) -> Policy:
+    spec = file.spec
+    if spec.planner:
+        cause = "a projection departs from a policy rule, and in this model a planner sets the rate"
+        cure = "Write a rule in the planner's place, and ask for the best policy with --weights NAME=VALUE."
+        raise spec.source.error(spec.planner.at, cause, cure)
+    if any(equation.tag("mcp") for equation in spec.equations):
+        notify("a projection does not use the file's mcp tags; its only limit is --bound")
     equation, rate = _rule_and_rate(file, given.rate)
     attention = real_number("attention", given.attention)
     if not 0 <= attention <= 1:

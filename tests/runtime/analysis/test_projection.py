@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import lsq_linear
 
 import dsgevar
+from dsgevar.bundled import FOLDER
 from dsgevar.runtime.analysis.projection import bound as lcp
 from support.fits import fit_at
 
@@ -59,6 +61,22 @@ def test_the_bound_gives_dynares_perfect_foresight_path(load_text, rule):
     assert_allclose(path["pie"][:3], [-4.43682549, -4.40391425, -3.21550522], atol=1e-7)
     assert_allclose(path["i"][:7], [-1] * 6 + [-0.89365964], atol=1e-7)
     assert found["expected_spell"].item() == 6
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "bound", "floor", "shock", "size"),
+    [("nk3", 1.5, "-1", "e_z", -2.0), ("sw2007", 0.9, "0.9 - 100*((1 + pi_bar/100)/discount - 1)", "e_v", -3.5)],
+)
+def test_a_projection_is_the_perfect_foresight_path_of_the_same_problem(load_text, name, bound, floor, shock, size):
+    text = re.split(r"\n(?:varobs|shocks;)", (FOLDER / f"{name}.mod").read_text(encoding="utf-8"))[0]
+    kinked = re.sub(r"(policy_rule='\w+'\]\s+\w = )(.*);", rf"\1max({floor}, \2);", text).replace("(linear)", "")
+    commands = f"""steady; shocks; var {shock}; periods 1; values {size}; end;
+        perfect_foresight_setup(periods=600); perfect_foresight_solver(tolf=1e-10);"""
+    path = dsgevar.run(load_text(kinked + commands))[-1].data["path"].sel(period=slice(1, 30))
+    found = dsgevar.project(load_text(text, "linear.mod"), 30, bound=bound, shocks={shock: size}, draws=1)
+    assert found["expected_spell"].item() > 2
+    assert_allclose(expected(found), path.sel(variable=found["variable"]), atol=1e-6)
 
 
 def test_the_rate_may_be_another_form_of_the_rules_own_or_have_no_tag(load_text):
@@ -275,6 +293,12 @@ def test_bad_questions_are_refused(load_text, arguments, message):
         dsgevar.project(load_text(TEXT), draws=1, **arguments)
 
 
+def test_a_planners_model_is_refused(load_text):
+    text = TEXT.replace("[policy_rule='i']", "").replace(RULE, "") + "planner_objective pie^2 + x^2; ramsey_model;"
+    with pytest.raises(dsgevar.ModelError, match="a planner sets the rate"):
+        dsgevar.project(load_text(text), rate="x")
+
+
 @pytest.mark.slow
 def test_the_commands_write_their_pages(cli, var_fit, tmp_path):
     var_fit.save(tmp_path / "run")
@@ -282,7 +306,7 @@ def test_the_commands_write_their_pages(cli, var_fit, tmp_path):
     assert status == 0, errors
     rows = pd.DataFrame(json.loads(output)["projection"]).query("scenario == 'announced' and variable == 'int'")
     assert_allclose(rows["median"].iloc[[0, 1, 3]], [4, 4, 3])
-    assert len(pd.read_csv("run/project.csv")) == 4 * 3 * 20
+    assert len(pd.read_csv("run/project_paths.csv")) == 4 * 3 * 20
     assert "bands of 50%, 70% and 90%" in (tmp_path / "run" / "project.html").read_text(encoding="utf-8")
     assert "gives back the data" in cli("counterfactual", "run")[1]
     assert "2008Q1" in cli("project", "nk3", "--draws", 5)[1]
