@@ -21,6 +21,9 @@ PARTS = (
     "waiting",
     "scaling",
     "narrative",
+    "instruments",
+    "foresight",
+    "planning",
     "project",
     "vars",
 )

@@ -18,7 +18,7 @@ def show_narrative(out: Printout, svar: ProxySvar, horizon: int = 1, unit: bool 
         table["least squares"] = paths["least_squares"].to_series()
     size = "that raise their policy variables by one" if unit else "of one standard deviation"
     out.table("responses", f"Responses to shocks {size}", table, 3)
-    if var.data.m > var.data.mz:
+    if var.data.m > len(var.labels.rules):
         out.table("rules", "The policy variables' reactions within the period", intervals(svar.rules()), 3)
     if isinstance(var, AgainstModel):
         out.table("shock_agreement", "The VAR's historical shocks against the model's", agreement(svar.shocks(250)), 2)

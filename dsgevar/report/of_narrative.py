@@ -40,7 +40,7 @@ def narrative_sections(
     """`doubts` are those that the report gives already."""
     remarks = Remarks([], [])
     sections = [_instruments(var, remarks), _responses(var, seed, doubts, titles, remarks)]
-    if var.data.m > var.data.mz:
+    if var.data.m > len(var.labels.rules):
         sections.append(_rules(var, titles))
     return [*sections, _history(var, titles, remarks), _convergence(var)], remarks
 
@@ -82,6 +82,9 @@ def _instruments(var: IdentifiedVar, remarks: Remarks) -> Section:
         Exhibit("instruments", "Each instrument, and its correlation with its shock, with a 90% interval.", table),
         Exhibit("reliability", caption, intervals(var.reliability(2 * _DRAWS))),
     ]
+    if len(var.labels.rules) > 1:
+        caption = "Each instrument's correlation with every identified shock"
+        exhibits.append(Exhibit("loadings", caption, intervals(var.correlations(2 * _DRAWS)), folded=True))
     return Section("Instruments", text, exhibits)
 
 
@@ -136,7 +139,8 @@ def _rules(var: IdentifiedVar, titles: Titles) -> Section:
 def _history(var: IdentifiedVar, titles: Titles, remarks: Remarks) -> Section:
     shocks = var.shocks(_DRAWS // 2)
     medians = {_SOURCES[str(key)]: x.median("draw") for key, x in shocks.items()}
-    figure = narrative_figures.history(medians, 1.0 - var.data.gaps, titles)
+    present = ~var.data.gaps @ np.eye(len(var.labels.rules))[var.labels.owners]
+    figure = narrative_figures.history(medians, present, titles)
     exhibits = [Exhibit("historical_shocks", "Posterior medians of the identified shocks.", figure)]
     if "dsge" in shocks:
         table = agreement(shocks)

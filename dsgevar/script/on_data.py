@@ -34,7 +34,9 @@ def calibrated(
             return Posterior(posterior.model, setup_of(posterior).calibrated(state.settings, changes))
     own = replace(command, settings=replace(state.settings, estimated=()))
     of_filter = {declared.argument: script.request.options.get(declared.argument) for declared in options_of(Kalman)}
-    request = replace(script.request, method=Kalman.name, options=of_filter, changes=changes, command=own)
+    request = replace(
+        script.request, method=Kalman.name, options=of_filter | {"instruments": "ignore"}, changes=changes, command=own
+    )
     return posterior_in_force(script, own, options, state, request)
 
 

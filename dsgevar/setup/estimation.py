@@ -13,7 +13,7 @@ from ..modelspec.options import Options, inherit, without_refused
 from ..modelspec.spec import Command, Estimated, ModelSpec, Settings
 from ..runtime.base.arguments import whole_number
 from ..runtime.base.arrays import Vector, floats
-from ..runtime.base.errors import DataError, ModelError, notify
+from ..runtime.base.errors import DataError, ModelError, collected_notices, notify
 from ..runtime.base.names import WEIGHT
 from ..runtime.base.options import options_of
 from ..runtime.data.dataset import Dataset
@@ -29,7 +29,7 @@ from .mode_file import read_mode
 from .model_file import ModelFile
 from .priors import describe_prior, row_prior, starting_values
 from .sources import SUFFIXES, find_file, read_data
-from .steady import settled_inputs
+from .steady import levels_and_parameters, settled_inputs
 
 
 @dataclass(frozen=True)
@@ -162,6 +162,7 @@ class Resolver:
 
     def resolve(self) -> Setup:
         options = self._options
+        self._settle_instruments()
         window, table = self.read_sample()
         file = self._file.in_logs if options.is_on("loglinear") else self._file
         settings = replace(self._settings, estimated=self._estimated_rows())
@@ -190,6 +191,20 @@ class Resolver:
             has_endogenous_prior=options.is_on("endogenous_prior"),
         )
         return Setup(file, settings, checked_density(problem, self.method), self._grid)
+
+    def _settle_instruments(self) -> None:
+        """A new estimate under the filter uses the file's instruments, if the data have them."""
+        columns = [instrument.column for instrument in self._file.program.instruments]
+        if not (columns and isinstance(self.method, Kalman)) or self.method.instruments or self._request.stored:
+            return
+        try:
+            with collected_notices():  # they are given when the sample is read
+                self._read(columns)
+        except DataError as fault:
+            reason = fault.cause.replace("the observable", "the instrument")
+            notify(f"the instruments are left out of the likelihood, because {reason}")
+        else:
+            self.method = replace(self.method, instruments="use")
 
     def _estimated_rows(self) -> tuple[Estimated, ...]:
         """A parameter that is no part of the model is estimated only by a method that uses it."""
@@ -270,6 +285,8 @@ def _starting_point(
         if math.isnan(values[row.name]):
             raise file.spec.source.error(row.at, f"{row.name} has no starting value", "Give it one, or a prior.")
     inputs = settled_inputs(file.spec, file.program.compiled, settings, values)
+    if file.spec.is_discretionary:
+        levels_and_parameters(file.spec, file.program.compiled, inputs)  # it refuses an inflation bias
     file.program.flag_stale_values(settings.made_from, values)
     return floats([values[row.name] for row in rows]), inputs
 

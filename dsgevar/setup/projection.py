@@ -61,6 +61,9 @@ def _rule_and_rate(file: ModelFile, rate: str | None) -> tuple[int, str]:
     spec = file.spec
     if rate:
         among("variable", str(rate), file.program.variables)
+    if spec.planner:
+        cause = f"{spec.source.file} has a planner in place of a policy rule"
+        raise ModelError(cause, "Project the model with its rule, and ask for the optimal projection.")
     if spec.rule:
         return spec.rule[0], rate or spec.rule[1]
     setters = [i for i in range(len(spec.equations)) if rate and _left_side(spec, i) == rate]

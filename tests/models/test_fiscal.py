@@ -203,4 +203,5 @@ def test_the_bundled_data(fiscal):
         "1955Q1:2007Q4",
         [212, 212, 111],
     )
-    assert not any(name.startswith(("loading", "noise")) for name in fiscal.posterior(method="dsge").names)
+    assert fiscal.posterior(method="dsge").names[-2:] == fiscal.posterior().names[-2:]
+    assert not any("loading" in name for name in fiscal.posterior(method="dsge", instruments="ignore").names)

@@ -11,9 +11,11 @@ from ...base.options import option
 from ..method import Method
 
 if TYPE_CHECKING:
+    from ...base.arrays import Matrix
     from ...samplers.target import Likelihood
     from ...solving.compiled import Block
     from ...solving.native_model import NativeModel
+    from ...solving.program import Program
     from ..draws import PosteriorDraws
     from ..dynamics import Dynamics
     from ..problem import Problem
@@ -39,15 +41,32 @@ class Kalman(Method):
         help="The filter's first state: 1 is stationary, 2 is wide and 3 is diffuse.",
     )
 
+    instruments: str = option(
+        "",
+        kind=str,
+        choices=("use", "ignore"),
+        help="Whether the method dsge observes the file's instruments too: use, the default, or ignore.",
+    )
+
+    def further_columns(self, program: Program) -> list[str]:
+        return [instrument.column for instrument in program.instruments if self.instruments == "use"]
+
+    def own_parameters(self, program: Program) -> list[str]:
+        return program.instrument_parameters if self.further_columns(program) else []
+
     def settle(self, problem: Problem) -> Self:
         from .setup import usual_start
 
         return replace(self, start=self.start or usual_start(problem))
 
     def check(self, problem: Problem) -> None:
+        from ..instruments import check_shocks, check_variation
         from .setup import check_regimes
 
         check_regimes(problem)
+        if self.further_columns(problem.program):
+            check_variation(problem.table, problem.window)
+            check_shocks(problem)
         if problem.has_endogenous_prior and (self.start != "stationary" or problem.program.trending or problem.regimes):
             cause = "endogenous_prior needs constant variances: no unit root, trend, regime or other lik_init than 1"
             raise UnsupportedError(cause, "Remove the option, or write the model and the data in stationary form.")
@@ -66,7 +85,19 @@ class Kalman(Method):
     def likelihood(self, problem: Problem) -> Likelihood:
         from .setup import filter_likelihood
 
-        return filter_likelihood(problem, self.native(problem), self.start)
+        measured, data = self._measured(problem)
+        return filter_likelihood(measured, self.native(measured), self.start, data)
+
+    def scored(self, problem: Problem) -> tuple[list[str], Matrix]:
+        names = [*problem.program.observables, *self.further_columns(problem.program)]
+        return names, self._measured(problem)[1][-problem.observations :]
+
+    def _measured(self, problem: Problem) -> tuple[Problem, Matrix]:
+        if not self.further_columns(problem.program):
+            return problem, problem.data
+        from ..instruments import with_instruments
+
+        return with_instruments(problem)
 
     def further_blocks(self, problem: Problem) -> list[Block]:
         from ...solving.compiled import Block
@@ -80,4 +111,8 @@ class Kalman(Method):
         return {"dsge": ModelDynamics(problem, draws, self.native(problem), self.start)}
 
     def describe(self) -> str:
-        return self.name
+        return f"{self.name} with instruments" if self.instruments == "use" else self.name
+
+    def record(self) -> dict[str, Any]:
+        """A run that does not mention instruments has not used them."""
+        return {name: value for name, value in super().record().items() if value or name != "instruments"}

@@ -42,8 +42,8 @@ def unit_root_directions(problem: Problem) -> Matrix:
     return basis
 
 
-def filter_likelihood(problem: Problem, model: NativeModel, start: str) -> Likelihood:
-    program, data, presample = problem.program, problem.data, problem.window.unscored
+def filter_likelihood(problem: Problem, model: NativeModel, start: str, data: Matrix) -> Likelihood:
+    program, presample = problem.program, problem.window.unscored
     if start == "stationary" and not (program.trending or program.has_initial_state or problem.regimes):
         return kalman_likelihood(model, problem.parameters, data, presample)
     from .general import general_likelihood

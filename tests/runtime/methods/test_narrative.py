@@ -94,7 +94,9 @@ def test_a_stored_run_opens_whole_and_is_compared_only_with_its_like(fit, folder
     assert opened.narrative.evidence_map.equals(fit.narrative.evidence_map)
     assert opened.posterior.log_likelihood() == fit.posterior.log_likelihood()
     assert len(dsgevar.compare(opened, fit.posterior.estimate(16, 1, weights=[1], identification_weights=[1]))) == 2
-    plain = fit.posterior.model.posterior(method="dsge", sample="2:").estimate(16, 1, sampler="mode")
+    plain = fit.posterior.model.posterior(method="dsge", sample="2:", instruments="ignore").estimate(
+        16, 1, sampler="mode"
+    )
     with pytest.raises(dsgevar.DataError, match="y, r, z against y, r"):
         dsgevar.compare(opened, plain)
     with pytest.raises(dsgevar.OptionError, match="uses no instruments"):
