@@ -104,6 +104,52 @@ def multiply_into(out: Matrix, A: Matrix, B: Matrix, keep: float) -> None:
 
 
 @routine
+def lower_product_into(out: Matrix, base: Matrix, A: Matrix, B: Matrix, spans: Matrix) -> None:
+    """out = base + A B, in the blocks of LANES columns that reach the lower triangle. `spans` are those of A."""
+    last = out.shape[0] - 1
+    for i0 in range(0, last + 1, 4):
+        i1, i2, i3 = min(i0 + 1, last), min(i0 + 2, last), min(i0 + 3, last)
+        first, stop = int(spans[i0 // 4, 0]), int(spans[i0 // 4, 1])
+        for j in range(0, i0 + 1, LANES):
+            c0 = load(base, i0, j)
+            c1 = load(base, i1, j)
+            c2 = load(base, i2, j)
+            c3 = load(base, i3, j)
+            for k in range(first, stop):
+                b = load(B, k, j)
+                c0 = fma(spread_from(A, i0, k), b, c0)
+                c1 = fma(spread_from(A, i1, k), b, c1)
+                c2 = fma(spread_from(A, i2, k), b, c2)
+                c3 = fma(spread_from(A, i3, k), b, c3)
+            store(out, i0, j, c0)
+            store(out, i1, j, c1)
+            store(out, i2, j, c2)
+            store(out, i3, j, c3)
+
+
+@routine
+def row_spans(work: Scratch, A: Matrix, columns: int) -> Matrix:
+    """For each four rows, the first of the columns in which they are not zero, and the column after the last."""
+    spans = padded(work, (len(A) + 3) // 4, 2)
+    for i in range(len(A)):
+        if i % 4 == 0:
+            spans[i // 4, 0] = columns
+        for k in range(columns):
+            if A[i, k] != 0.0:
+                spans[i // 4, 0] = min(spans[i // 4, 0], k)
+                spans[i // 4, 1] = max(spans[i // 4, 1], k + 1)
+    return spans
+
+
+@routine
+def mirror_lower(A: Matrix, n: int) -> None:
+    """Complete the leading n rows and columns of a symmetric matrix that `lower_product_into` has made."""
+    for j in range(n):
+        for i in range(j):
+            A[i, j] = A[j, i]
+
+
+@routine
 def row_times(out: Matrix, target: int, A: Matrix, source: int, B: Matrix, keep: float) -> None:
     """out[target] = A[source] B + keep * out[target]. Three partial sums hide the latency of each addition."""
     n = len(B)

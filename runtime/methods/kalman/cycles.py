@@ -12,10 +12,10 @@ import math
 
 from ...base.arrays import Matrix, Vector
 from ...native.jit import routine
-from ...native.linalg import block, clone, multiply_into, product, transposed
+from ...native.linalg import block, clone, multiply_into, product
 from ...native.scratch import Scratch, padded, vector
 from ...native.views import rows_of
-from .filtering import Joint
+from .filtering import Joint, new_joint
 
 
 @routine
@@ -65,7 +65,7 @@ def cycle_form(work: Scratch, joint: Joint, rows: Matrix) -> Joint:
             for j in range(n_s + n):
                 if places[j] >= 0:
                     noise[place, int(places[j])] = own[i, j]
-    return Joint(M, transposed(work, M, n_s), noise, vector(work, size - n_s))
+    return new_joint(work, M, n_s, noise, vector(work, size - n_s))
 
 
 @routine

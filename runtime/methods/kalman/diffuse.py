@@ -13,11 +13,11 @@ import math
 from ...base import causes
 from ...base.arrays import Indices, Matrix
 from ...native.jit import routine
-from ...native.linalg import add_row, copy_into, multiply_into, product, row_dot, transposed
+from ...native.linalg import add_row, copy_into, mirror_lower, multiply_into, product, row_dot, transposed
 from ...native.scratch import Scratch, padded, vector
 from ...native.views import rows_of
 from .filtering import REDUNDANT, FilterState, Joint, condition, predict
-from .regimes import joint_in
+from .regimes import Noises, joint_in
 
 _UNSEEN = 1e-10  # a diffuse variance below this is rounding error
 
@@ -30,7 +30,7 @@ def diffuse_rows(
     directions: Matrix,
     data: Matrix,
     presample: int,
-    noises: Matrix,
+    noises: Noises,
     regimes: Indices,
 ) -> tuple[int, float, int]:
     """Filter until the data have pinned down all that they can of the state along `directions`, which are rows.
@@ -71,6 +71,7 @@ def diffuse_rows(
                     total += term
             else:
                 return causes.SINGULAR, -math.inf, t
+        mirror_lower(covariance, n_s)
         copy_into(earlier, rows_of(A, 0, n_s))
     return causes.OK, -0.5 * total, len(data)
 

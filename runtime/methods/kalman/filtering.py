@@ -19,8 +19,20 @@ from typing import NamedTuple
 from ...base import causes
 from ...base.arrays import Matrix, Vector
 from ...native.jit import routine
-from ...native.linalg import add_row, copy_into, multiply_into, product, row_dot, row_times, transposed
+from ...native.linalg import (
+    add_row,
+    copy_into,
+    lower_product_into,
+    mirror_lower,
+    multiply_into,
+    product,
+    row_dot,
+    row_spans,
+    row_times,
+    transposed,
+)
 from ...native.scratch import Scratch, blank, padded, vector
+from ...native.simd import LANES, fma, load, spread, spread_from, store
 from ...native.views import rows_of
 from ...solving.observables import Solved
 
@@ -35,6 +47,7 @@ class Joint(NamedTuple):
 
     M: Matrix
     M_t: Matrix
+    spans: Matrix  # of the rows of M; those of the shock processes are short
     noise: Matrix
     mean: Vector
 
@@ -45,6 +58,16 @@ class FilterState(NamedTuple):
     mean: Matrix
     covariance: Matrix
     rounding: Vector  # for each series, the forecast variance that cannot be told from zero
+
+
+@routine
+def new_joint(work: Scratch, M: Matrix, n_states: int, noise: Matrix, mean: Vector) -> Joint:
+    return Joint(M, transposed(work, M, n_states), row_spans(work, M, n_states), noise, mean)
+
+
+@routine
+def with_noise(joint: Joint, noise: Matrix) -> Joint:
+    return Joint(joint.M, joint.M_t, joint.spans, noise, joint.mean)
 
 
 @routine
@@ -66,7 +89,7 @@ def joint_form(work: Scratch, solved: Solved, n_shocks: int) -> tuple[Joint, Fil
     for i in range(n):
         rounding[i] = _ROUNDING * (row_dot(explained, space.Z, i) + noise[n_s + i, n_s + i])
     state = FilterState(padded(work, 1, n_s + n), covariance, rounding)
-    return Joint(M, transposed(work, M, n_s), noise, solved.mean), state
+    return new_joint(work, M, n_s, noise, solved.mean), state
 
 
 @routine
@@ -74,7 +97,7 @@ def filter_rows(work: Scratch, joint: Joint, state: FilterState, data: Matrix, p
     """The cause, and the log likelihood of the rows from `presample` on. The filter state is updated in place."""
     n_s, n = len(joint.M_t), len(joint.mean)
     mean, covariance = state.mean, state.covariance
-    previous, half = padded(work, 1, n_s + n), padded(work, n_s, n_s + n)
+    previous, half = padded(work, 1, n_s + n), blank(work, n_s, n_s + n)
     smallest, rounding = vector(work, n), vector(work, n)
     total = 0.0
     for t in range(len(data)):
@@ -93,17 +116,20 @@ def filter_rows(work: Scratch, joint: Joint, state: FilterState, data: Matrix, p
             term = condition(state, row, data[t, i] - joint.mean[i] - mean[0, row])
             if t >= presample:
                 total += term
+        mirror_lower(covariance, n_s)
     return causes.OK, -0.5 * total
 
 
 @routine
 def predict(joint: Joint, state: FilterState, previous: Matrix, half: Matrix) -> None:
-    """Move the filter state one period on. The last two arguments are room to work in."""
+    """Move the filter state one period on. The last two arguments are room to work in.
+
+    Here and in `condition` only the covariance's lower triangle is kept up. `mirror_lower` ends the period.
+    """
     copy_into(previous, state.mean)
     row_times(state.mean, 0, previous, 0, joint.M_t, 0.0)
     multiply_into(half, state.covariance, joint.M_t, 0.0)
-    copy_into(state.covariance, joint.noise)
-    multiply_into(state.covariance, joint.M, half, 1.0)
+    lower_product_into(state.covariance, joint.noise, joint.M, half, joint.spans)
 
 
 @routine
@@ -112,8 +138,10 @@ def condition(state: FilterState, row: int, error: float) -> float:
     mean, covariance = state.mean, state.covariance
     precision = 1.0 / covariance[row, row]
     add_row(mean, 0, error * precision, covariance, row)
-    for above in range(row):
-        add_row(covariance, above, -covariance[above, row] * precision, covariance, row)
+    for j in range(0, row, LANES):
+        gain = fma(spread(-precision), load(covariance, row, j), spread(0.0))
+        for above in range(j, row):
+            store(covariance, above, j, fma(spread_from(covariance, row, above), gain, load(covariance, above, j)))
     return math.log(2 * math.pi * covariance[row, row]) + error * error * precision
 
 

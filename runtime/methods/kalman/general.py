@@ -29,7 +29,7 @@ from ...solving.rules import scatter
 from ...solving.state_space import StateSpace
 from ...solving.unit_roots import covariance_within, transitory_covariance, unit_directions
 from .diffuse import diffuse_rows
-from .filtering import FilterState, Joint, filter_rows, joint_form
+from .filtering import FilterState, Joint, filter_rows, joint_form, with_noise
 from .regimes import Regimes, regime_noises
 from .stationary import KalmanProblem, filter_rest, kalman_problem
 
@@ -79,7 +79,7 @@ def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -
     joint, state = joint_form(work, solved, model.n_shocks)
     no_directions = rows_of(directions, 0, 0)
     _set_first_mean(work, model, solved, state.mean, directions if start == _ANCHORED else no_directions)
-    noises = regime_noises(work, model, solved, joint, regimes)
+    noises = regime_noises(work, model, solved, regimes)
 
     if start == _WIDE:
         status, total = _wide_row(work, model, solved, joint, state, rows_of(data, 0, 1), presample)
@@ -159,4 +159,4 @@ def _wide_row(
             if i >= n_s and j >= n_s:
                 noise[i, j] += solved.H[i - n_s, j - n_s]
         scale_row(state.covariance, i, 0.0)
-    return filter_rows(work, Joint(joint.M, joint.M_t, noise, joint.mean), state, row, presample)
+    return filter_rows(work, with_noise(joint, noise), state, row, presample)

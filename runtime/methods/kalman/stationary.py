@@ -27,7 +27,7 @@ from ...solving.observables import Parameters, Solved, solve_observables, values
 from .chandrasekhar import filter_by_changes, repays_low_rank
 from .cycles import count_seen, cycle_deviations, cycle_form
 from .filtering import FilterState, Joint, filter_rows, joint_form
-from .regimes import joint_in
+from .regimes import Noises, joint_in, no_regimes
 from .steady_filter import Gain, constant_gain, steady_log_likelihood
 from .stretches import PLAIN, Stretches, cut_into_stretches
 
@@ -71,7 +71,7 @@ def _log_likelihood(work: Scratch, address: int, theta: Vector, cause: Vector) -
     if cause[0] != causes.OK:
         return -math.inf
     joint, state = joint_form(work, solved, problem.model.n_shocks)
-    cause[0], total = filter_rest(work, problem, solved, joint, joint.noise, state, problem.data, 0)
+    cause[0], total = filter_rest(work, problem, solved, joint, no_regimes(joint), state, problem.data, 0)
     return total
 
 
@@ -81,18 +81,18 @@ def filter_rest(
     problem: KalmanProblem,
     solved: Solved,
     joint: Joint,
-    noises: Matrix,
+    noises: Noises,
     state: FilterState,
     data: Matrix,
     first: int,
 ) -> tuple[int, float]:
-    """The cause, and the log likelihood of the rows from `first` on. `noises` is as from `regime_noises`."""
+    """The cause, and the log likelihood of the rows from `first` on."""
     stretches, n, n_shocks = problem.stretches, len(joint.mean), problem.model.n_shocks
     is_square = _is_square(solved, n_shocks)
     if problem.takes_low_rank and not is_square:
         return filter_by_changes(work, joint, state, data, problem.presample)
 
-    gain = Gain(noises, noises, noises, noises, noises, noises, math.nan)
+    gain = Gain(joint.M, joint.M, joint.M, joint.M, joint.M, joint.M, math.nan)  # none yet
     gain_number = -1
     total = 0.0
     for k in range(len(stretches.stops)):
