@@ -244,6 +244,8 @@ class Fit:
         risk: str | None = None,
         level: float | None = None,
         frontier: Sequence[str] | None = None,
+        benchmarks: int | None = None,
+        discount: float | None = None,
         workers: int | None = None,
         scheduler: Any = None,
         progress: bool = True,
@@ -289,6 +291,11 @@ class Fit:
         frontier
             Two variables whose variances are set against each other. By default, the first two in the loss that
             are not the instrument.
+        benchmarks
+            Over how many draws optimal policy, under commitment and under discretion, is set beside the rules. By
+            default 25 if the model has a tagged rule. With 0 it is left out.
+        discount
+            The planner's discount factor in those benchmarks. By default, 0.99.
         workers
             How many threads to use. By default, one for each core.
         scheduler
@@ -305,9 +312,11 @@ class Fit:
             the recommended one. On the first draws it has a `loss`, the `variance` of each variable, and an `outcome`
             that says why a draw is at the bound; `policy_table` sums these up. Their `median_variance` says whether
             it is `on_frontier`. The baseline's figures begin with `baseline_`, and a search's with `best_`.
+            `benchmark_loss` is the same unconditional loss under optimal policy, and under two rules in the model.
         """
         request = PolicyRequest(grid, baseline, weights, analyses, draws, bound, policy_shock, rule, search)
         request = replace(request, seed=seed, budget=budget, risk=risk, level=level, frontier=frontier)
+        request = replace(request, benchmarks=benchmarks, discount=discount)
         return policy_losses(self, request, workers, progress, scheduler)
 
     def save_policy(self, losses: xr.Dataset) -> None:

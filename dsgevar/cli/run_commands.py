@@ -39,6 +39,10 @@ def policy(
     frontier: Annotated[
         str | None, Option(help="Two variables to draw the frontier between. By default, the first two in the loss.")
     ] = None,
+    benchmarks: Annotated[
+        int | None, Option(help="Add commitment and discretion over so many draws, or not with 0. By default, 25.")
+    ] = None,
+    discount: Annotated[float | None, Option(help="The planner's discount factor in those. By default, 0.99.")] = None,
     bound: Annotated[float | None, Option(help="The largest loss. By default, 100.")] = None,
     policy_shock: Annotated[bool | None, Option(help="Keep the rule's own shock on.")] = None,
     rule: Annotated[str | None, Option(help="An equation that replaces the tagged rule on the grid.")] = None,
@@ -71,6 +75,8 @@ def policy(
         budget=budget,
         risk=risk,
         level=level,
+        benchmarks=benchmarks,
+        discount=discount,
         frontier=None if frontier is None else flags.read_names(frontier),
         workers=workers,
         scheduler=scheduler,

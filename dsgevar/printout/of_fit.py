@@ -9,11 +9,11 @@ from ..fit import Fit, estimate_of
 from ..runtime.base.errors import listing
 from ..runtime.estimation.estimate import Estimate
 from ..runtime.policy.ranking import Ranking, describe_rule
-from ..runtime.policy.wording import policy_cautions, verdict_sentences
+from ..runtime.policy.wording import describe_benchmarks, policy_cautions, verdict_sentences
 from ..tables import as_text
 from .of_narrative import show_narrative
 from .printout import Printout
-from .prose import paragraphs
+from .prose import paragraphs, wrapped
 
 _RULES_SHOWN = 8
 
@@ -98,6 +98,10 @@ def show_ranking(out: Printout, ranking: Ranking, conditional: bool = False, in_
         shown = ranking.regrets.head(_RULES_SHOWN)
         title = f"Regrets: the {ranking.risk.describe()} less the lowest of any rule"
         out.text_table(title, shown.assign(tied=shown["tied"].map({True: "yes", False: ""})), 3)
+    if ranking.benchmarks is not None:
+        title, which_loss = describe_benchmarks(ranking)
+        out.table("benchmarks", title, ranking.benchmarks, 3)
+        out.text(wrapped(which_loss))
     out.text()
     for analysis in ranking.analyses:
         out.text(f"Lowest {ranking.risk.describe()}: {describe_rule(ranking.best_under(analysis))} ({analysis})")

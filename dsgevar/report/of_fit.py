@@ -13,6 +13,7 @@ from ..runtime.base.errors import Error, collected_notices
 from ..runtime.estimation.estimate import Estimate
 from ..runtime.methods.kalman.dynamics import INVERTIBLE_BELOW
 from ..runtime.policy.ranking import Ranking, describe_rule
+from ..runtime.policy.wording import describe_benchmarks
 from . import estimate_figures, findings, loss_figures
 from .document import Exhibit, Report, Section
 from .findings import Remarks
@@ -170,6 +171,8 @@ def _policy(ranking: Ranking) -> Section:
     if len(names) > 1:
         caption += f", with the others near {describe_rule({name: anchor[name] for name in names})}"
     exhibits.append(Exhibit("loss_bands", f"{caption}.", loss_figures.slices(tables, anchor)))
+    if ranking.benchmarks is not None:
+        exhibits.append(Exhibit("benchmarks", ". ".join(describe_benchmarks(ranking)), ranking.benchmarks))
     if ranking.frontier is not None:
         caption = "Median variances under each rule. The line joins the rules that no other beats in both."
         figure = loss_figures.frontiers(ranking.frontier, ranking.baselines)

@@ -14,6 +14,7 @@ from ..modelspec.policy_shocks import equations_using, policy_shocks
 from ..modelspec.spec import ModelSpec, PolicyPlan
 from ..runtime.base.arguments import name_list, named, real_number, whole_number
 from ..runtime.base.errors import ModelError, OptionError, listing, notify, suggest
+from ..runtime.policy.benchmarks import USUAL_DRAWS, read_discount
 from ..runtime.policy.change_names import variable_of
 from ..runtime.policy.question import PolicyQuestion
 from ..runtime.policy.risk import read_risk
@@ -41,6 +42,8 @@ class PolicyRequest:
     risk: str | None = None
     level: float | None = None
     frontier: Any = None
+    benchmarks: int | None = None
+    discount: float | None = None
     block: int = 0  # which of the file's policy_analysis blocks
 
 
@@ -90,6 +93,9 @@ def resolve_policy(file: ModelFile, request: PolicyRequest) -> PolicyQuestion:
         budget=whole_number("budget", budget, 0),
         risk=read_risk(_either(request.risk, options.text("risk")), _either(request.level, options.number("level"))),
         frontier=frontier,
+        rule_row=estimated.rule[0] if estimated.rule else None,
+        benchmark_draws=_benchmark_draws(estimated, request.benchmarks),
+        discount=read_discount(request.discount),
     )
 
 
@@ -132,6 +138,17 @@ def checked_weights(given: dict[str, Any]) -> dict[str, float]:
         cause = "the loss needs at least one positive weight, and no negative one"
         raise OptionError(cause, "Give them, as in --weights infl=1 --weights gap=0.25.")
     return weights
+
+
+def _benchmark_draws(spec: ModelSpec, given: Any) -> int:
+    if given is None or given is True:
+        draws = USUAL_DRAWS if spec.rule or given else 0
+    else:
+        draws = whole_number("benchmarks", given or 0, 0)
+    if draws and not spec.rule:
+        cure = "Put [policy_rule='NAME'] before the rule, where NAME is the observable that it sets."
+        raise ModelError("no equation is tagged as the policy rule, so there is none for a planner to replace", cure)
+    return draws
 
 
 def _frontier(spec: ModelSpec, given: Any, weights: dict[str, float]) -> tuple[str, ...]:

@@ -90,6 +90,14 @@ class Analyst:
         trial = Trial(analysis, model, as_rules(model, changes), targets, var)
         return trial.spread(self._inputs_of(model, batch), batch, workers, label)
 
+    def baseline_inputs(self, batch: Batch) -> Matrix:
+        """The estimated model's inputs at each draw, under the baseline and with the policy shock switched off."""
+        inputs, names = self._inputs_of(self._old, batch), self._old.model.inputs
+        for name, value in (self.question.baseline | self._silence()).items():
+            if name in names:
+                inputs[:, names.index(name)] = value
+        return inputs
+
     def _with_new_rule(self) -> NativeModel:
         compiled = self.question.program.compiled
         values = dict(zip(self._problem.compiled.inputs, self._typical, strict=False))

@@ -16,6 +16,7 @@ from ..base.arrays import Floats, Indices, Integers, Matrix, floats
 from ..base.memory import check_fits
 from ..base.parallel import Stream, Workers, generator
 from ..estimation.estimate import Estimate
+from .against_optimum import against_optimum
 from .analyses import Analyst
 from .frontier import is_on_frontier, median_variances
 from .question import PolicyQuestion
@@ -23,7 +24,7 @@ from .search import search_rules
 from .verdict import GROUPS, REPLICAS, Tally, Verdict, find_verdict
 
 _RESERVED = """analysis draw variable loss variance outcome quantile criterion parameter expected_loss regret draws_used
-worst_regret worst_regret_se tied median_variance on_frontier benchmark""".split()
+worst_regret worst_regret_se tied median_variance on_frontier benchmark benchmark_draw""".split()
 _COSTS = {"forward": 1.0, "backward": 1.2, "acknowledge": 1.5, "invariant": 5.0}  # of one loss, as measured on ds2008
 LEAST_REGRET = "least regret"
 
@@ -73,6 +74,9 @@ def analyse(estimate: Estimate, question: PolicyQuestion, workers: Workers) -> x
     losses = losses.assign(_label_verdict(verdict, slice(-1, None), {}, "baseline_"))
     if question.search:
         losses = losses.assign(_label_verdict(verdict, slice(count, -1), {"criterion": len(rules) - count}, "best_"))
+    if question.benchmark_draws:
+        optimal = against_optimum(estimate, analyst, rules[verdict.best], workers)
+        losses = losses.assign(optimal).assign_attrs(optimal.attrs)
     return losses.assign_attrs(
         recommended=RuleValues(rules[verdict.best]),
         worth_leaving=int(verdict.is_worth_leaving),

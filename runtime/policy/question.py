@@ -26,6 +26,9 @@ class PolicyQuestion:
     budget: int  # how many further losses the verdict may work out
     risk: Risk
     frontier: tuple[str, ...]  # the two variances that are set against each other, or none
+    rule_row: int | None  # the tagged equation, which a planner drops
+    benchmark_draws: int
+    discount: float  # the planner's
 
     def loss(self, variances: Floats) -> Floats:
         """The last axis runs over the weighted variables. NaN, for no variance, gives the bound."""

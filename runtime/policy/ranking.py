@@ -23,6 +23,7 @@ class Ranking:
     # A ranking that an earlier version stored has none of the rest, and no verdict.
     regrets: pd.DataFrame | None = None  # by rule, best first: the worst, its se, `tied`, and each analysis's
     frontier: pd.DataFrame | None = None  # by analysis and rule: two median variances, and `on_frontier`
+    benchmarks: pd.DataFrame | None = None  # optimal policy beside two rules: the loss and the variances
 
     @property
     def analyses(self) -> list[str]:
@@ -67,7 +68,7 @@ def rank(losses: xr.Dataset) -> Ranking:
         "median": level.median(axis=1),
         "at_bound": (level >= about["bound"]).mean(axis=1),
     }
-    best = regrets = frontier = None
+    best = regrets = frontier = benchmarks = None
     if "best_rule" in losses:
         expected = pd.DataFrame(losses["best_loss"].to_pandas())
         regret = (expected - expected.min()).max(axis=1).rename("worst regret")
@@ -82,8 +83,26 @@ def rank(losses: xr.Dataset) -> Ranking:
         frontier = pd.DataFrame(medians).assign(on_frontier=losses["on_frontier"].to_series())
         for name in names:
             columns[f"var_{name}"] = losses["baseline_median_variance"].sel(variable=name).to_pandas()
+    if "benchmark_loss" in losses:
+        benchmarks = _benchmarks(losses)
+        about["planner"] = {
+            "discount": losses.attrs["discount"],
+            "draws": losses.sizes["benchmark_draw"],
+            "faults": json.loads(losses.attrs["benchmark_faults"]),
+        }
     tables = policy_table(losses), policy_table(losses, conditional=True), pd.DataFrame(columns)
-    return Ranking(*tables, best, about, regrets, frontier)
+    return Ranking(*tables, best, about, regrets, frontier, benchmarks)
+
+
+def _benchmarks(losses: xr.Dataset) -> pd.DataFrame:
+    """As in `policy_table`, the variances are means over the draws below the bound."""
+    loss = pd.DataFrame(losses["benchmark_loss"].to_pandas())
+    is_below = loss < losses.attrs["bound"]
+    columns = {"loss": loss.mean(axis=1), "q05": loss.quantile(0.05, axis=1), "q95": loss.quantile(0.95, axis=1)}
+    for name in losses["variable"].values:
+        variances = pd.DataFrame(losses["benchmark_variance"].sel(variable=name).to_pandas())
+        columns[f"var_{name}"] = variances.where(is_below).mean(axis=1)
+    return pd.DataFrame(columns).where(is_below.any(axis=1), axis=0).assign(at_bound=(~is_below).mean(axis=1))
 
 
 def _regrets(losses: xr.Dataset) -> pd.DataFrame:

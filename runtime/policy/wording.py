@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ..base.errors import listing
+from .benchmarks import explain_benchmarks
 from .ranking import Ranking, describe_rule
 from .verdict import BUDGET_SPENT, FEWEST_DRAWS, SETTLED, WORTH_A_CHANGE
 
@@ -56,7 +57,16 @@ def policy_cautions(ranking: Ranking) -> list[str]:
             f"Some draws reach the bound even under the baseline rule: {listing(shares)}. The ranking then depends on "
             f"the bound of {ranking.about['bound']:g}, so read the medians and the conditional table too."
         )
+    for fault in ranking.about.get("planner", {}).get("faults", ()):
+        cautions.append(f"A benchmark's draws count as at the bound where it fails: {fault}.")
     return cautions
+
+
+def describe_benchmarks(ranking: Ranking) -> tuple[str, str]:
+    """A title for their table, and which loss it shows."""
+    planner = ranking.about["planner"]
+    title = f"Optimal policy beside two rules, in the model itself, over {planner['draws']} draws"
+    return title, explain_benchmarks(planner["discount"])
 
 
 def _on_verdict(ranking: Ranking, regrets: pd.DataFrame) -> list[str]:

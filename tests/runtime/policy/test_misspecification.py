@@ -63,7 +63,9 @@ def test_without_a_discrepancy_invariant_is_forward(ds2008):
 def test_acknowledge_tends_to_forward_as_the_weight_grows(ds2008):
     gaps = []
     for weight in (5, 50, 500, 50_000):
-        losses = fit_at(ds2008.posterior(weight=weight), copies=200).policy(GRID, analyses=["forward", "acknowledge"])
+        losses = fit_at(ds2008.posterior(weight=weight), copies=200).policy(
+            GRID, analyses=["forward", "acknowledge"], draws=200, benchmarks=0
+        )
         gaps.append(abs(losses["loss"][1] / losses["loss"][0] - 1).mean().item())
     assert gaps == sorted(gaps, reverse=True)
     assert gaps[-1] < 0.005 < gaps[-2]
@@ -101,7 +103,7 @@ def test_at_the_estimated_rule_the_var_keeps_its_own_variance(policy_var_fit):
 def test_every_analysis_agrees_with_its_plain_version(policy_var_fit, analysis):
     """Among these draws are explosive VARs, and stable ones with roots next to 1."""
     rules = {"psi1": [1.001, 2.0], "rho_R": [0.5, 0.95]}
-    losses = policy_var_fit.policy(rules, analyses=[analysis], draws=40).squeeze()
+    losses = policy_var_fit.policy(rules, analyses=[analysis], draws=40, benchmarks=0).squeeze()
     analyst = Analyst(
         estimate_of(policy_var_fit), resolve_policy(file_of(policy_var_fit.posterior.model), PolicyRequest(draws=40))
     )
@@ -179,11 +181,11 @@ def test_search_finds_known_minima_and_the_least_regret_between_them():
 
 
 def test_search_beats_the_grid(small_fit):
-    losses = small_fit.policy({"psi1": [1.2, 4], "psi2": [0, 2]}, draws=40, search=True)
+    losses = small_fit.policy({"psi1": [1.2, 4], "psi2": [0, 2]}, draws=40, search=True, benchmarks=0)
     best, analyses = losses["best_loss"], losses["analysis"].values.tolist()
     assert best["criterion"].values.tolist() == [*analyses, "least regret"]
     assert (best.values.diagonal() <= losses["loss"].mean("draw").min(["psi1", "psi2"]).values + 1e-12).all()
     assert (best - best.min("criterion")).max("analysis").values.min() == (best[-1] - best.min("criterion")).max()
     rule = losses["best_rule"].sel(criterion="forward").to_series()
-    again = small_fit.policy({name: [value] for name, value in rule.items()}, draws=40)
+    again = small_fit.policy({name: [value] for name, value in rule.items()}, draws=40, benchmarks=0)
     np.testing.assert_allclose(again["loss"].mean("draw").values.ravel(), best[0])

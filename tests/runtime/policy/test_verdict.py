@@ -121,7 +121,7 @@ def test_a_loss_on_a_change_in_the_var(small_fit, analysis):
 
 
 def test_explicit_draws_are_all_that_is_used(small_fit):
-    losses = small_fit.policy(GRID, draws=60, risk="tail", level=0.75)
+    losses = small_fit.policy(GRID, draws=60, risk="tail", level=0.75, benchmarks=0)
     worst_quarter = np.sort(losses["loss"].values, axis=1)[:, -15:].mean(axis=1)
     np.testing.assert_allclose(losses["expected_loss"], worst_quarter)
     regret = (worst_quarter - worst_quarter.min(axis=(1, 2), keepdims=True)).max(axis=0)
@@ -132,14 +132,16 @@ def test_explicit_draws_are_all_that_is_used(small_fit):
 
 @pytest.fixture(scope="module")
 def raced(small_fit):
-    return small_fit.policy({"psi1": [2.4, 2.5], "psi2": [0.5, 0.55]}, draws=40, budget=8000, seed=5, workers=1)
+    return small_fit.policy(
+        {"psi1": [2.4, 2.5], "psi2": [0.5, 0.55]}, draws=40, budget=8000, benchmarks=3, seed=5, workers=1
+    )
 
 
 def test_a_seed_fixes_the_verdict_whatever_the_workers(small_fit, raced):
     grid = {name: raced[name].values for name in GRID}
-    xr.testing.assert_identical(small_fit.policy(grid, draws=40, budget=8000, seed=5, workers=2), raced)
+    xr.testing.assert_identical(small_fit.policy(grid, draws=40, budget=8000, benchmarks=3, seed=5, workers=2), raced)
     assert 0 < raced.attrs["spent"] <= 8000
-    assert not small_fit.policy(grid, draws=40, budget=8000, seed=6)["regret"].equals(raced["regret"])
+    assert not small_fit.policy(grid, draws=40, budget=8000, benchmarks=3, seed=6)["regret"].equals(raced["regret"])
 
 
 @pytest.mark.parametrize("analysis", ["forward", "backward", "acknowledge", "invariant"])
@@ -162,12 +164,12 @@ def test_the_verdict_survives_storing_and_netcdf(raced, tmp_path):
     for again in (stored_ranking(tmp_path), rank(loaded)):
         assert verdict_sentences(again) == verdict_sentences(ranking)
         assert policy_cautions(again) == policy_cautions(ranking)
-        assert again.frontier.equals(ranking.frontier)
+        assert again.frontier.equals(ranking.frontier) and again.benchmarks.equals(ranking.benchmarks)
 
 
 @pytest.mark.parametrize(("psi1", "sentence"), [(1.1, "Leaving the baseline is worth it"), (4, "Keep the baseline")])
 def test_what_is_said_of_the_baseline(small_fit, psi1, sentence):
-    losses = small_fit.policy({"psi1": [2, 3]}, {"psi1": psi1}, {"infl": 1}, ["forward"])
+    losses = small_fit.policy({"psi1": [2, 3]}, {"psi1": psi1}, {"infl": 1}, ["forward"], benchmarks=0)
     assert losses.attrs["recommended"] == {"psi1": 3}
     assert verdict_sentences(rank(losses))[-1].startswith(sentence)
 
