@@ -33,7 +33,7 @@ def optimal_rule(
     slots = [compiled.inputs.index(name) for name in names]
     rows, columns = np.transpose([_positions(program, key) for key, _ in weights.items()])
     sizes = np.array([real_number("a weight", weight) for _, weight in weights.items()])
-    limits = _limits(names, named("the bounds", bounds))
+    limits = read_limits(names, named("the bounds", bounds))
 
     def loss(point: Vector) -> float:
         inputs[slots] = point
@@ -73,7 +73,8 @@ def _positions(program: Program, key: Any) -> list[int]:
     return [program.variables.index(name) for name in pair]
 
 
-def _limits(names: list[str], bounds: dict[str, Any]) -> Matrix:
+def read_limits(names: list[str], bounds: dict[str, Any]) -> Matrix:
+    """A row for each name, with its least and its greatest value."""
     limits = np.tile([-math.inf, math.inf], (len(names), 1))
     for name, given in bounds.items():
         if name not in names:

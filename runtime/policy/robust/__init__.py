@@ -1,0 +1,1 @@
+"""Comparing policy rules across models, after Taylor and Wieland (2012)."""
