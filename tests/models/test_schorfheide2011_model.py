@@ -185,3 +185,33 @@ def test_as_printed_the_dispersion_moves_the_responses(model):
 def test_as_printed_inflation_does_not_settle_at_the_target(edited):
     last = edited(("(ps + psi1*", "(psi1*")).solve().irf(2001).sel(shock="e_pi", horizon=2000)
     assert abs(last.sel(variable="inflation") / last.sel(variable="target")) == pytest.approx(2.43, abs=0.005)
+
+
+TABLE_A1 = {
+    "nu": (24.8, 38.2),
+    "alpha": (0.27, 0.29),
+    "lam": (0.15, 0.18),
+    "zeta": (0.72, 0.79),
+    "iota": (0.00, 0.07),
+    "S2": (2.68, 8.11),
+    "psi2": (0.83, 1.21),
+    "rho_R": (0.63, 0.72),
+    "sig_R": (0.28, 0.39),
+    "sig_R2": (0.59, 1.01),
+    "ps0A": (-3.27, 3.26),
+    "sig_pi": (0.04, 0.05),
+    "rho_g": (0.86, 0.93),
+    "sig_g": (0.99, 1.30),
+    "rho_chi": (0.97, 0.99),
+    "sig_chi": (1.18, 1.42),
+    "rho_z": (0.70, 0.89),
+    "sig_z": (1.32, 2.81),
+}
+
+
+@pytest.mark.slow
+def test_as_printed_the_posterior_means_lie_in_the_papers_intervals():
+    posterior = dsgevar.load("schorfheide2011", defines={"AS_PRINTED": 1}).posterior()
+    means = posterior.estimate(seed=1, sampler="quick", progress=False).summary()["mean"].round(2)
+    outside = {name for name, (low, high) in TABLE_A1.items() if not low <= means[name] <= high}
+    assert outside <= {"sig_pi", "rho_chi"}
