@@ -29,7 +29,7 @@ def policy(
         int | None, Option(help="Use just so many draws. By default, 1000 and then as many as the verdict needs.")
     ] = None,
     budget: Annotated[
-        int | None, Option(help="How many further losses the verdict may work out. By default, 500000.")
+        int | None, Option(help="How many further losses the verdict may work out. By default, 600000.")
     ] = None,
     seed: Annotated[int | None, Option(help="Fixes the random numbers. By default, the run's own seed.")] = None,
     risk: Annotated[

@@ -38,15 +38,15 @@ def surfaces(tables: Mapping[str, pd.DataFrame]) -> Figure:
     return figure
 
 
-def worst_regrets(table: pd.DataFrame) -> Figure:
+def worst_regrets(table: pd.DataFrame, recommended: Mapping[str, float]) -> Figure:
     """For a grid of two parameters. The table has the columns `worst regret` and `tied`."""
     first, second = table.index.names
     figure, ((axes,),) = panels(1, 1, 2.2)
     regrets = table["worst regret"]
     _heat_map(axes, regrets.unstack(first), "Oranges", Normalize(regrets.min(), max(regrets.quantile(0.8), 1e-9)))
-    is_best = (regrets == regrets.min()).unstack(first).to_numpy()
-    for row, column in np.argwhere(table["tied"].unstack(first).to_numpy()):
-        width = 2.0 if is_best[row, column] else 0.7
+    tied = table["tied"].unstack(first)
+    for row, column in np.argwhere(tied.to_numpy()):
+        width = 2.0 if (tied.columns[column], tied.index[row]) == (recommended[first], recommended[second]) else 0.7
         axes.add_patch(Rectangle((column - 0.46, row - 0.44), 0.92, 0.88, fill=False, color=BLUE, linewidth=width))
     axes.set(xlabel=first, ylabel=second)
     return figure

@@ -207,9 +207,12 @@ def _verdict(ranking: Ranking, free: list[str]) -> list[Exhibit]:
     regrets, exhibits = ranking.regrets, []
     if len(free) == 2:
         on_grid = regrets[regrets.index.isin(ranking.table.loc[ranking.analyses[0]].index)]
-        plane = loss_figures.through(on_grid, ranking.rules_in(regrets)[0], free)
-        caption = "Each rule's worst regret. Frames mark the best, and the rules that cannot be told from it."
-        exhibits.append(Exhibit("worst_regret", caption, loss_figures.worst_regrets(plane)))
+        recommended = ranking.rules_in(regrets)[0]
+        plane = loss_figures.through(on_grid, recommended, free)
+        caption = (
+            "Each rule's worst regret. Frames mark the recommended rule, and the rules that cannot be told from it."
+        )
+        exhibits.append(Exhibit("worst_regret", caption, loss_figures.worst_regrets(plane, recommended)))
     caption = f"Regrets: the {ranking.risk.describe()} less the lowest of any rule, on all the draws that each has had."
     exhibits.append(Exhibit("least_regrets", caption, regrets.head(_RULES_SHOWN)))
     return [*exhibits, Exhibit("regrets", "Every rule's regrets", regrets, folded=True)]

@@ -21,7 +21,7 @@ class Ranking:
     best: pd.DataFrame | None  # from a search, by criterion: the rule, its loss under each analysis, its worst regret
     about: dict[str, Any]  # baseline, weights, bound, rule, shocks_off and draws; and `recommended` and `verdict`
     # A ranking that an earlier version stored has none of the rest, and no verdict.
-    regrets: pd.DataFrame | None = None  # by rule, best first: the worst, its se, `tied`, and each analysis's
+    regrets: pd.DataFrame | None = None  # recommended first: the worst, its se, `tied`, and each analysis's
     frontier: pd.DataFrame | None = None  # by analysis and rule: two median variances, and `on_frontier`
     benchmarks: pd.DataFrame | None = None  # optimal policy beside two rules: the loss and the variances
 
@@ -120,11 +120,17 @@ def _regrets(losses: xr.Dataset) -> pd.DataFrame:
         names = list(regrets.index.names)
         searched = pd.DataFrame(losses["best_rule"].values, columns=names).set_index(names).index
         regrets = pd.concat([regrets, table("best_").set_axis(searched)])
-    return regrets[~regrets.index.duplicated()].sort_values("worst regret", kind="stable")
+    regrets = regrets[~regrets.index.duplicated()].sort_values("worst regret", kind="stable")
+    is_recommended = (regrets.index.to_frame() == list(_recommended(losses).values())).all(axis=1)
+    return pd.concat([regrets[is_recommended], regrets[~is_recommended]])
+
+
+def _recommended(losses: xr.Dataset) -> dict[str, float]:
+    rule = losses.attrs["recommended"]
+    return json.loads(rule) if isinstance(rule, str | bytes) else dict(rule)  # a netCDF file holds it as JSON
 
 
 def _verdict(losses: xr.Dataset, regrets: pd.DataFrame) -> dict[str, Any]:
-    recommended = losses.attrs["recommended"]
     least = float(regrets["worst regret"].iloc[0])
     verdict = {
         "worst_regret": least,
@@ -133,5 +139,4 @@ def _verdict(losses: xr.Dataset, regrets: pd.DataFrame) -> dict[str, Any]:
         "most_draws": losses["draws_used"].max().item(),
         **{name: losses.attrs[name] for name in _OF_VERDICT},
     }
-    is_from_file = isinstance(recommended, str | bytes)
-    return {"recommended": json.loads(recommended) if is_from_file else dict(recommended), "verdict": verdict}
+    return {"recommended": _recommended(losses), "verdict": verdict}

@@ -10,6 +10,9 @@ error is multiplied by a standard normal. That gives replicas of the whole table
 decides the outcome in some replicas, as the worst analysis of a rule in contention or as the best rule of such an
 analysis. The analysis with the most variance for its cost goes first. This is a race in the sense of Maron and Moore
 (1994).
+
+Where the race ends unsettled, the winner is the rule whose worst regret is least on average over the replicas. That
+passes over a rule that leads only because several noisy regrets all happen to be low.
 """
 
 from collections.abc import Callable, Sequence
@@ -120,19 +123,21 @@ def find_verdict(tallies: Sequence[Tally], budget: int, rng: np.random.Generator
         progress("settling the verdict", spent / budget)
     if min(tally.sizes[0] for tally in tallies) < FEWEST_DRAWS:
         status = DRAWS_USED_UP
-    return _Standing(tallies, normals).verdict(status, spent)
+    return _Standing(tallies, normals, is_wary=spent > 0).verdict(status, spent)
 
 
 class _Standing:
     """The table of regrets as it is now, and its replicas, which have a further first axis."""
 
-    def __init__(self, tallies: Sequence[Tally], normals: Matrix) -> None:
+    def __init__(self, tallies: Sequence[Tally], normals: Matrix, is_wary: bool = False) -> None:
+        """The best rule is the table's own, or if `is_wary` the best on average over the replicas."""
         self._tallies = tallies
         self._expected = np.array([tally.means for tally in tallies])
         self._regret = _regrets(self._expected)
-        self._best = int(self._regret.max(axis=0)[:-1].argmin())
         self._replicas = _regrets(np.stack([tally.means + normals @ tally.errors for tally in tallies], axis=1))
         self._worst = self._replicas.max(axis=1)
+        worst = self._worst.mean(axis=0) if is_wary else self._regret.max(axis=0)
+        self._best = int(worst[:-1].argmin())
         self._excess = self._worst - self._worst[:, [self._best]]
         self._negligible = _NEGLIGIBLE * self._loss_where_worst(self._best)
         self._is_better = self._excess[:, :-1] < -self._negligible

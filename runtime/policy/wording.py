@@ -18,9 +18,11 @@ def verdict_sentences(ranking: Ranking) -> list[str]:
     what = ranking.risk.describe()
     if len(ranking.analyses) > 1:
         least = f"{best['worst regret']:.2g} (se {best['se']:.2g})"
-        reason = f"Under no analysis is its {what} more than {least} above the lowest, and no rule does better in that."
+        reason = f"Under no analysis is its {what} more than {least} above the lowest."
     else:
         reason = f"It has the lowest {what} in the {ranking.analyses[0]} analysis, which is the only one made."
+    if best["worst regret"] > ranking.regrets["worst regret"].min():
+        reason += " A tied rule has a lower estimate, but a less certain one."
     sentences = [f"The recommended rule is {describe_rule(ranking.about['recommended'])}. {reason}"]
     if len(ranking.regrets) > 1:
         sentences.append(_on_ties(ranking, ranking.regrets.iloc[1:]))
