@@ -16,6 +16,7 @@ PARTS = (
     "likelihood",
     "sampling",
     "policy",
+    "robust",
     "kernels",
     "gaps",
     "waiting",

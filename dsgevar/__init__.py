@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from .recipes.build import build_data
     from .recipes.trend import TargetFit, fit_target, low_pass
     from .report import Report
+    from .robust import compare_rules, robust_report
     from .runtime.policy.losses import policy_table
     from .runtime.solving.gensys import Gensys
     from .script.runner import run
@@ -72,6 +73,7 @@ __all__ = [
     "bundled_models",
     "bundled_recipes",
     "compare",
+    "compare_rules",
     "copy_model",
     "counterfactual",
     "fit_target",
@@ -82,6 +84,7 @@ __all__ = [
     "project",
     "proxy_svar",
     "reproduce_study",
+    "robust_report",
     "run",
 ]
 
@@ -103,6 +106,7 @@ _HOMES = {
     "bundled_models": "bundled",
     "bundled_recipes": "bundled",
     "compare": "comparison",
+    "compare_rules": "robust",
     "copy_model": "bundled",
     "counterfactual": "projection",
     "fit_target": "recipes.trend",
@@ -113,6 +117,7 @@ _HOMES = {
     "project": "projection",
     "proxy_svar": "proxy",
     "reproduce_study": "study",
+    "robust_report": "robust",
     "run": "script.runner",
 }
 

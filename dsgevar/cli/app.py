@@ -10,6 +10,7 @@ from . import analysis_commands, model_commands, projection_commands, run_comman
 from .bvar import bvar
 from .data import data
 from .groups import grouped
+from .robust import robust
 from .svar import svar
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -22,6 +23,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "svar": svar,
     "bvar": bvar,
     "policy": run_commands.policy,
+    "robust": robust,
     "compare": run_commands.compare,
     "report": run_commands.report,
     "study": run_commands.study,

@@ -1,0 +1,131 @@
+"""The command that compares rules across models."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import dsgevar
+
+from ..runtime.base.errors import ModelError, OptionError, collected_notices
+from . import flags
+from .output import Output
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_MODELS = "Model files, bundled models, stored runs, and folders of the Macroeconomic Model Data Base."
+_RULE = (
+    "Common rules between commas, or an equation such as 'mine: interest = a*inflation + b*outputgap', whose other "
+    "names are tuned. Repeatable. By default, Taylor, LWW, SW, CEE, GR, OW08, OW13, Coenen and CMR."
+)
+_WEIGHTS = "The weight on a variance. By default, inflation=1,outputgap=1,diff(interest)=1."
+_MODEL_WEIGHTS = "A model's weight in the average, or the word evidence. By default, 1 for each."
+_MAP = "A model's formula for a common variable, as in mine:interest=4*R. Repeatable."
+_REPORT, _RESULT = "report.html", "comparison.nc"
+
+_Several = list[str] | None
+
+
+def robust(
+    models: Annotated[list[str], Argument(metavar="MODEL...", help=_MODELS)],
+    rules: Annotated[_Several, Option("--rule", "--rules", metavar="RULE", help=_RULE)] = None,
+    weights: Annotated[_Several, Option(metavar="NAME=VALUE", help=_WEIGHTS)] = None,
+    model_weights: Annotated[_Several, Option(metavar="NAME=VALUE", help=_MODEL_WEIGHTS)] = None,
+    bounds: Annotated[
+        _Several, Option(metavar="NAME=LOW:HIGH", help="The range of a free coefficient. By default, -20:20.")
+    ] = None,
+    start: Annotated[_Several, Option(metavar="NAME=VALUE", help="A further start for a free coefficient.")] = None,
+    mappings: Annotated[_Several, Option("--map", metavar="MODEL:NAME=FORMULA", help=_MAP)] = None,
+    analyses: Annotated[
+        str | None, Option(help="Any of forward, backward, acknowledge and invariant. By default, all that a run can.")
+    ] = None,
+    draws: Annotated[int, Option(help="How many of a run's draws to use.")] = 500,
+    bound: Annotated[float, Option(help="The largest loss of a run's draw.")] = 100.0,
+    policy_shock: Annotated[bool, Option(help="Keep the policy shock in the base's models that have one.")] = True,
+    benchmarks: Annotated[
+        bool | None, Option(help="Add commitment and discretion. By default, for the models with a tagged rule.")
+    ] = None,
+    discount: Annotated[float, Option(help="The planner's discount factor in those benchmarks.")] = 0.99,
+    horizon: Annotated[int, Option(help="How many periods of responses and lags of autocorrelations to give.")] = 20,
+    out: Annotated[
+        Path | None, Option(help="The folder for the report and the tables. By default, a new one in runs.")
+    ] = None,
+    overwrite: flags.Overwrite = False,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Compare policy rules across models, and find the best on average and in the worst case."""
+    from ..printout.of_comparison import show_comparison
+    from ..runtime.runs.folder import check_replaceable, free_name
+
+    folder = out or free_name(Path("runs", "robust"))
+    check_replaceable(folder / _REPORT, overwrite)
+    with collected_notices():  # the printout ends with all of them
+        result = dsgevar.compare_rules(
+            models,
+            [each for text in rules for each in _split_rules(text)] if rules else None,
+            weights=flags.read_numbers("--weights", weights),
+            model_weights=_read_model_weights(model_weights),
+            bounds=_read_bounds(bounds),
+            start=flags.read_numbers("--start", start),
+            mappings=_read_mappings(mappings or []),
+            analyses=None if analyses is None else flags.read_names(analyses),
+            draws=draws,
+            bound=bound,
+            policy_shock=policy_shock,
+            benchmarks=benchmarks,
+            discount=discount,
+            horizon=horizon,
+            workers=workers,
+            scheduler=scheduler,
+        )
+    if (result["outcome"] == "not available").all() and all(reasons := result["reason"].to_pandas()):
+        raise ModelError("no model can be used", "\n".join(f"{name}: {reason}." for name, reason in reasons.items()))
+    output = Output(as_json)
+    show_comparison(output, result)
+    output.flush()
+    _write(output, result, folder)
+    output.finish()
+
+
+def _write(output: Output, result: "xr.Dataset", folder: Path) -> None:
+    from ..runtime.runs.folder import cannot_write
+
+    report = dsgevar.robust_report(result)
+    report.export(folder, ["csv"])
+    try:
+        result.to_netcdf(folder / _RESULT, engine="h5netcdf")
+    except OSError as problem:
+        raise cannot_write(folder, problem) from None
+    output.value("folder", str(folder), f"Every table is in {folder} as CSV, and all the arrays are in its {_RESULT}.")
+    output.write_report(report, folder / _REPORT)
+
+
+def _split_rules(text: str) -> list[str]:
+    """An equation may hold commas of its own."""
+    names = [part.strip() for part in text.split(",")]
+    return names if all(name.isidentifier() for name in names) else [text]
+
+
+def _read_model_weights(items: _Several) -> Any:
+    is_word = items and len(items) == 1 and "=" not in items[0]
+    return items[0] if items and is_word else flags.read_numbers("--model-weights", items)
+
+
+def _read_bounds(items: _Several) -> dict[str, Any]:
+    """An end that is left empty has no bound of its own."""
+    pairs = flags.read_pairs("--bounds", items) or {}
+    return {name: [end.strip() or None for end in text.split(":")] for name, text in pairs.items()}
+
+
+def _read_mappings(items: list[str]) -> dict[str, dict[str, str]]:
+    mappings: dict[str, dict[str, str]] = {}
+    for item in items:
+        owner, _, formula = item.partition("=")
+        model, _, name = owner.rpartition(":")
+        if not (model and formula):
+            raise OptionError(f"cannot read --map {item}", "Write --map MODEL:NAME=FORMULA.")
+        mappings.setdefault(model.strip(), {})[name.strip()] = formula
+    return mappings
