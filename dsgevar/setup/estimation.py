@@ -201,6 +201,7 @@ class Resolver:
             with collected_notices():  # they are given when the sample is read
                 self._read(columns)
         except DataError as fault:
+            self._read(self._file.program.observables)  # a fault of the whole file is an error
             reason = fault.cause.replace("the observable", "the instrument")
             notify(f"the instruments are left out of the likelihood, because {reason}")
         else:
