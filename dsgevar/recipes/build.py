@@ -10,10 +10,8 @@ import pandas as pd
 from ..bundled import find_recipe
 from ..runtime.base.arrays import Matrix
 from ..runtime.base.errors import DataError, OptionError, notify
-from ..runtime.data.files import read_table
-from ..runtime.data.frames import frame_grid, is_frame
-from ..runtime.data.layouts import arrange
-from ..runtime.data.raw import RawFile
+from ..runtime.data.frames import is_frame
+from .sources import raw_files
 from .text import Recipe, read_recipe
 from .values import Values
 
@@ -49,13 +47,16 @@ def raw_sources(recipe: Recipe, raw: Any) -> list[Any]:
             if not (files := sorted(path.glob("[!.]*.[cC][sS][vV]"))):
                 raise DataError(f"{path} holds no CSV file", "Put the downloads in it, or name them one by one.")
             sources += files
+        elif raw is None and not path.exists():
+            cure = "The recipe's comments say where it comes from. Put it there, or give all raw files with --raw."
+            raise DataError(f"{recipe.path.name} reads {path}, which does not exist", cure)
         else:
             sources.append(path)
     return sources
 
 
 def follow(recipe: Recipe, sources: list[Any]) -> pd.DataFrame:
-    values = Values(recipe, [_raw_file(source, sorted(recipe.names)) for source in sources])
+    values = Values(recipe, [file for source in sources for file in raw_files(source, sorted(recipe.names))])
     columns = np.column_stack([values.series(word) for word in recipe.kept])
     rows, label = _rows(recipe, values, columns), values.calendar.label
     for word, missing in zip(recipe.kept, np.isnan(columns[rows]).T, strict=True):
@@ -69,14 +70,6 @@ def follow(recipe: Recipe, sources: list[Any]) -> pd.DataFrame:
     start = pd.Period(year=year, month=month + 1, freq="M").asfreq(_PANDAS_FREQUENCIES[recipe.frequency])
     dates = pd.period_range(start, periods=len(rows), name="date")
     return pd.DataFrame(columns[rows], dates, [word.text for word in recipe.kept])
-
-
-def _raw_file(source: Any, wanted: list[str]) -> RawFile:
-    if not isinstance(source, Path):
-        return RawFile(arrange(frame_grid(source), wanted), wanted)
-    # FRED's older files are named after their one series, and head it VALUE.
-    is_named_after = source.name.partition(".")[0].lower() in map(str.lower, wanted)
-    return RawFile(read_table(source, [*wanted, "VALUE"] if is_named_after else wanted), wanted)
 
 
 def _rows(recipe: Recipe, values: Values, columns: Matrix) -> range:

@@ -19,10 +19,12 @@ COMBINERS: dict[str, Callable[[Vector], float]] = {
     "first": lambda values: float(values[0]),
     "last": lambda values: float(values[-1]),
 }
+MIDWAY = "midway"  # it takes a raw series too, but needs its days
+_EARLY_PERIODS = 40
 KINDS = {
-    **dict.fromkeys(("x", "others", "surveys"), "a series"),
+    **dict.fromkeys(("x", "others", "surveys", "now", "ahead"), "a series"),
     **dict.fromkeys(("periods", "degree", "order"), "a whole number"),
-    **dict.fromkeys(("cycle", "noise"), "a number"),
+    **dict.fromkeys(("cycle", "noise", "depreciation", "start"), "a number"),
     **dict.fromkeys(("span", "date"), "dates"),
 }
 
@@ -79,6 +81,42 @@ class Functions:
         for other in others:
             x = np.where(np.isnan(x), other, x)
         return x
+
+    def splice(self, x: Vector, *others: Vector) -> Vector:
+        """Each other series is scaled to meet x in the nearest period that has both."""
+        rows = np.arange(len(x))
+        for other in others:
+            shared = np.flatnonzero(x * other > 0)
+            if not len(shared):
+                cure = "Let them overlap by a period, with one sign. To join them as they are, use fill."
+                raise DataError("the series have no period in common in which one can be scaled to the other", cure)
+            nearest = shared[np.searchsorted((shared[:-1] + shared[1:]) / 2, rows)]
+            x = np.where(np.isnan(x), other * x[nearest] / other[nearest], x)
+        return x
+
+    def stock(self, x: Vector, *, depreciation: float = 0.015, start: float | None = None) -> Vector:
+        """Without `start`, the stock has always grown as x does over its first periods."""
+        if not 0 <= depreciation <= 1:
+            raise DataError(f"depreciation cannot be {depreciation:g}", "Give the share that is lost in a period.")
+        rows, found = self._unbroken(x), np.full(len(x), np.nan)
+        level = _balanced_stock(x[rows][:_EARLY_PERIODS], depreciation) if start is None else start
+        for row in range(len(x))[rows]:
+            level = found[row] = (1 - depreciation) * level + x[row]
+        return found
+
+    def forecast_error(self, x: Vector, now: Vector, ahead: Vector, periods: int = 1) -> Vector:
+        """In growth rates, which a revision of the level or of the base year leaves alone."""
+        if periods < 1:
+            raise DataError(f"a forecast cannot look {periods} periods ahead", "Give 1 or more.")
+        return self.dlog(x, periods) - self.lag(self.log(ahead) - self.log(now), periods)
+
+    def fitted(self, x: Vector, *others: Vector) -> Vector:
+        regressors = np.column_stack([np.ones(len(x)), *others])
+        known = np.isfinite(self.during(x, self.sample)) & np.isfinite(regressors).all(axis=1)
+        if known.sum() <= regressors.shape[1] or np.linalg.matrix_rank(regressors[known]) < regressors.shape[1]:
+            cause = f"the regression has {known.sum()} complete periods in the sample, which do not determine it"
+            raise DataError(cause, "Use fewer series, and none that repeats the others.")
+        return regressors @ np.linalg.lstsq(regressors[known], x[known], rcond=None)[0]
 
     def at(self, x: Vector, date: Span) -> float:
         if date.first is None or date.first != date.last:
@@ -143,6 +181,15 @@ class Functions:
                 "Close it with fill(x, y), or leave it out with during(x, FIRST:LAST).",
             )
         return slice(known[0], known[-1] + 1) if len(known) else slice(0)
+
+
+def _balanced_stock(flows: Vector, depreciation: float) -> float:
+    """Before the first flow, on the exponential trend that fits them."""
+    if len(flows) > 1 and flows.min() > 0:
+        slope, level = np.polyfit(np.arange(len(flows)), np.log(flows), 1)
+        if (turnover := np.expm1(slope) + depreciation) > 0:
+            return float(np.exp(level) / turnover)
+    raise DataError("the first stock cannot be worked out from these flows", "Give it, as in stock(x, start=100).")
 
 
 FUNCTIONS = [name for name, member in vars(Functions).items() if callable(member) and not name.startswith("_")]

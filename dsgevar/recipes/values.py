@@ -11,9 +11,9 @@ import numpy as np
 from ..runtime.base.arrays import Vector
 from ..runtime.base.errors import DataError, Error, Place, suggest
 from ..runtime.data.dates import Calendar
-from ..runtime.data.frequency import STEPS, by_period
+from ..runtime.data.frequency import STEPS, RawSeries, by_period
 from ..runtime.data.raw import RawFile, find_series
-from .functions import COMBINERS, FUNCTIONS, KINDS, Functions, Span
+from .functions import COMBINERS, FUNCTIONS, KINDS, MIDWAY, Functions, Span
 from .text import Call, Recipe, Word
 
 Value = float | Vector
@@ -62,7 +62,9 @@ class Values:
 
     def _raw(self, name: str, combiner: str) -> Vector:
         values = np.full(self._rows, np.nan)
-        for period, value in by_period(find_series(self._files, name), self.calendar.step, COMBINERS[combiner]).items():
+        series, step = find_series(self._files, name), self.calendar.step
+        found = _last_by_midway(series, step) if combiner == MIDWAY else by_period(series, step, COMBINERS[combiner])
+        for period, value in found.items():
             if not 0 <= period - self.calendar.first < self._rows:
                 raise DataError(
                     f"{name} has a value in the year {period * self.calendar.step // 12}", "Check its dates."
@@ -77,14 +79,14 @@ class Values:
             missing, result = np.isnan(left) | np.isnan(right), _OPERATORS[name](left, right)
             self._refuse(np.isnan(result) & ~missing, "the result is undefined")
             return np.where(missing, np.nan, result) if np.ndim(result) else float(result)
-        if name in COMBINERS:
+        if name in (*COMBINERS, MIDWAY):
             raw = call.arguments[0] if len(call.arguments) == 1 and not call.options else None
             if not isinstance(raw, Word) or raw.kind != "NAME" or raw.text in self._defined:
                 cure = f"It turns months, weeks or days into periods, as in {name}(FEDFUNDS). See also mean and cumsum."
                 raise DataError(f"{name} takes the name of one raw series", cure)
             return self._raw(raw.text, name)
         if name not in FUNCTIONS:
-            known = sorted([*FUNCTIONS, *COMBINERS])
+            known = sorted([*FUNCTIONS, *COMBINERS, MIDWAY])
             cure = suggest(name, known, f"For a lag, write lag(x, 1). The functions are {', '.join(known)}.")
             raise DataError(f"there is no function '{call.name}'", cure)
         if name in ("log", "exp") and len(call.arguments) == 1 and not call.options:
@@ -138,6 +140,16 @@ class Values:
         if np.any(faulty):
             when = f" in {self.calendar.label(int(np.argmax(faulty)))}" if np.ndim(faulty) else ""
             raise DataError(cause + when, "Look for a zero or a negative value. during(x, FIRST:LAST) leaves it out.")
+
+
+def _last_by_midway(series: RawSeries, step: int) -> dict[int, float]:
+    """For each period, the last value that is dated in its first half, such as a forecast made by then."""
+    found = {}
+    for day, value in zip(series.days.tolist(), series.values.tolist(), strict=True):
+        period, month = divmod(12 * day.year + day.month - 1, step)
+        if month + (day.day - 0.5) / 30 < step / 2:
+            found[period] = value
+    return found
 
 
 @contextmanager
