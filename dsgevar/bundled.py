@@ -48,11 +48,12 @@ def _find(asked: str | os.PathLike[str], kind: str, suffix: str, error: type[Err
 
 
 def _companions(file: str) -> list[str]:
-    """The files that this one names, and the data and the recipe that share its stem."""
+    """The bundled files that this one names, and the data and the recipe that share its stem."""
     text = (FOLDER / file).read_text(encoding="utf-8")
-    named = re.findall(r"""(?:datafile=|@#include |^read )['"](.+?)['"]""", text, re.M)
+    named = re.findall(r"""(?:datafile=|@#include |^read |", )['"](.+?)(?=['"])""", text, re.M)
+    named += re.findall(r"\w+\.recipe\b", text)
     beside = [Path(file).stem + suffix for suffix in (".csv", ".recipe")]
-    return [*named, *(other for other in beside if (FOLDER / other).exists())]
+    return [other for other in (*named, *beside) if (FOLDER / other).exists()]
 
 
 def copy_model(name: str, out: str | os.PathLike[str] = ".") -> list[Path]:

@@ -7,6 +7,15 @@
 // them in autumn 2022. Its instruments are the work of Ramey and Zubairy (2018), of Mertens and Ravn, after Romer
 // and Romer (2010), and of Romer and Romer (2004).
 
+// -D SPENDING=COLUMN names another instrument for spending, such as the one that fiscal_surveys.recipe builds.
+@#ifndef SPENDING
+  @#define SPENDING = "mil_news"
+@#endif
+// fiscal_news.mod includes this file, with shocks to spending and taxes that are known four quarters ahead.
+@#ifndef NEWS
+  @#define NEWS = 0
+@#endif
+
 // Variables are percent deviations from trend, at quarterly rates, except where the name says otherwise.
 var G    (long_name='government purchases')
     tn   (long_name='tax rate, points')
@@ -146,10 +155,17 @@ model(linear);
   [name='budget']
   by*b = by/bg*(b(-1) + R(-1) - pi) + (gy + xgy)*G + s - cy*tcb*c - wy*(tn + tnb*(w + n))
          - ky*tkb*((Rk - delta)*kp(-1) + Rk*rk);
+@#if NEWS
+  # spending_shock = sig_G*e_G + sig_Gn*e_Gn(-4);
+  # tax_shock = sig_t*e_t + sig_tn*e_tn(-4);
+@#else
+  # spending_shock = sig_G*e_G;
+  # tax_shock = sig_t*e_t;
+@#endif
   [name='spending rule']
-  G = rho_G*G(-1) - (1 - rho_G)*(pGy*y + pGb*b(-1)) + sig_G*e_G;
+  G = rho_G*G(-1) - (1 - rho_G)*(pGy*y + pGb*b(-1)) + spending_shock;
   [name='tax rule']
-  tn = rho_t*tn(-1) + (1 - rho_t)*(pty*y + ptb*b(-1)) + sig_t*e_t;
+  tn = rho_t*tn(-1) + (1 - rho_t)*(pty*y + ptb*b(-1)) + tax_shock;
   [name='transfer rule']
   s = rho_s*s(-1) - (1 - rho_s)*(psy*y + psb*b(-1)) + sig_s*e_s;
   [name='Taylor rule']
@@ -166,7 +182,9 @@ shocks;
 end;
 
 // In detrended levels. With G, y and x as growth rates, no VAR could recover the shocks.
+@#if !NEWS
 varobs G tn R y x debt pi;
+@#endif
 
 // An inverse gamma with 4 degrees of freedom and scale s has these multiples of s as its mean and sd.
 @#define IG_MEAN = "1.2533141373"
@@ -208,15 +226,21 @@ estimated_params;
   sig_x, 4,    inv_gamma_pdf, 4*@{IG_MEAN},   4*@{IG_SD};
   sig_p, 0.1,  inv_gamma_pdf, 0.1*@{IG_MEAN}, 0.1*@{IG_SD};
   sig_s, 1,    inv_gamma_pdf, 1*@{IG_MEAN},   1*@{IG_SD};
+@#if NEWS
+  sig_Gn, 0.5,  inv_gamma_pdf, 0.5*@{IG_MEAN},  0.5*@{IG_SD};
+  sig_tn, 0.15, inv_gamma_pdf, 0.15*@{IG_MEAN}, 0.15*@{IG_SD};
+@#endif
 end;
 
 // Each instrument is a column of the data that measures one shock with noise. Dynare has only the plain DSGE-VAR,
 // and skips what lies between these lines.
 @#ifdef DSGEVAR
-instrument(shock=e_G, variable=G) mil_news;
+instrument(shock=e_G, variable=G) @{SPENDING};
 instrument(shock=e_t, variable=tn) mr_tax_u;
 instrument(shock=e_R, variable=R) rr_mon;
 estimation_options(method=narrative_var, weight=(0.25, 0.75, 2), identification_weight=(0.075, 0.15, 0.5));
 @#endif
 
+@#if !NEWS
 estimation(datafile='fiscal.csv', first_obs=5, dsge_var=1, dsge_varlag=4);
+@#endif

@@ -38,10 +38,11 @@ RIDGE = """2.59 0.111 0.823 0.898 0.843 0.832 1.49 0.362 12.4 0.256 1.2
     2.2 0.18 0.925 0.916 0.626 0.541 0.145 0.695 0.671 0.0734 14.3"""
 GROWTH = {"growth": "first_obs=2", "growth_stated": "loglinear"}
 LEVELS = "datafile='levels.csv', first_obs=5"
+INCLUDED = {"fiscal.mod": (MODELS / "fiscal.mod").read_text(encoding="utf-8")}
 # Each solution: the file, and more options for stoch_simul.
 SOLUTIONS = {
     **{name: (HERE / f"{name}.mod", "") for name in ("features", "growth", "growth_stated", "operators", "trending")},
-    **{name: (MODELS / f"{name}.mod", "") for name in ("nk3", "ds2008", "sw2007")},
+    **{name: (MODELS / f"{name}.mod", "") for name in ("nk3", "ds2008", "sw2007", "fiscal_full", "fiscal_news")},
     "growth loglinear": (HERE / "growth.mod", "loglinear,"),
     "growth hp_filter": (HERE / "growth.mod", "hp_filter=1600,"),
     "levels hp_filter": (HERE / "levels.mod", "hp_filter=1600, filtered_theoretical_moments_grid=4096,"),
@@ -55,6 +56,7 @@ POSTERIORS = {
     "regimes": (HERE / "regimes.mod", {}, "datafile='growth.csv', first_obs=3, heteroskedastic_filter"),
     "levels diffuse": (HERE / "levels.mod", {}, f"{LEVELS}, diffuse_filter"),
     "levels wide": (HERE / "levels.mod", {"lik_init": 2, "presample": 3}, f"{LEVELS}, lik_init=2, presample=3"),
+    "fiscal_full": (MODELS / "fiscal_full.mod", {"instruments": "ignore"}, "datafile='fiscal_full.csv', presample=4"),
     "ds2008 dsge": (MODELS / "ds2008.mod", {"method": "dsge"}, DS2008),
     "ds2008 var": (MODELS / "ds2008.mod", {"method": "var"}, f"{DS2008}, dsge_var=0.75, dsge_varlag=4"),
 }
@@ -120,7 +122,7 @@ def main():
     answers = json.loads((HERE / "answers.json").read_text())
     for case, (path, options) in chosen(SOLUTIONS):
         command = f"stoch_simul({options} order=1, irf=6, nograph, irf_plot_threshold=0);"
-        answers["solutions"][case] = dynare_peer.run(path, command, SOLUTION)
+        answers["solutions"][case] = dynare_peer.run(path, command, SOLUTION, INCLUDED)
     for case, (path, arguments, options) in chosen(POSTERIORS):
         posterior = dsgevar.load(path).posterior(**arguments)
         wobble = np.random.default_rng(1).uniform(-1, 1, (3, len(posterior.names)))
