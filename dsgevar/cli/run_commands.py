@@ -121,7 +121,19 @@ def report(
     output.finish()
 
 
+_STUDY_TABLES = {
+    "table_1": ("Table 1. Posterior means and standard deviations", 3),
+    "table_2": ("Table 2. Log evidence and posterior odds", 2),
+    "table_a_1": ("Table A-1. Posterior means and 90% intervals, beside the paper's", 2),
+    "table_of_evidence": ("Log evidence of the narrative DSGE-VAR", 2),
+    "instruments": ("Instruments, and their correlations with their shocks", 2),
+}
+
+
 def study(
+    paper: Annotated[
+        str, Argument(help="The paper: ds2008, which is the default, schorfheide2011 or drautzburg2020.")
+    ] = "ds2008",
     out: Annotated[
         Path | None, Option(help="The folder for its runs and exhibits. By default, a new one in runs.")
     ] = None,
@@ -130,16 +142,17 @@ def study(
     seed: Annotated[int, Option(help="Fixes the draws.")] = 1,
     workers: flags.Workers = None,
 ) -> None:
-    """Reproduce Del Negro and Schorfheide (2008): Tables 1 and 2, and Figures 1 to 9."""
+    """Make the counterparts of a paper's tables and figures."""
     from ..runtime.runs.folder import check_replaceable, free_name
     from ..runtime.runs.store import REPORT
 
     folder = out or free_name(Path("runs", "study"))
     check_replaceable(folder / REPORT, overwrite)
-    made = dsgevar.reproduce_study(folder, draws=draws, seed=seed, workers=workers, overwrite=overwrite)
+    made = dsgevar.reproduce_study(folder, paper=paper, draws=draws, seed=seed, workers=workers, overwrite=overwrite)
     output = Output(as_json=False)
-    output.text_table("Table 1. Posterior means and standard deviations", made.tables["table_1"], 3)
-    output.text_table("Table 2. Log evidence and posterior odds", made.tables["table_2"], 2)
+    for name, (title, digits) in _STUDY_TABLES.items():
+        if name in made.tables:
+            output.text_table(title, made.tables[name], digits)
     output.flush()
     made.export(folder / "exhibits", ("pdf", "csv", "tex"))
     output.text(f"\nFigures and tables: {folder / 'exhibits'}")

@@ -1,23 +1,22 @@
 """Del Negro and Schorfheide (2008) again: Tables 1 and 2 and Figures 1 to 9, on the bundled data."""
 
-import os
 from pathlib import Path
 
 import pandas as pd
 
-from .bundled import FOLDER
-from .fit import Fit, estimate_of
-from .model import load
-from .report import findings, loss_figures
-from .report.document import Exhibit, Report, Section
-from .report.estimate_figures import evidence_curve
-from .report.response_figures import bands, responses
-from .report.style import house_style
-from .runtime.base.errors import collected_notices
-from .runtime.estimation.estimate import with_odds
-from .runtime.policy.ranking import Ranking, rank
-from .runtime.runs.folder import check_destination
-from .runtime.runs.rankings import store_ranking
+from ..bundled import FOLDER
+from ..fit import Fit, estimate_of
+from ..model import load
+from ..report import findings, loss_figures
+from ..report.document import Exhibit, Report, Section
+from ..report.estimate_figures import evidence_curve
+from ..report.response_figures import bands, responses
+from ..report.style import house_style
+from ..runtime.base.errors import collected_notices
+from ..runtime.estimation.estimate import with_odds
+from ..runtime.policy.ranking import Ranking, rank
+from ..runtime.runs.folder import check_destination
+from ..runtime.runs.rankings import store_ranking
 
 WEIGHTS = (0.5, 0.75, 1, 1.5, 2, 5)
 
@@ -32,16 +31,7 @@ _SHOWN = ["ffr", "infl", "gap"]
 _ON_LABOUR_SHARE = "R = rho_R*R(-1) + (1 - rho_R)*(psi1*pi + psi2*mc) + sig_R*e_R"
 
 
-def reproduce_study(
-    out: str | os.PathLike[str],
-    *,
-    draws: int = 2000,
-    seed: int = 1,
-    workers: int | None = None,
-    overwrite: bool = False,
-) -> Report:
-    """Tables 1 and 2 and Figures 1 to 9 of Del Negro and Schorfheide (2008). The four runs are stored in `out`."""
-    out = Path(out).expanduser()
+def reproduce(out: Path, draws: int, seed: int, workers: int | None, overwrite: bool) -> Report:
     for _, folder in _COLUMNS.values():
         check_destination(out / folder, overwrite)
     fits, rankings = {}, {}
