@@ -40,7 +40,7 @@ def compare_rules(
     models: _Given | Iterable[_Given] | Mapping[str, _Given],
     rules: str | Sequence[str] | Mapping[str, str] | None = None,
     *,
-    weights: Mapping[str, float] | None = None,
+    loss: Mapping[str, float] | None = None,
     model_weights: Mapping[str, float] | str | None = None,
     bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
     start: Mapping[str, float] | None = None,
@@ -68,7 +68,7 @@ def compare_rules(
         Common rules by name, and equations for `interest` in `inflation`, `inflationq`, `outputgap` and `output`. Any
         other name in an equation is a free coefficient, which is tuned. A mapping, or "NAME: EQUATION", names a rule.
         By default, the nine common ones: Taylor, LWW, SW, CEE, GR, OW08, OW13, Coenen and CMR.
-    weights
+    loss
         The loss's weights on the variances of the common variables, or of changes such as "diff(interest)". By
         default, 1 on each of `inflation`, `outputgap` and `diff(interest)`.
     model_weights
@@ -114,7 +114,7 @@ def compare_rules(
         model's `own_values` and the joint rules' `tuned_values`. The attributes `best_on_average` and
         `best_in_worst_case` name the winners. `robust_report` makes a report of it.
     """
-    sources, targets = named_sources(models), _targets(weights)
+    sources, targets = named_sources(models), _targets(loss)
     horizon = whole_number("horizon", horizon, 1, 1000)
     contest = Contest(*read_rules(rules, bounds, start), targets, horizon, read_discount(discount))
     if not real_number("bound", bound) > 0:
@@ -172,13 +172,13 @@ def robust_report(result: xr.Dataset) -> "Report":
     return report_on_comparison(result)
 
 
-def _targets(weights: Any) -> dict[str, float]:
+def _targets(loss: Any) -> dict[str, float]:
     """Every variable that is reported, with its weight in the loss."""
-    given = checked_weights(USUAL_WEIGHTS if weights is None else named("weights", weights))
+    given = checked_weights(USUAL_WEIGHTS if loss is None else named("loss", loss))
     for name in given:
         if variable_of(name) not in VARIABLES:
             cure = f"{suggest(name, VARIABLES)} They are {', '.join(VARIABLES)}, and changes such as diff(interest)."
-            raise OptionError(f"'{name}' in the weights is not a common variable", cure.strip())
+            raise OptionError(f"'{name}' in the loss is not a common variable", cure.strip())
     return dict.fromkeys((*VARIABLES, *USUAL_WEIGHTS), 0.0) | given
 
 

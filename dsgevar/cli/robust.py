@@ -30,7 +30,7 @@ _Several = list[str] | None
 def robust(
     models: Annotated[list[str], Argument(metavar="MODEL...", help=_MODELS)],
     rules: Annotated[_Several, Option("--rule", "--rules", metavar="RULE", help=_RULE)] = None,
-    weights: Annotated[_Several, Option(metavar="NAME=VALUE", help=_WEIGHTS)] = None,
+    loss: Annotated[_Several, Option(metavar="NAME=VALUE", help=_WEIGHTS)] = None,
     model_weights: Annotated[_Several, Option(metavar="NAME=VALUE", help=_MODEL_WEIGHTS)] = None,
     bounds: Annotated[
         _Several, Option(metavar="NAME=LOW:HIGH", help="The range of a free coefficient. By default, -20:20.")
@@ -66,7 +66,7 @@ def robust(
         result = dsgevar.compare_rules(
             models,
             [each for text in rules for each in _split_rules(text)] if rules else None,
-            weights=flags.read_numbers("--weights", weights),
+            loss=flags.read_numbers("--loss", loss),
             model_weights=_read_model_weights(model_weights),
             bounds=_read_bounds(bounds),
             start=flags.read_numbers("--start", start),

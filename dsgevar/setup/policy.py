@@ -52,13 +52,13 @@ def resolve_policy(file: ModelFile, request: PolicyRequest) -> PolicyQuestion:
     plan, options = _file_plan(estimated, request.block)
     grid = named("grid", _either(request.grid, plan.grid))
     baseline = named("baseline", _either(request.baseline, plan.baseline))
-    weights = named("weights", _either(request.weights, plan.weights))
+    weights = named("loss", _either(request.weights, plan.weights))
     rule = str(_either(request.rule, options.text("rule")) or "")
     spec = with_rule(estimated, rule, [*grid, *baseline]) if rule else estimated
 
     _check_names(grid, "grid", spec.parameters, "parameter")
     _check_names(baseline, "baseline", spec.parameters, "parameter")
-    _check_names([variable_of(name) for name in weights], "weights", spec.variables, "variable")
+    _check_names([variable_of(name) for name in weights], "loss", spec.variables, "variable")
     grid = _checked_grid(grid)
     baseline = {name: real_number(name, value) for name, value in baseline.items()}
     weights = checked_weights(weights)
@@ -132,11 +132,18 @@ def _checked_grid(given: dict[str, Any]) -> dict[str, list[float]]:
     return grid
 
 
+def loss_weights(loss: Any, weights: Any) -> Any:
+    """`weights` is the older name of `loss`."""
+    if loss is not None and weights is not None:
+        raise OptionError("the loss is given twice, as --loss and as --weights", "Give only --loss.")
+    return weights if loss is None else loss
+
+
 def checked_weights(given: dict[str, Any]) -> dict[str, float]:
     weights = {name: real_number(name, value) for name, value in given.items()}
     if not any(weights.values()) or min(weights.values()) < 0:
         cause = "the loss needs at least one positive weight, and no negative one"
-        raise OptionError(cause, "Give them, as in --weights infl=1 --weights gap=0.25.")
+        raise OptionError(cause, "Give them, as in --loss infl=1 --loss gap=0.25.")
     return weights
 
 

@@ -79,7 +79,7 @@ def test_what_a_file_does_not_define(load_text):
 def test_a_run_gives_what_policy_gives_under_every_analysis(small_fit):
     rules = {"same": "0.7*interest(-1) + 0.6*inflationq + 0.3*outputgap", "ahead": "CEE"}
     weights, mapping = {"inflationq": 1, "outputgap": 2, "diff(interest)": 0.5}, {"nk3": {"outputgap": "ygr"}}
-    result = dsgevar.compare_rules(small_fit, rules, weights=weights, mappings=mapping, draws=40, horizon=2, **QUIET)
+    result = dsgevar.compare_rules(small_fit, rules, loss=weights, mappings=mapping, draws=40, horizon=2, **QUIET)
     rule = {"psi1": [2], "psi2": [0.25], "rho_R": [0.7]}
     expected = small_fit.policy(rule, None, {"infl": 1, "ygr": 2, "diff(int)": 0.5}, draws=40, benchmarks=0)
     table = dsgevar.policy_table(expected)
@@ -100,7 +100,7 @@ def test_a_var_that_does_not_hold_the_gap_leaves_the_forward_analysis(small_fit)
 def test_tuned_rules_are_those_of_the_closed_form(load_text):
     kappas, shares = np.array([0.1, 0.4, 1.0]), np.array([3, 1, 1]) / 5
     models = {f"k{k}": load_text(STATIC.replace("KAPPA", str(k))) for k in kappas}
-    options = {"weights": STATIC_WEIGHTS, "model_weights": {"k0.1": 3}, "benchmarks": False} | QUIET
+    options = {"loss": STATIC_WEIGHTS, "model_weights": {"k0.1": 3}, "benchmarks": False} | QUIET
     result = dsgevar.compare_rules(
         models, ["a*inflationq", "perverse: -0.5*inflationq"], bounds={"a": (1.05, 9)}, **options
     )
@@ -165,7 +165,7 @@ def test_benchmarks_are_the_textbooks_closed_forms(load_text):
     commitment = (weight * gap**2 + (weight / kappa * np.diff(gap, prepend=0)) ** 2).sum()
 
     model = load_text(OWN + BLOCK + "varobs pi; estimated_params; kappa, gamma_pdf, 0.1, 0.05; end;")
-    result = dsgevar.compare_rules(model, "Taylor", weights={"inflationq": 1 / 16, "outputgap": weight}, **QUIET)
+    result = dsgevar.compare_rules(model, "Taylor", loss={"inflationq": 1 / 16, "outputgap": weight}, **QUIET)
     np.testing.assert_allclose(result["benchmark_loss"][0], [commitment, discretion, result["loss"].item()], rtol=1e-8)
     fit = fit_at(model.posterior(plain.simulate(model, 20, seed=1)), [[0.1], [0.2]])
     losses = fit.policy({"psi": [2, 3]}, {}, {"pi": 1, "x": weight}, rule="i = psi*pi + m")["benchmark_loss"]
@@ -181,7 +181,7 @@ def test_commitment_with_a_loss_on_lags_is_that_of_a_model_that_has_them_as_vari
     lagged = dsgevar.compare_rules(model, "Taylor", discount=0.98, **QUIET)["benchmark_loss"]
     mapping = {"model": {"inflationq": "inflation", "output": "change"}}
     weights = {"inflationq": 1, "outputgap": 1, "output": 1}
-    stated = dsgevar.compare_rules(model, "Taylor", weights=weights, mappings=mapping, discount=0.98, **QUIET)
+    stated = dsgevar.compare_rules(model, "Taylor", loss=weights, mappings=mapping, discount=0.98, **QUIET)
     np.testing.assert_allclose(lagged[0, :2], stated["benchmark_loss"][0, :2], rtol=1e-7)
 
 
@@ -209,7 +209,7 @@ def test_a_rule_may_be_written_in_any_linear_way():
         ({"rules": []}, "no rule"),
         ({"rules": "a*inflation", "bounds": {"b": (0, 1)}}, "bounds for 'b'"),
         ({"start": {"a": 1}}, "not a free coefficient"),
-        ({"weights": {"infl": 1}}, "not a common variable"),
+        ({"loss": {"infl": 1}}, "not a common variable"),
         ({"model_weights": {"nk": 1}}, "Did you mean 'nk3'"),
         ({"model_weights": "evidence"}, "not a run"),
         ({"mappings": {"nk3": "x"}}, "cannot be a str"),

@@ -182,7 +182,7 @@ def test_what_is_said_of_the_baseline(small_fit, psi1, sentence):
         ({"level": 0.9}, "no level"),
         ({"budget": -1}, "budget cannot be"),
         ({"frontier": ["infl"]}, "Name two"),
-        ({"weights": {"diff(rate)": 1}}, "'rate' in the weights"),
+        ({"weights": {"diff(rate)": 1}}, "'rate' in the loss"),
     ],
 )
 def test_wrong_arguments(small_fit, arguments, phrase):
