@@ -28,8 +28,8 @@ _TRAJECTORIES = 2  # for each evaluation
 _MOST_LEAPS = 12
 _LONGEST = math.pi / 2  # a trajectory of this length ends at an independent draw from a standard normal
 _SURROGATE_ACCEPTANCE = 0.8
-_ACCEPTANCE = 0.35
-_GOOD_ENOUGH = 0.6  # an acceptance rate at which the surrogate is trained no further
+_ACCEPTANCE = 0.12  # long trajectories pay even when few are accepted, and they teach the surrogate more
+_GOOD_ENOUGH = 0.6  # an acceptance rate at which the surrogate is trained less
 _KEPT_PER_SQUARE = 15  # evaluations, for the square of the dimension
 _STEPS_PER_EVALUATION = 0.3  # of training
 
@@ -65,10 +65,8 @@ def guided_sweep(
     guide = replace(guide, surrogate=guide.surrogate.at(powers.likelihood))
 
     def retrain() -> Surrogate:
-        if guide.acceptance > _GOOD_ENOUGH:
-            return guide.surrogate
         rng = generator(seed, Stream.SURROGATE, sweep)
-        steps = round(_STEPS_PER_EVALUATION * count)
+        steps = round(_STEPS_PER_EVALUATION * count * (0.4 if guide.acceptance > _GOOD_ENOUGH else 1.0))
         return fit_surrogate(guide.surrogate, points, guide.evaluations, powers, steps, rng)
 
     def move(rows: slice) -> _Moved:

@@ -29,7 +29,7 @@ from .weights import effective_size, resample
 
 _PRIOR_DRAWS = 1000
 _RIVAL_WITHIN = 8.0  # log points of mass
-_FIRST_TEMPERATURE = 0.5
+_FIRST_TEMPERATURE = 0.4
 _ROUNDS_REMEMBERED = 7
 _EVEN_ENOUGH = 0.15  # the share of the earlier draws that their weights must keep
 

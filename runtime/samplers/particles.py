@@ -69,7 +69,7 @@ def fit_proposals(state: Particles, temperature: float, workers: Workers) -> lis
 
     def fit(rows: slice) -> Proposal:
         pool = join([points.take(rows) for points in (state.points, *past)])
-        pool = pool.take(slice(max(rows.stop - rows.start, _TRAINING_POINTS)))
+        pool = pool.take(slice(max(rows.stop - rows.start, _TRAINING_POINTS, 100 * pool.z.shape[1])))
         heights = state.log_tempered_part(pool)
         weights = np.exp((temperature - state.temperature) * (heights - heights.max()))
         # Successive sweeps are much alike, and successive rounds hardly so.
@@ -167,7 +167,9 @@ def _sweep(state: Particles, proposals: list[Proposal], target: Target, seed: in
     def run(task: tuple[int, slice]) -> Moved:
         side, rows = task
         rng = generator(seed, Stream.MOVES, state.sweeps, side, rows.start)
-        return move(target, sides[side].take(rows), proposals[side], powers, state.step, repeats, rng)
+        return move(
+            target, sides[side].take(rows), proposals[side], powers, state.step, repeats, rng, bool(state.guide)
+        )
 
     parts = workers.map(run, [(side, rows) for side in (0, 1) for rows in blocks(len(sides[0].z), _TASK_SIZE)])
     rate = sum(part.local_accepted for part in parts) / sum(part.local_tried for part in parts)

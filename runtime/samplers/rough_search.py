@@ -6,7 +6,7 @@ the second derivative along each coordinate is measured anew every few steps, an
 """
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -24,11 +24,13 @@ _LEAST_GAIN = 0.3  # log points
 _LEAST_SHARE = 0.02  # of the way to the goal
 
 
-def climb_roughly(heights: Heights, x: Vector, goal: float) -> Vector:
-    """Where the search ends. It gives up sooner while it is far below `goal`, a height that has been reached before.
+def rough_steps(heights: Heights, x: Vector, goal: float) -> Iterator[tuple[Vector, float]]:
+    """Each point of the search, with its height. It gives up sooner while it is far below the height `goal`.
 
     The coordinates should have a spread of about 1 under the prior.
     """
+    if not len(x):
+        return
     trail = [heights(x[None])[0]]
     changes: list[tuple[Vector, Vector]] = []  # each step, with the fall in the gradient along it
     gradient, scales = _gradient_and_scales(heights, x, trail[-1])
@@ -36,10 +38,11 @@ def climb_roughly(heights: Heights, x: Vector, goal: float) -> Vector:
         step, height = _line_search(heights, x, trail[-1], _direction(gradient, scales, changes))
         x = x + step
         trail.append(height)
+        yield x, height
         least_gain = max(_LEAST_GAIN, _LEAST_SHARE * (goal - height))
         has_stalled = len(trail) > _PATIENCE and height - trail[-1 - _PATIENCE] < least_gain
         if has_stalled or number > 20 + _STEPS_PER_DIMENSION * len(x):
-            break
+            return
         earlier = gradient
         if number % _STEPS_PER_CURVATURE and step.any():
             gradient = _forward_gradient(heights, x, height)
@@ -49,7 +52,6 @@ def climb_roughly(heights: Heights, x: Vector, goal: float) -> Vector:
             changes = []
         elif step @ (earlier - gradient) > 1e-10:
             changes = [*changes, (step, earlier - gradient)][-_MEMORY:]
-    return x
 
 
 def _forward_gradient(heights: Heights, x: Vector, height: float) -> Vector:

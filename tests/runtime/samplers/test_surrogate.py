@@ -42,8 +42,7 @@ def test_the_network_learns_a_banana():
 
 
 @pytest.mark.parametrize("temperature", [0.5, 1.0])
-def test_guided_moves_keep_the_posterior_under_a_wrong_surrogate(temperature, monkeypatch):
-    monkeypatch.setattr("dsgevar.runtime.samplers.guided._GOOD_ENOUGH", -1.0)  # so it is never mended
+def test_guided_moves_keep_the_posterior_under_a_wrong_surrogate(temperature):
     known, powers = normal_mixture([[-1.0, 2.0]], [1.0], 0.09 * np.eye(2)), Powers(temperature, temperature)
     wrong = normal_mixture([[-0.8, 2.0]], [1.0], 0.06 * np.eye(2))
     sd = known.sd / np.sqrt(temperature)
@@ -52,7 +51,7 @@ def test_guided_moves_keep_the_posterior_under_a_wrong_surrogate(temperature, mo
     guide = new_guide(misleading, misleading, powers, 1)
     with start_workers() as workers:
         for sweep in range(12):
-            guide, points, _ = guided_sweep(guide, points, known.target, powers, 1, sweep, workers)
-    assert guide.acceptance < 0.8
+            mended, points, _ = guided_sweep(guide, points, known.target, powers, 1, sweep, workers)
+    assert mended.acceptance < 0.8
     assert np.corrcoef(z[:, 0], points.z[:, 0])[0, 1] < 0.5
     assert stats.kstest((points.z - known.mean) / sd, "norm").pvalue.min() > 0.01

@@ -8,7 +8,7 @@ from dsgevar.runtime.base.parallel import start_workers
 from dsgevar.runtime.priors.shapes import marginal
 from dsgevar.runtime.samplers.head_start import head_start
 from dsgevar.runtime.samplers.journal import UNKEPT
-from dsgevar.runtime.samplers.rough_search import climb_roughly
+from dsgevar.runtime.samplers.rough_search import rough_steps
 from dsgevar.runtime.samplers.sampler import Context
 from dsgevar.runtime.samplers.start import draw_admissible
 from dsgevar.runtime.samplers.survey import survey_modes
@@ -18,6 +18,11 @@ from support.targets import bumps_target, two_modes
 def survey(target, start):
     with start_workers() as workers:
         return survey_modes(target, start, draw_admissible(target, 1000, 1, workers)[0], workers, UNKEPT)
+
+
+def climb_roughly(heights, start, goal):
+    *_, (end, _) = rough_steps(heights, start, goal)
+    return end
 
 
 def test_a_rough_search_follows_a_curved_valley():
@@ -33,7 +38,7 @@ def test_a_rough_search_stops_at_a_wall():
 def test_searches_that_agree_end_the_survey():
     known = two_modes(4)
     found = survey(known.target, np.full(4, -2.0))
-    assert found.searches == 12
+    assert found.searches == 16
     np.testing.assert_allclose([mode.z for mode in found.modes], [[1.99] * 4, [-1.99] * 4], atol=0.05)
     np.testing.assert_allclose(found.modes[0].factor @ found.modes[0].factor.T, 0.04 * np.eye(4), atol=1e-3)
 
@@ -43,7 +48,7 @@ def test_searches_that_disagree_prolong_it_until_the_highest_of_many_modes_is_fo
     weights = np.exp(4.0 * np.arange(20) + (centres**2).sum(axis=1) / 2)
     target = bumps_target([marginal("normal", 0, 1)] * 6, centres, weights, 0.01 * np.eye(6))
     found = survey(target, centres[0])
-    assert found.searches > 12
+    assert found.searches > 16
     np.testing.assert_allclose(found.modes[0].z, centres[-1] / 1.01, atol=0.05)
 
 
