@@ -72,11 +72,14 @@ class Workers:
         return (job() for job in jobs)
 
 
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 @contextmanager
 def start_workers(count: int | None = None, progress: Progress = lambda label, share: None) -> Iterator[Workers]:
     """`count` threads, by default one for each core that this process may use."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    executor = ThreadPoolExecutor(count or cores)
+    executor = ThreadPoolExecutor(count or available_cores())
     try:
         # BLAS threads would compete with ours, and their number changes the rounding.
         with threadpool_limits(1):

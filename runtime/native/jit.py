@@ -3,7 +3,7 @@
 import importlib
 import logging
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from functools import cache, cached_property
 from pathlib import Path
@@ -22,6 +22,7 @@ from .bounds import CHECKS_BOUNDS
 from .code_cache import CodeCache
 from .linking import RoutineCompiler
 from .powers import without_negative_powers
+from .second_builder import start_second_builder
 from .signatures import POINTER, VOID
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,6 +35,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "kernel": {**_COMMON, "no_cfunc_wrapper": True, "nogil": True},
     "callback": _COMMON,
 }
+_LIKELIHOOD = "_log_likelihood"  # what each method calls its own
 
 
 @cache
@@ -53,12 +55,18 @@ class KernelCache(CodeCache):
             logging.getLogger("dsgevar").warning(
                 "Compiling numerical kernels. This happens once for each installation, not for each model."
             )
+        if compiled is None:
+            start_second_builder([module for module, name in _CALLBACKS if name == _LIKELIHOOD and _is_own(module)])
         return compiled
+
+
+def _is_own(module: str) -> bool:
+    return module.startswith("dsgevar.")
 
 
 def _cache_for(function: Callable[..., Any]) -> Any:
     """Code from outside the package is compiled in each process: it may extend numba where no fingerprint looks."""
-    if not (function.__module__ or "").startswith("dsgevar."):
+    if not _is_own(function.__module__ or ""):
         return NullCache()
     name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
     return KernelCache(_kernel_folder(), name, function, _OPTIONS)
@@ -84,6 +92,12 @@ def kernel(function: F) -> F:
     # A worker then finds its own, cached kernel by name. numba's way would have it compile a copy.
     compiled.__reduce_ex__ = lambda protocol: function.__qualname__
     return cast(F, compiled)
+
+
+def kernel_signature(arrays: str) -> tuple[Any, ...]:
+    """An address and then arrays, where "f2 i1" is a matrix of floats and a vector of integers."""
+    kinds = {"f": numba.float64, "i": numba.int64}
+    return (numba.int64, *(numba.types.Array(kinds[word[0]], int(word[1]), "C") for word in arrays.split()))
 
 
 class Callback:
@@ -131,6 +145,10 @@ class Callback:
 
 
 _CALLBACKS: dict[tuple[str, str], Callback] = {}
+
+
+def build_likelihoods(modules: Iterable[str]) -> list[Address]:
+    return [_callback_named(module, _LIKELIHOOD).address for module in modules]
 
 
 def _callback_named(module: str, name: str) -> Callback:
