@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow lint benchmark
+.PHONY: demo test test-slow lint docs benchmark
 
 demo: .venv/demo.done
 	$(BIN)/dsgevar run ds2008
@@ -16,6 +16,10 @@ lint: .venv/lint.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	.ci/typecheck $(BIN)/python
+
+# This also executes the notebooks. Open build/manual/index.html afterwards.
+docs: .venv/docs.done
+	$(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet --conf-dir docs/site --doctree-dir build/doctrees . build/manual
 
 benchmark: .venv/benchmark.done
 	$(BIN)/python benchmarks/run.py

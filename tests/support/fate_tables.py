@@ -1,4 +1,4 @@
-"""The tables in docs/dynare.md, made from the table of fates. Run this file to write them there."""
+"""The tables in docs/statements.md, made from the table of fates. Run this file to write them there."""
 
 import re
 from collections import defaultdict
@@ -7,7 +7,7 @@ from pathlib import Path
 from dsgevar.modelspec.fates import of_fields, of_options, of_statements
 from dsgevar.modelspec.fates.rows import Fate
 
-PAGE = Path(__file__).parent.parent.parent / "docs" / "dynare.md"
+PAGE = Path(__file__).parent.parent.parent / "docs" / "statements.md"
 _BETWEEN = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.S)
 
 

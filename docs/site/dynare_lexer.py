@@ -1,0 +1,32 @@
+"""Colours for the manual's model files."""
+
+from typing import ClassVar
+
+from pygments.lexer import RegexLexer, words
+from pygments.token import Comment, Keyword, Name, Number, String, Text
+from sphinx.application import Sphinx
+
+_KEYWORDS = """
+    var varexo parameters varobs model shocks stderr corr periods values end estimated_params estimation stoch_simul
+    planner_objective ramsey_model discretionary_policy evaluate_planner_objective perfect_foresight_setup
+    perfect_foresight_solver estimation_options policy_analysis common_variables instrument demean
+""".split()
+
+
+class DynareLexer(RegexLexer):
+    name = "Dynare"
+    tokens: ClassVar = {
+        "root": [
+            (r"(//|%).*", Comment.Single),
+            (r"@#.*", Comment.Preproc),
+            (r"'[^'\n]*'", String),
+            (words(_KEYWORDS, suffix=r"\b"), Keyword),
+            (r"[A-Za-z_]\w*", Name),
+            (r"\d[\d.]*", Number),
+            (r".|\n", Text),
+        ]
+    }
+
+
+def setup(app: Sphinx) -> None:
+    app.add_lexer("dynare", DynareLexer)
