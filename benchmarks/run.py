@@ -13,6 +13,7 @@ from pathlib import Path
 
 PARTS = (
     "estimate",
+    "released",
     "likelihood",
     "sampling",
     "policy",
