@@ -40,8 +40,11 @@ class _Directive:
 
 
 def expand_file(path: Path, defines: Mapping[str, Any] = {}, folders: Sequence[Path] = ()) -> Source:
+    return expand_text(read_text(path, ModelError), path, defines, folders)
+
+
+def expand_text(text: str, path: Path, defines: Mapping[str, Any] = {}, folders: Sequence[Path] = ()) -> Source:
     """`defines` are macro variables, whose text is read as an expression if it is one. `folders` hold includes."""
-    text = read_text(path, ModelError)
     options = first[1].replace(",", " ").split() if (first := _FIRST_LINE_OPTIONS.match(text)) else []
     own = {name: value or "1" for name, _, value in (o[2:].partition("=") for o in options if o.startswith("-D"))}
     # The user vouches for the folders that are passed in, but not for those that the file itself names.

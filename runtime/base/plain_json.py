@@ -1,5 +1,6 @@
 """Values that any JSON reader accepts."""
 
+import datetime
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -15,6 +16,8 @@ def plain_json(value: Any) -> Any:
         return [plain_json(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
+    if isinstance(value, datetime.date):
+        return str(value)
     return value
 
 

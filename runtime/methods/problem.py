@@ -1,7 +1,7 @@
 """What every method and analysis starts from: a model, its data, its prior and its starting values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -53,6 +53,8 @@ class Problem:
     mode_file: str = ""  # the one whose mode `start` is, if any
     has_endogenous_prior: bool = False  # the prior favours the variances that the data have
     hyperparameters: tuple[str, ...] = ()  # those of `names` that the method has added
+    fixed: Mapping[str, float] = field(default_factory=dict)  # the user's; `changes` holds them too
+    own_priors: Mapping[str, str] = field(default_factory=dict)  # the user's, as in a row of estimated_params
 
     @property
     def compiled(self) -> CompiledModel:
