@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from .bvar import BayesianVar, bayesian_var
     from .comparison import compare
     from .fit import Fit
-    from .model import Model, load
+    from .model import Model, load, loads
     from .pages import analysis_page
     from .posterior import Posterior
     from .projection import counterfactual, project
@@ -78,6 +78,7 @@ __all__ = [
     "counterfactual",
     "fit_target",
     "load",
+    "loads",
     "low_pass",
     "open_run",
     "policy_table",
@@ -111,6 +112,7 @@ _HOMES = {
     "counterfactual": "projection",
     "fit_target": "recipes.trend",
     "load": "model",
+    "loads": "model",
     "low_pass": "recipes.trend",
     "open_run": "storage",
     "policy_table": "runtime.policy.losses",

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from . import display
+from .labels import dated
 from .runtime.base.advice import in_users_terms
 from .runtime.base.arguments import among, chosen_seed, name_list, named, whole_number
 from .runtime.base.arrays import floats
@@ -15,6 +17,7 @@ from .runtime.base.memory import check_fits
 from .runtime.base.options import checked_fields
 from .runtime.base.parallel import Stream, generator
 from .runtime.base.progress import working
+from .runtime.data.periods import sample_text
 from .runtime.data.sample import choose_window, rows_before
 from .runtime.methods.dsge_var.completion import VAR_GROUP
 from .runtime.methods.dsge_var.method import DsgeVar
@@ -51,6 +54,10 @@ class BayesianVar:
 
     def __repr__(self) -> str:
         return f"<BayesianVar: {self.description}, log evidence {self.log_evidence:.2f}>"
+
+    def _repr_html_(self) -> str:
+        sentences = [f"It has {self.description}.", f"The log marginal likelihood is {self.log_evidence:.2f}."]
+        return display.page("Bayesian VAR", sentences, display.table(self.summary()), display.cautions(self.doubts))
 
     def summary(self) -> pd.DataFrame:
         """The mean, sd, median and 90% interval of each estimated tightness and volatility, and of each error's sd.
@@ -109,7 +116,8 @@ class BayesianVar:
         table = condition_table(paths, self.variables, horizon)
         size = horizon * len(self.variables) * (15 + 4 * int((~np.isnan(table)).sum()) + len(self.variables))
         check_fits(f"forecasts of {horizon:,} periods", len(chosen.numbers), size)
-        return self._var.forecast(Scenario(self.variables, table, None), chosen, generator(self.seed, Stream.PATHS))
+        rng = generator(self.seed, Stream.PATHS)
+        return dated(self._var.forecast(Scenario(self.variables, table, None), chosen, rng))
 
     def report(self, horizon: int = 8, conditions: Mapping[str, Any] | None = None) -> "Report":
         """The evidence, the estimates, the forecast and the responses, as figures and tables.
@@ -137,7 +145,7 @@ def bayesian_var(
     variables: Sequence[str],
     *,
     lags: int = 4,
-    sample: str | None = None,
+    sample: str | Sequence[Any] | None = None,
     minnesota: bool | Sequence[float] | Mapping[str, float] | None = None,
     minnesota_scale: str | int = "residuals",
     estimate_tightness: bool | str | Sequence[str] | None = None,
@@ -197,7 +205,7 @@ def bayesian_var(
     }
     method = DsgeVar(**checked_fields(DsgeVar, options))
     series = read_data(data, names)
-    window = choose_window(series, ":" if sample is None else str(sample), 0, method.lags)
+    window = choose_window(series, ":" if sample is None else sample_text(sample), 0, method.lags)
     method = method.given_presample(rows_before(series, window))
     setup = method.setup_on(window.data, None if method.minnesota_rows is None else floats(method.minnesota_rows))
     setup.flag_idle_volatility()

@@ -11,7 +11,11 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import xarray as xr
 
+from . import display
+from .labels import dated, labelled
 from .modelspec.options import Options
+from .rankings import Losses
+from .readonly import ReadOnly
 from .runtime.analysis import history
 from .runtime.analysis.forecasts import posterior_forecast
 from .runtime.analysis.predictive import predictive_check
@@ -29,6 +33,7 @@ from .runtime.runs.rankings import store_ranking, stored_ranking
 from .runtime.runs.records import neighbour, save_estimate
 from .setup.model_file import ModelFile
 from .setup.policy import PolicyRequest, resolve_policy
+from .to_arviz import inference_data
 
 # Reports need matplotlib, and policy analyses and instruments have kernels of their own.
 if TYPE_CHECKING:
@@ -61,17 +66,35 @@ class Fit:
         self.seed = estimate.seed
         self.log_evidence = outcome.log_evidence
         self.log_evidence_se = outcome.log_evidence_se
-        self.mode = outcome.mode
-        self.evaluations = outcome.evaluations
-        self.details = outcome.details
+        self.mode: dict[str, float] | None = outcome.mode and ReadOnly(outcome.mode, "a fit's mode")
+        self.evaluations: dict[str, int] = ReadOnly(outcome.evaluations, "a fit's evaluations")
+        self.details: dict[str, float] = ReadOnly(outcome.details, "a fit's details")
         self.doubts = outcome.doubts
         self._file = file
         self._estimate = estimate
         self._density = estimate.density
         self._as_fit = as_fit
+        for group in estimate.draws.children.values():
+            group.dataset = dated(group.to_dataset())
 
     def __repr__(self) -> str:
         return f"<Fit of {self._file.program.name}: {self._density.describe()}, log evidence {self.log_evidence:.2f}>"
+
+    def _repr_html_(self) -> str:
+        count = len(self._estimate.all_draws().numbers)
+        sentences = [f"The method is {self._density.describe()}. There are {count:,} draws by {self.sampler}."]
+        if math.isfinite(self.log_evidence):
+            error = f" (se {self.log_evidence_se:.2g})" if math.isfinite(self.log_evidence_se) else ""
+            sentences.append(f"The log marginal likelihood is {self.log_evidence:.2f}{error}.")
+        summary = self.summary().drop(columns=["median", "prior_q05", "prior_q95"])
+        curve = self.evidence_curve
+        return display.page(
+            f"{self._estimate.kind} of {self._file.program.name}",
+            [*sentences, *display.on_revisions(self._estimate.problem)],
+            display.table(summary.assign(ess=summary["ess"].map("{:.0f}".format))),
+            "" if curve is None else display.table(curve, "The log marginal likelihood at each weight."),
+            display.cautions(self.doubts),
+        )
 
     @property
     def draws(self) -> xr.DataTree:
@@ -137,7 +160,8 @@ class Fit:
 
         `variables` names others than the observables. The VARs' responses are NaN for those that are not observed.
         """
-        return impulse_responses(self._density, self._estimate.thinned(draws), horizon, values, variables)
+        paths = impulse_responses(self._density, self._estimate.thinned(draws), horizon, values, variables)
+        return labelled(paths, self._file.spec)
 
     def target_responses(
         self,
@@ -165,7 +189,7 @@ class Fit:
         options = Options(statement, self._file.spec.source)
         stated = options.number("weight")
         usual = DsgeVar(weight=1.0 if stated is None else stated, lags=options.count("lags", 4, 2))
-        return target_responses(self._estimate, target, horizon, draws, lags, weight, usual)
+        return labelled(target_responses(self._estimate, target, horizon, draws, lags, weight, usual), self._file.spec)
 
     def invertibility(self, draws: int = 1000) -> xr.DataArray:
         """For each draw, a spectral radius that is below 1 if current and past observables reveal the shocks."""
@@ -177,7 +201,8 @@ class Fit:
         Each posterior draw has one random path, so bands hold the uncertainty about the past as well as about the
         parameters. With `expected` it has its expected path, as in Dynare. Observables are in the data's units.
         """
-        return history.smooth(self._filtered(draws), variables, None if expected else self._estimate.rng())
+        found = history.smooth(self._filtered(draws), variables, None if expected else self._estimate.rng())
+        return labelled(found, self._file.spec)
 
     def shock_decomposition(
         self, variables: Sequence[str] = (), draws: int = 500, *, expected: bool = False
@@ -186,7 +211,8 @@ class Fit:
 
         It runs over (draw, period, variable, source), by default for the observables. `expected` is as in `smooth`.
         """
-        return history.decompose_history(self._filtered(draws), variables, None if expected else self._estimate.rng())
+        parts = history.decompose_history(self._filtered(draws), variables, None if expected else self._estimate.rng())
+        return labelled(parts, self._file.spec)
 
     def variance_decomposition(
         self, horizons: Sequence[float] = (1, 4, 8, 20, math.inf), variables: Sequence[str] = (), draws: int = 500
@@ -195,7 +221,7 @@ class Fit:
 
         An infinite horizon gives the unconditional variance, and NaN for a variable with a unit root.
         """
-        return history.decompose_variance(self._filtered(draws), variables, horizons)
+        return labelled(history.decompose_variance(self._filtered(draws), variables, horizons), self._file.spec)
 
     def forecast(
         self,
@@ -214,7 +240,8 @@ class Fit:
         shocks: the only ones that move to meet the conditions. By default all do, as little as they can.
         """
         scenario = read_scenario(self._file.program, horizon, conditions, shocks, variables)
-        return posterior_forecast(self._density, self._estimate.thinned(draws), scenario, self._estimate.rng())
+        paths = posterior_forecast(self._density, self._estimate.thinned(draws), scenario, self._estimate.rng())
+        return labelled(paths, self._file.spec)
 
     def predictive_check(self, draws: int = 500) -> pd.DataFrame:
         """Means, sds, autocorrelations and correlations: of the data, and of data sets drawn from the posterior.
@@ -317,7 +344,7 @@ class Fit:
         request = PolicyRequest(grid, baseline, weights, analyses, draws, bound, policy_shock, rule, search)
         request = replace(request, seed=seed, budget=budget, risk=risk, level=level, frontier=frontier)
         request = replace(request, benchmarks=benchmarks, discount=discount)
-        return policy_losses(self, request, workers, progress, scheduler)
+        return Losses.of(labelled(policy_losses(self, request, workers, progress, scheduler), self._file.spec))
 
     def save_policy(self, losses: xr.Dataset) -> None:
         """Keep the ranking of a result of `policy` with the stored run, for its report, as `dsgevar policy` does."""
@@ -336,6 +363,9 @@ class Fit:
         has_target = target or self._file.spec.reference_var
         responses = partial(self.target_responses, target) if has_target else None
         return report_on(self._estimate, partial(self._ranking, losses), responses)
+
+    def to_arviz(self, *, log_likelihood: bool = True) -> Any:
+        return inference_data(self._estimate, log_likelihood)
 
     def save(self, out: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Store the run in a folder that needs nothing outside itself."""

@@ -2,16 +2,20 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from . import display
 from .bundled import find_model
 from .modelspec.files import Files
-from .modelspec.macros import expand_file
+from .modelspec.macros import expand_text
+from .readonly import ReadOnly
 from .runtime.base.arguments import name_list, named
-from .runtime.base.errors import notify
+from .runtime.base.errors import ModelError, OptionError, notify
+from .runtime.base.text import decode, read_text
 from .runtime.solving.diagnosis import check_coefficients
 from .runtime.solving.gensys import Gensys, canonical_form
 from .runtime.solving.steady import settled_coefficients
@@ -39,10 +43,30 @@ def load(
     defines: macro variables, as Dynare's -D gives them: numbers, truth values, text or lists.
     include_paths: further folders in which @#include looks, as Dynare's -I gives them.
     """
+    if isinstance(model, str) and ";" in model and "\n" in model:
+        raise ModelError("this is a model's text, and not the name of a file", "Read it with dsgevar.loads.")
     path = find_model(model)
+    return _read(read_text(path, ModelError), path, defines, include_paths)
+
+
+def loads(
+    text: str,
+    *,
+    name: str = "model",
+    defines: Mapping[str, Any] | None = None,
+    include_paths: Sequence[str | os.PathLike[str]] = (),
+) -> "Model":
+    if not isinstance(text, str) or (text.strip() and not re.search("[;@]", text)):
+        raise OptionError(f"{text!r:.60} is not a model's text", "To read a file or a bundled model, use dsgevar.load.")
+    if not (isinstance(name, str) and re.fullmatch(r"\w[\w.-]*", name)):
+        raise OptionError(f"a model cannot be named {name!r}", "Use letters, digits and underscores.")
+    return _read(decode(text.encode(errors="replace")), Path(f"{name}.mod"), defines, include_paths)
+
+
+def _read(text: str, path: Path, defines: Any, include_paths: Any) -> "Model":
     folders = [include_paths] if isinstance(include_paths, str | os.PathLike) else include_paths
     included = [Path(folder).expanduser() for folder in folders]
-    source = expand_file(path, named("defines", defines), included)
+    source = expand_text(text, path, named("defines", defines), included)
     folder = path.parent.absolute()
     return Model(ModelFile.read(source, path.stem, folder, Files(folder, trusted=included)))
 
@@ -56,6 +80,26 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        def described(kind: str, names: list[str], **columns: list[Any]) -> str:
+            meanings = [long_names[name] if long_names[name] != name else "" for name in names]
+            if any(meanings):
+                columns["meaning"] = meanings
+            return display.table(pd.DataFrame(columns, pd.Index(names, name=kind)), digits=4)
+
+        long_names, parameters, observables = self.long_names, self.parameters, self.observables
+        counts = f"It has {len(self.variables)} variables, {len(self.shocks)} shocks and {len(parameters)} parameters."
+        observed = ["yes" if name in observables else "" for name in self.variables]
+        return display.page(
+            f"Model {self.name}",
+            [counts, f"The observables are {', '.join(observables)}." if observables else "Nothing is observed."],
+            described("parameter", list(parameters), value=list(parameters.values())),
+            display.folded("Variables", described("variable", self.variables, observed=observed)),
+            display.folded("Shocks", described("shock", self.shocks)),
+        )
 
     @property
     def variables(self) -> list[str]:
@@ -73,12 +117,14 @@ class Model:
     def parameters(self) -> dict[str, float]:
         """Each parameter's value, or NaN if the file gives it none."""
         values = self._file.spec.own_settings.values
-        return {name: values.get(name, math.nan) for name in self._file.program.parameters}
+        found = {name: values.get(name, math.nan) for name in self._file.program.parameters}
+        cure = "Give other values where they are used, as in solve({NAME: VALUE}) or posterior(fixed={NAME: VALUE})."
+        return ReadOnly(found, "a model's parameters", cure)
 
     @property
     def long_names(self) -> dict[str, str]:
         """For every declared name, its `long_name`, or else the name itself."""
-        return dict(self._file.program.long_names)
+        return ReadOnly(self._file.program.long_names, "a model's long names", "Write them in the model file.")
 
     @property
     def source(self) -> str:
@@ -202,7 +248,7 @@ class Model:
         method: str | None = None,
         weight: float | None = None,
         lags: int | None = None,
-        sample: str | None = None,
+        sample: str | Sequence[Any] | None = None,
         presample: int | None = None,
         values: Mapping[str, float] | None = None,
         lik_init: int | None = None,
@@ -211,6 +257,8 @@ class Model:
         minnesota: bool | Sequence[float] | Mapping[str, float] | None = None,
         tau: int | None = None,
         identification_weight: float | None = None,
+        fixed: Mapping[str, float] | None = None,
+        priors: Mapping[str, str | Sequence[Any]] | None = None,
         **options: Any,
     ) -> "Posterior":
         """The prior and the likelihood on some data. Every argument defaults to the file's `estimation`.
@@ -235,11 +283,16 @@ class Model:
         options: those of any other method.
         """
         from .setup.estimation import Request
+        from .setup.revisions import read_revisions
 
         options |= {"weight": weight, "lags": lags, "minnesota": minnesota, "tau": tau, "lik_init": lik_init}
         options["identification_weight"] = identification_weight
         changes = self._file.program.read_changes(values)
-        return posterior_for(self, Request(data, method, options, sample, presample, changes, xls_sheet, xls_range))
+        revisions = read_revisions(self._file.program, fixed, priors, changes)
+        request = Request(
+            data, method, options, sample, presample, {**changes, **revisions.fixed}, xls_sheet, xls_range
+        )
+        return posterior_for(self, replace(request, revisions=revisions))
 
 
 def file_of(model: Model) -> ModelFile:

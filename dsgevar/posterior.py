@@ -8,11 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from . import display
+from .labels import labelled
+from .readonly import ReadOnly
 from .runtime.base.arguments import named, real_number, whole_number
 from .runtime.base.arrays import Vector, floats
 from .runtime.base.errors import Error, OptionError, listing
 from .runtime.base.parallel import Stream, generator
 from .runtime.base.progress import working
+from .runtime.data.periods import as_periods
 from .runtime.methods.density import Density
 from .runtime.methods.draws import PosteriorDraws
 from .setup.estimation import Setup
@@ -25,6 +29,8 @@ if TYPE_CHECKING:
     from .fit import Fit
     from .runtime.estimation.estimate import Estimate
     from .runtime.methods.kalman.dynamics import ModelDynamics
+
+_ANOTHER_POSTERIOR = "Make another with Model.posterior(fixed=..., priors=...)."
 
 
 class Posterior:
@@ -50,6 +56,39 @@ class Posterior:
 
     def __repr__(self) -> str:
         return f"<Posterior of {self.model.name}: {self._density.describe()}, {len(self.names)} parameters>"
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        problem = self._density.problem
+        rows = pd.DataFrame(
+            {"prior": problem.prior_labels, "start": problem.start}, pd.Index(self.names, name="parameter")
+        )
+        sentences = [f"The method is {self._density.describe()}.", *display.on_revisions(problem)]
+        return display.page(f"Posterior of {self.model.name}, not yet sampled", sentences, display.table(rows))
+
+    @property
+    def data(self) -> "pd.DataFrame":
+        """A copy of the rows that are used, as they were read: the sample, after any lags and presample.
+
+        It has a column for each observable and instrument. The index holds dates, or else the numbers of the rows.
+        """
+        import pandas as pd
+
+        table = self._density.problem.table
+        labels = [table.label(row) for row in range(len(table.values))]
+        periods = (as_periods(labels) or labels) if table.calendar else [int(label) for label in labels]
+        return pd.DataFrame(table.values.copy(), pd.Index(periods, name="period"), list(table.names))
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        """The values that were given as `fixed`."""
+        return ReadOnly(self._density.problem.fixed, "a posterior's fixed values", _ANOTHER_POSTERIOR)
+
+    @property
+    def priors(self) -> dict[str, str]:
+        """The priors that were given as `priors`. `Fit.summary` lists every prior."""
+        return ReadOnly(self._density.problem.own_priors, "a posterior's priors", _ANOTHER_POSTERIOR)
 
     @property
     def start(self) -> Vector:
@@ -159,13 +198,15 @@ class Posterior:
         """As `Fit.smooth`, but the expected values at one `theta`."""
         from .runtime.analysis.history import smooth
 
-        return smooth(self._dynamics_at(theta).filtered, variables, None).squeeze("draw", drop=True)
+        found = smooth(self._dynamics_at(theta).filtered, variables, None)
+        return labelled(found.squeeze("draw", drop=True), self._setup.file.spec)
 
     def shock_decomposition(self, theta: Any = None, variables: Sequence[str] = ()) -> "xr.DataArray":
         """As `Fit.shock_decomposition`, but the expected values at one `theta`."""
         from .runtime.analysis.history import decompose_history
 
-        return decompose_history(self._dynamics_at(theta).filtered, variables, None).squeeze("draw", drop=True)
+        parts = decompose_history(self._dynamics_at(theta).filtered, variables, None)
+        return labelled(parts.squeeze("draw", drop=True), self._setup.file.spec)
 
     def forecast(
         self,
@@ -187,7 +228,7 @@ class Posterior:
         check_forecast_fits(program, scenario, whole_number("draws", draws, 1))
         dynamics = self._dynamics_at(theta, whole_number("draws", draws, 1, 1_000_000))
         rng = generator(whole_number("seed", seed, 0), Stream.PATHS)
-        return forecast_from_data(dynamics.problem, {"dsge": dynamics}, scenario, rng)
+        return labelled(forecast_from_data(dynamics.problem, {"dsge": dynamics}, scenario, rng), self._setup.file.spec)
 
     def prior_predictive_check(self, draws: int = 500, seed: int = 0) -> "pd.DataFrame":
         """As `Fit.predictive_check`, with data sets from the DSGE model under its prior. It needs no estimate."""
@@ -219,7 +260,8 @@ class Posterior:
         from .runtime.analysis.scores import score_forecasts
 
         with working(workers, progress, scheduler) as pool:
-            return score_forecasts(self._density, start, horizon, weights, lags, draws, seed, pool)
+            scores = score_forecasts(self._density, start, horizon, weights, lags, draws, seed, pool)
+        return labelled(scores, self._setup.file.spec)
 
     def identification(self, theta: Any = None) -> "pd.DataFrame":
         """As `Model.identification`, for the estimated parameters at `theta`."""

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .fit import Fit, estimate_of
+from .labels import labelled
 from .model import Model, file_of
 from .modelspec.policy_shocks import policy_shocks
 from .posterior import Posterior, setup_of
@@ -134,7 +135,7 @@ def project(
         raise _no_path(policy)
     for doubt in projection_doubts(found):
         notify(doubt)
-    return with_spells(found)
+    return labelled(with_spells(found), file.spec)
 
 
 def counterfactual(
@@ -195,7 +196,7 @@ def counterfactual(
         raise _no_path(policy)
     for doubt in counterfactual_doubts(found):
         notify(doubt)
-    return found
+    return labelled(found, file.spec)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from .model import Model, file_of
 from .runtime.base.arguments import chosen_seed, name_list, named, whole_number
 from .runtime.base.errors import OptionError, listing, notify, suggest
 from .runtime.base.progress import working
+from .runtime.data.periods import sample_text
 from .runtime.data.sample import choose_window
 from .runtime.methods.instruments import check_variation, instrument_values
 from .runtime.methods.narrative.identified import IdentifiedVar, estimate_flat
@@ -31,7 +32,7 @@ def proxy_svar(
     *,
     model: Model | None = None,
     lags: int | None = None,
-    sample: str | None = None,
+    sample: str | Sequence[Any] | None = None,
     draws: int = 4000,
     thin: int = 10,
     seed: int | None = None,
@@ -82,7 +83,7 @@ def _from_model(model: Model, request: Request) -> tuple[Regression, Labels]:
 
 
 def _from_data(
-    data: Any, variables: Sequence[str] | None, links: dict[str, Any], lags: int | None, sample: str | None
+    data: Any, variables: Sequence[str] | None, links: dict[str, Any], lags: int | None, sample: Any
 ) -> tuple[Regression, Labels]:
     names = variables.replace(",", " ").split() if isinstance(variables, str) else name_list(variables)
     if data is None or not names or not links:
@@ -100,7 +101,7 @@ def _from_data(
         raise OptionError("there are as many instruments as variables", "Add at least one more variable.")
     lags = 4 if lags is None else whole_number("lags", lags, 1, 100)
     series, table = read_with_further_columns(lambda wanted: read_data(data, wanted), names, list(links))
-    window = choose_window(series, ":" if sample is None else str(sample), 0, lags)
+    window = choose_window(series, ":" if sample is None else sample_text(sample), 0, lags)
     table = in_window(table, window)
     check_variation(table, window)
     given = table.values[lags:, len(names) :]

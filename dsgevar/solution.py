@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from . import display
+from .labels import labelled
 from .modelspec.spec import Settings
+from .readonly import ReadOnly
 from .runtime.base.arguments import among, named, real_number, whole_number
 from .runtime.base.arrays import Floats, Vector
 from .runtime.base.errors import OptionError
@@ -32,18 +35,33 @@ class Solution:
     """Made by `Model.solve`. A moment is NaN for a variable that has a unit root."""
 
     def __init__(self, file: ModelFile, settings: Settings, values: Mapping[str, float] | None) -> None:
+        self._spec = file.spec
         self._program = file.program
         self._compiled = file.program.compiled
         self._variables = file.program.variables
         self.loglinear = file.program.in_logs
         inputs = file.inputs(settings, values)
-        self.steady_state, self.parameters = levels_and_parameters(file.spec, self._compiled, inputs)
+        levels, parameters = levels_and_parameters(file.spec, self._compiled, inputs)
+        cure = "Solve the model again at other values, as in solve({NAME: VALUE})."
+        self.steady_state: dict[str, float] = ReadOnly(levels, "a solution's steady state", cure)
+        self.parameters: dict[str, float] = ReadOnly(parameters, "a solution's parameters", cure)
         _check_criterion(file, settings, inputs)
         self._linear = solve_model(self._compiled, inputs)
         self._filtered: dict[str, tuple[Floats, Floats]] = {}  # by filter, because each takes long
 
     def __repr__(self) -> str:
         return f"<Solution: {len(self._variables)} variables, {len(self._compiled.states)} states>"
+
+    def _repr_html_(self) -> str:
+        shares = self.variance_decomposition().round(10).add_prefix("% from ")
+        summary = self.moments()[["sd"]].join(shares)
+        summary.insert(0, "steady state", list(self.steady_state.values()))
+        return display.page(
+            f"Solution of {self._program.name}",
+            ["The Blanchard-Kahn conditions hold, so the stable solution is unique."],
+            display.table(summary, "Unconditional standard deviations, and each shock's share of the variance."),
+            display.folded("Decision rules", display.table(self.decision_rules(), digits=4)),
+        )
 
     @property
     def roots(self) -> Vector:
@@ -76,7 +94,7 @@ class Solution:
             sizes = self._linear.shock_factor.diagonal()
             paths = paths * 100 / np.where(sizes == 0, 1, sizes)
         coords = {"horizon": np.arange(len(paths)), "variable": self._variables, "shock": list(self._compiled.shocks)}
-        return xr.DataArray(paths, coords, name="response")
+        return labelled(xr.DataArray(paths, coords, name="response"), self._spec)
 
     def moments(self, *, hp_filter: float | None = None, bandpass: Band | None = None) -> "pd.DataFrame":
         """Each variable's unconditional mean, sd and variance.
@@ -158,7 +176,8 @@ class Solution:
         check_forecast_fits(self._program, scenario, whole_number("draws", draws, 1))
         draws = whole_number("draws", draws, 1, 1_000_000)
         rng = generator(whole_number("seed", seed, 0), Stream.PATHS)
-        return forecast_from_state(self._compiled, self._linear, self._levels, state, scenario, draws, rng)
+        paths = forecast_from_state(self._compiled, self._linear, self._levels, state, scenario, draws, rng)
+        return labelled(paths, self._spec)
 
     @property
     def _levels(self) -> Vector:

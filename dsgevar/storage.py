@@ -16,6 +16,7 @@ from .runtime.runs import store
 from .runtime.runs.records import describing, stored_estimate, stored_method, stored_options
 from .setup.estimation import Request, Resolver
 from .setup.model_file import ModelFile
+from .setup.revisions import Revisions
 
 
 def open_run(path: str | os.PathLike[str]) -> Fit:
@@ -40,6 +41,7 @@ def _stored_posterior(folder: Path, run: store.StoredRun) -> tuple[Posterior, De
         changes={name: float(value) for name, value in options["values"].items()},
         estimation=options["estimation"],
         stored=method,
+        revisions=Revisions({name: float(value) for name, value in options["fixed"].items()}, options["priors"]),
     )
     setup = Resolver(file, request).resolve()
     # Format 1 has no first_row, but its undated rows keep the numbers that they had in the user's file.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import xarray as xr
 
+from .labels import dated
 from .runtime.methods.narrative.identified import IdentifiedVar
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ class ProxySvar:
 
         `var` holds the VAR's, and `dsge` the model's, from the Kalman smoother.
         """
-        return self._var.shocks(draws)
+        return dated(self._var.shocks(draws))
 
     def reliability(self, draws: int = 1000) -> xr.DataArray:
         """The eigenvalues of the reliability matrix, smallest first, over (draw, eigenvalue).

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import pandas as pd
 import xarray as xr
 
+from ..display import on_revisions
 from ..runtime.analysis.instruments import identified_var
 from ..runtime.analysis.responses import impulse_responses
 from ..runtime.analysis.variants import model_dynamics
@@ -74,13 +75,15 @@ def _parameters(estimate: Estimate, summary: pd.DataFrame) -> Section:
     long_names, variates = estimate.problem.program.long_names, estimate.problem.program.variates
     meanings = [long_names[name] if long_names.get(name, name) != name else "" for name in summary.index]
     table = summary.drop(columns=["ess", "r_hat", "median"])
+    text = " ".join(on_revisions(estimate.problem))
     if not estimate.problem.prior.proper:
         table = summary[["mode", "sd", "q05", "q95"]].rename(columns={"mode": "estimate", "sd": "se"})
         caption = "Estimates, with standard errors and 90% intervals from the curvature at the maximum."
-        return Section(estimate.kind, exhibits=[Exhibit("parameters", caption, table)])
+        return Section(estimate.kind, text, [Exhibit("parameters", caption, table)])
     figure = estimate_figures.prior_posterior(estimate, [name for name in summary.index if name not in variates])
     return Section(
         "Priors and posteriors",
+        text,
         exhibits=[
             Exhibit("prior_posterior", "Prior and posterior densities.", figure),
             Exhibit(

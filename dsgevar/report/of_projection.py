@@ -9,6 +9,7 @@ import xarray as xr
 
 from ..runtime.analysis.projection.scenarios import ANNOUNCED, BASELINE, OPTIMAL, OTHER_RULE, UNANNOUNCED
 from ..runtime.analysis.projection.summary import spell_table
+from ..runtime.data.periods import period_of
 from . import path_figures
 from .document import Exhibit, Section
 from .style import house_style
@@ -81,7 +82,7 @@ def _on_policies(found: xr.Dataset) -> list[str]:
             band = f" (90% band {low:.3g} to {high:.3g})" if high - low > 1e-9 else ""
             label = _POLICIES[scenario]
             period = gap["period"].item()
-            when = period if isinstance(period, str) and not period.isdigit() else f"period {period}"
+            when = period_of(period) or f"period {period}"
             findings.append(f"{label} moves {name} from the baseline by up to {median:.3g}{band}, in {when}.")
     return findings
 

@@ -13,10 +13,11 @@ from ..modelspec.options import Options, inherit, without_refused
 from ..modelspec.spec import Command, Estimated, ModelSpec, Settings
 from ..runtime.base.arguments import whole_number
 from ..runtime.base.arrays import Vector, floats
-from ..runtime.base.errors import DataError, ModelError, collected_notices, notify
+from ..runtime.base.errors import DataError, ModelError, collected_notices, listing, notify
 from ..runtime.base.names import WEIGHT
 from ..runtime.base.options import options_of
 from ..runtime.data.dataset import Dataset
+from ..runtime.data.periods import sample_text
 from ..runtime.data.sample import Window, choose_window, rows_before
 from ..runtime.methods.density import Density, checked_density, quiet_density
 from ..runtime.methods.kalman.method import Kalman
@@ -28,6 +29,7 @@ from .method_choice import MethodChoice
 from .mode_file import read_mode
 from .model_file import ModelFile
 from .priors import describe_prior, row_prior, starting_values
+from .revisions import Revisions
 from .sources import SUFFIXES, find_file, read_data
 from .steady import levels_and_parameters, settled_inputs
 
@@ -39,7 +41,7 @@ class Request:
     data: Any = None
     method: str | None = None
     options: Mapping[str, Any] = field(default_factory=dict)  # the method's
-    sample: str | None = None
+    sample: Any = None  # FIRST:LAST, or a pair
     presample: int | None = None
     changes: Mapping[str, float] = field(default_factory=dict)
     xls_sheet: str | int | None = None
@@ -47,6 +49,7 @@ class Request:
     estimation: int = 0  # which of the file's estimation commands
     command: Command | None = None  # in place of an estimation command
     stored: Method | None = None  # a stored run's, whose changes hold those from any mode file already
+    revisions: Revisions = field(default_factory=Revisions)  # `changes` holds the fixed values too
 
 
 @dataclass(frozen=True)
@@ -98,11 +101,13 @@ class Resolver:
             without_refused(command.statement) if request.stored else command.statement, spec.source
         )
         _refuse_what_differs(self._options, spec)
-        self._file, self._request, self._settings = file, request, command.settings
+        self._file, self._request = file, request
+        self._rows_of_file = command.settings.estimated
+        self._settings = replace(command.settings, estimated=request.revisions.applied(spec, self._rows_of_file))
         if request.stored:
             self.method, self._grid = request.stored, dict[str, list[float]]()
         else:
-            choice = MethodChoice(spec, command.settings, self._options, request.changes)
+            choice = MethodChoice(spec, self._settings, self._options, request.changes)
             self.method, self._grid = choice.choose(request.method, request.options)
 
     def read_sample(self) -> tuple[Window, Dataset]:
@@ -118,7 +123,7 @@ class Resolver:
             presample = whole_number("presample", request.presample, 0)
         if request.sample is not None or own.text("sample"):
             sample = own.text("sample") if request.sample is None else request.sample
-            window = choose_window(data, str(sample), presample, lags, before)
+            window = choose_window(data, sample_text(sample), presample, lags, before)
         else:
             window = self._window_of_file(data, presample, before)
         if not request.stored:
@@ -189,6 +194,8 @@ class Resolver:
             estimation=self._request.estimation,
             mode_file=self._mode_file(rows, changes),
             has_endogenous_prior=options.is_on("endogenous_prior"),
+            fixed=self._request.revisions.fixed,
+            own_priors=self._request.revisions.priors,
         )
         return Setup(file, settings, checked_density(problem, self.method), self._grid)
 
@@ -213,7 +220,9 @@ class Resolver:
         own = self.method.own_parameters(program)
         idle = {WEIGHT, *program.instrument_parameters}.difference(own)
         rows = [row for row in settings.estimated if row.name not in idle]
-        stated = {row.name for row in rows}
+        if unused := [name for name in self._request.revisions.priors if name in idle]:
+            notify(f"the method {self.method.name} does not estimate {listing(unused)}, so that prior is not used")
+        stated = {*(row.name for row in rows), *self._request.revisions.fixed}
         for instrument in spec.instruments:
             for row in instrument.priors:
                 if row.name in own and row.name not in stated:
@@ -224,15 +233,22 @@ class Resolver:
         options, changes = self._options, dict(self._request.changes)
         if not self._request.stored and (name := options.text("mode_file")):
             is_only_point = options.numbers("mode_compute") == options.numbers("mh_replic") == [0]
-            changes = (
-                read_mode(self._file.program, rows, name, self._file.folder, is_only_point, self._written()) | changes
-            )
+            # The mode was saved for the file's own rows, and may not name them.
+            saved = self._rows_of_file if self._is_revised else rows
+            mode = read_mode(self._file.program, saved, name, self._file.folder, is_only_point, self._written())
+            changes = {row.name: mode[row.name] for row in rows if row.name in mode} | changes
         if all(row.name != WEIGHT for row in rows):
             changes.pop(WEIGHT, None)  # it has become the method's option
         return changes
 
+    @property
+    def _is_revised(self) -> bool:
+        return self._request.revisions != Revisions()
+
     def _mode_file(self, rows: tuple[Estimated, ...], changes: Mapping[str, float]) -> str:
         """The name of the mode file, if it has given every starting value."""
+        if self._is_revised:
+            return ""  # it is the mode of another posterior
         if all(row.name in changes and row.name not in self._request.changes for row in rows):
             return self._options.text("mode_file") or ""
         return ""

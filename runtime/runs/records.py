@@ -19,6 +19,7 @@ from . import store
 # Every run has these entries among its options, whether or not its method does. Format 1 lacks some of them.
 _COMMON = {"weight": None, "identification_weight": None, "lags": 0, "start": "", "tau": 0, "minnesota": None}
 _OF_FORMAT_1 = {"start": "stationary", "first_row": 1}
+_OF_FORMAT_2: dict[str, Any] = {"fixed": {}, "priors": {}}
 
 
 def method_record(method: Method) -> dict[str, Any]:
@@ -36,12 +37,14 @@ def posterior_record(density: Density) -> dict[str, Any]:
         "sample": problem.sample,
         "observations": problem.observations,
         "values": dict(problem.changes),
+        "fixed": dict(problem.fixed),
+        "priors": dict(problem.own_priors),
     }
 
 
 def stored_options(run: store.StoredRun) -> dict[str, Any]:
     """What `posterior_record` gave, with the entries that an earlier format lacks."""
-    return _COMMON | _OF_FORMAT_1 | run.record["posterior"]
+    return _COMMON | _OF_FORMAT_1 | _OF_FORMAT_2 | run.record["posterior"]
 
 
 def stored_method(folder: Path, options: Mapping[str, Any]) -> Method:

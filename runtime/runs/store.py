@@ -14,7 +14,7 @@ from ..base.errors import RunError
 from ..base.plain_json import plain_json
 from .folder import CHECKPOINT, HOW_TO_RESUME, MANIFEST, is_unfinished, write_folder
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 MODEL, DATA, DRAWS = "model.mod", "data.csv", "draws.nc"
 FILES, WEIGHTS, POLICY, REPORT = "files", "weights", "policy.json", "report.html"
