@@ -19,8 +19,8 @@ extensions = [
     "sphinx-mathjax-offline",
     "numpydoc",
     "command_reference",
-    "dynare_lexer",
     "front_page",
+    "lexers",
     "python_reference",
 ]
 

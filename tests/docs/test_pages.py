@@ -1,41 +1,28 @@
-"""Every command and snippet in the manual runs.
-
-Blocks marked `sh` or `py` install things, take minutes or need a cluster, and are not run.
-"""
+"""Every command and snippet in the manual runs, and every link leads somewhere."""
 
 import re
-import shlex
-from pathlib import Path
 
 import pytest
 
-pytestmark = pytest.mark.slow
+import dsgevar
+from support.manual import ROOT, examples, run_examples, text_of
 
-ROOT = Path(__file__).parent.parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-def blocks(page):
-    return re.findall(r"^```(console|python|dynare)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+PAGES = ["README.md", "CONTRIBUTING.md", *sorted(f"docs/{path.name}" for path in ROOT.glob("docs/*.md"))]
+RUN_FOR_THEIR_NUMBERS = {"docs/tutorial.md"}  # by test_quoted_numbers.py
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_snippets_run(page, cli):
-    for language, text in blocks(page):
-        if language == "python":
-            exec(compile(text, page.name, "exec"), {})
-            continue
-        if named := re.match(r"// (\w+\.mod)\n", text):
-            Path(named[1]).write_text(text)
-        elif language == "dynare":
-            Path("snippet.mod").write_text(text)
-            text = "$ dsgevar models ds2008\n$ dsgevar run snippet.mod --draws 400"
-        for command in re.findall(r"^\$ dsgevar (.*)", text, re.M):
-            status, _, errors = cli(*shlex.split(command))
-            assert status == 0, f"{command}\n{errors}"
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page) and page not in RUN_FOR_THEIR_NUMBERS])
+def test_examples_run(page, cli):
+    run_examples(page, cli)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+    """`make docs` also checks the headings that they name."""
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text_of(page)):
+        assert ((ROOT / page).parent / target).exists(), target
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {dsgevar.__version__}\n" in text_of("CITATION.cff")

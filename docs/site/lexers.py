@@ -1,9 +1,9 @@
-"""Colours for the manual's model files."""
+"""Colours for the manual's model files and commands."""
 
 from typing import ClassVar
 
 from pygments.lexer import RegexLexer, words
-from pygments.token import Comment, Keyword, Name, Number, String, Text
+from pygments.token import Comment, Generic, Keyword, Name, Number, String, Text
 from sphinx.application import Sphinx
 
 _KEYWORDS = """
@@ -28,5 +28,14 @@ class DynareLexer(RegexLexer):
     }
 
 
+class CommandLexer(RegexLexer):
+    """Bash's own lexer would colour half of a flag's value, as in psi1=1.5."""
+
+    name = "Commands"
+    tokens: ClassVar = {"root": [(r"^\$ ", Generic.Prompt), (r"# .*", Comment.Single), (r".|\n", Text)]}
+
+
 def setup(app: Sphinx) -> None:
+    app.add_lexer("console", CommandLexer)
+    app.add_lexer("sh", CommandLexer)
     app.add_lexer("dynare", DynareLexer)

@@ -1,0 +1,46 @@
+"""The numbers that the manual quotes from quick commands are read from its pages, and worked out again.
+
+Draws differ between machines, so a simulated number may miss by its rounding and by a few standard errors.
+"""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import dsgevar
+from support.manual import numbers_in, quoted, run_examples, table
+
+pytestmark = pytest.mark.slow
+
+STUDY = "docs/ds2008.md"
+TUTORIAL = "docs/tutorial.md"
+
+
+def test_the_tutorial(cli):
+    printed = run_examples(TUTORIAL, cli)
+    assert "unique stable solution" in printed["check first.mod"]
+    assert "Every parameter is locally identified" in printed["identify first.mod"]
+
+    dsge, var = dsgevar.open_run("runs/dsge"), dsgevar.open_run("runs/var")
+    assert quoted(TUTORIAL, "the response to inflation, is {}") == approx([dsge.summary()["mean"]["psi1"]], abs=0.07)
+    assert quoted(TUTORIAL, "calls the *evidence*, is {}") == approx([dsge.log_evidence], abs=0.1)
+    peak = quoted(TUTORIAL, "The best weight is {}, where the log marginal likelihood is {}")
+    assert peak == approx([var.posterior.weight, var.log_evidence], abs=0.1)
+
+
+def test_the_variances_of_the_2008_data():
+    variances = dsgevar.build_data("ds2008")["1982Q4":"2005Q4"].var()
+    assert quoted(STUDY, "its variance is {} in both") == approx([variances["ffr"]], abs=0.05)
+    assert quoted(STUDY, "our output gap is {}") == approx([variances["gap"]], abs=0.05)
+    assert quoted(STUDY, "our inflation is {}") == approx([variances["infl"]], abs=0.05)
+
+
+@pytest.mark.parametrize(("name", "fixture"), [("DSGE", "dsge_fit"), ("DSGE-VAR(0.75)", "policy_var_fit")])
+def test_the_2008_estimates(name, fixture, request):
+    fit = request.getfixturevalue(fixture)
+    rows = table(STUDY, f"{name}, paper")
+    ours = rows[""].index(f"{name}, paper") + 1
+    for parameter, found in fit.summary().iterrows():
+        error = found["sd"] * np.sqrt(3 / found["ess"])  # the page's estimate has half as many draws as this one
+        assert float(rows[parameter][ours]) == approx(found["mean"], abs=0.005 + 4 * error), parameter
+    assert numbers_in(table(STUDY, "Ours")[name][1]) == approx([fit.log_evidence], abs=0.15)
