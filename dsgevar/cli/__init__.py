@@ -2,13 +2,12 @@
 
 import os
 import sys
-import warnings
-from typing import Any
 
 from ..runtime.base.advice import on_command_line
-from ..runtime.base.errors import Error, Notice, OptionError
+from ..runtime.base.errors import Error, OptionError
 from .collector import calm_collector
 from .interruption import stop_after
+from .notices import showing_warnings
 from .wildcards import with_wildcards_expanded
 
 
@@ -16,19 +15,10 @@ def main(arguments: list[str] | None = None) -> None:
     """Exits with 0, with 1 for a fault in the model or data, or with 2 for a wrong call."""
     if arguments is None:  # the process is ours
         calm_collector()
-    shown: set[str] = set()
-
-    def show(message: Any, *details: Any, **more: Any) -> None:
-        if str(message) not in shown:
-            shown.add(str(message))
-            print(f"warning: {message}", file=sys.stderr)
-
     for stream in (sys.stdout, sys.stderr):  # a label may not fit the terminal's code page
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    with warnings.catch_warnings(), on_command_line():
-        warnings.simplefilter("always", Notice)
-        warnings.showwarning = show
+    with showing_warnings(), on_command_line():
         try:
             _dispatch(sys.argv[1:] if arguments is None else arguments)
         except KeyboardInterrupt as interruption:  # before a command has begun

@@ -17,10 +17,14 @@ from .output import Output
 if TYPE_CHECKING:
     from ..report import Report
 
-Draws = Annotated[int, Option(help="Posterior draws to use.")]
+Draws = Annotated[int, Option(help="Use this many posterior draws.")]
 Conditions = Annotated[
     list[str] | None,
-    Option("--condition", metavar="NAME=VALUES", help="Hold a variable to a path, as in ffr=5,5,,4. Repeatable."),
+    Option(
+        "--condition",
+        metavar="NAME=VALUES",
+        help="Hold a variable to a path, as in ffr=5,5,,4. Repeat it for more. By default none is held.",
+    ),
 ]
 
 
@@ -30,19 +34,23 @@ class PageFlags:
     export: flags.Export = None
     formats: flags.Formats = "pdf,png,csv,tex"
     overwrite: flags.Overwrite = False
+    full: flags.Full = False
     as_json: flags.AsJson = False
 
     def show(self, page: "Report", default: Path | None) -> None:
         from ..printout.of_report import show_section
         from ..report.document import sections_of
 
-        output = Output(self.as_json)
+        output = Output(self.as_json, self.full)
         for section in sections_of(page):
             show_section(output, section)
         output.export(page, self.export, self.formats)
         if path := self.out or default:
             output.write_report(page, path)
-        output.finish()
+        if default and not self.out:
+            output.store_tables(default.parent, default.stem)
+        output.remark(page.findings, page.cautions)
+        output.conclude()
 
     def check(self) -> None:
         from ..runtime.runs.folder import check_replaceable
@@ -57,7 +65,7 @@ class PageFlags:
 
 
 def smooth(run: flags.RunPath, page: PageFlags, variables: flags.Variables = "", draws: Draws = 500) -> None:
-    """The model's variables and shocks in each period of the sample."""
+    """Estimate the model's variables and shocks in each period of the sample."""
     page.analyse(run, "smooth", variables=flags.read_names(variables), draws=draws)
 
 
@@ -65,10 +73,12 @@ def decompose(
     run: flags.RunPath,
     page: PageFlags,
     variables: flags.Variables = "",
-    horizons: Annotated[str, Option(help="Of the variance decomposition.")] = "1,4,8,20,inf",
+    horizons: Annotated[
+        str, Option(help="Decompose the variance of forecast errors at these horizons.")
+    ] = "1,4,8,20,inf",
     draws: Draws = 500,
 ) -> None:
-    """Each shock's part in history, and in the variance of forecast errors."""
+    """Find each shock's part in history, and in the variance of forecast errors."""
     steps = flags.read_list("--horizons", horizons)
     page.analyse(run, "decompose", horizons=steps, variables=flags.read_names(variables), draws=draws)
 
@@ -76,9 +86,11 @@ def decompose(
 def forecast(
     run: flags.RunPath,
     page: PageFlags,
-    horizon: Annotated[int, Option(help="Periods to forecast.")] = 8,
+    horizon: Annotated[int, Option(help="Forecast this many periods.")] = 8,
     conditions: Conditions = None,
-    shocks: Annotated[str, Option(help="The shocks that meet the conditions. By default, all.")] = "",
+    shocks: Annotated[
+        str, Option(help="Meet the conditions with these shocks, between commas. By default all are used.")
+    ] = "",
     variables: flags.Variables = "",
     draws: Draws = 1000,
 ) -> None:
@@ -95,18 +107,30 @@ def read_conditions(conditions: list[str] | None) -> dict[str, list[float]]:
 
 
 def predictive(run: flags.RunPath, page: PageFlags, draws: Draws = 500) -> None:
-    """Prior and posterior predictive checks: the data beside data that the model makes up."""
+    """Set the data beside data that the model makes up, under the prior and the posterior."""
     page.analyse(run, "predictive", draws=draws)
 
 
 def score(
     run: flags.RunPath,
     page: PageFlags,
-    start: Annotated[str | None, Option(help="The first period forecast. By default, three quarters in.")] = None,
-    horizon: Annotated[int, Option(help="Periods to forecast.")] = 4,
-    weight: Annotated[str | None, Option(help="Of each DSGE-VAR, as in 0.5,1. By default, the run's, or 1.")] = None,
-    lags: Annotated[int | None, Option(help="The VARs' lags. By default, the run's, or 4.")] = None,
-    draws: Annotated[int, Option(help="Posterior draws for each estimate.")] = 1000,
+    start: Annotated[
+        str | None,
+        Option(
+            help="Begin the forecasts in this period. By default it is three quarters of the way through the sample."
+        ),
+    ] = None,
+    horizon: Annotated[int, Option(help="Forecast this many periods.")] = 4,
+    weight: Annotated[
+        str | None,
+        Option(
+            help="Score DSGE-VARs with these prior weights (lambda), as in 0.5,1. The default is the run's, or else 1."
+        ),
+    ] = None,
+    lags: Annotated[
+        int | None, Option(help="Give the VARs this many lags. The default is the run's, or else 4.")
+    ] = None,
+    draws: Annotated[int, Option(help="Keep this many posterior draws in each estimate.")] = 1000,
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
 ) -> None:
@@ -118,7 +142,11 @@ def score(
 
 def identify(
     source: Annotated[
-        str, Argument(metavar="MODEL_OR_RUN", help="A model, at its own values; or a run, at its best draw.")
+        str,
+        Argument(
+            metavar="MODEL_OR_RUN",
+            help="Give a model, which is taken at its own values, or a run, which is taken at its best draw.",
+        ),
     ],
     page: PageFlags,
     changes: flags.Changes = None,

@@ -11,32 +11,40 @@ from .bvar import bvar
 from .data import data
 from .groups import grouped
 from .robust import robust
+from .run import run
 from .svar import svar
 
-_COMMANDS: dict[str, Callable[..., None]] = {
-    "run": model_commands.run,
-    "check": model_commands.check,
-    "compile": model_commands.compile_model,
-    "solve": model_commands.solve,
-    "loglik": model_commands.loglik,
-    "estimate": model_commands.estimate,
-    "svar": svar,
-    "bvar": bvar,
-    "policy": run_commands.policy,
-    "robust": robust,
-    "compare": run_commands.compare,
-    "report": run_commands.report,
-    "study": run_commands.study,
-    "data": data,
-    "models": model_commands.models,
-    "smooth": analysis_commands.smooth,
-    "decompose": analysis_commands.decompose,
-    "forecast": analysis_commands.forecast,
-    "project": projection_commands.project,
-    "counterfactual": projection_commands.counterfactual,
-    "predictive": analysis_commands.predictive,
-    "score": analysis_commands.score,
-    "identify": analysis_commands.identify,
+_GROUPS: dict[str, dict[str, Callable[..., None]]] = {
+    "Start here": {"run": run, "models": model_commands.models},
+    "Work with a model": {
+        "check": model_commands.check,
+        "solve": model_commands.solve,
+        "compile": model_commands.compile_model,
+        "identify": analysis_commands.identify,
+    },
+    "Estimate": {
+        "data": data,
+        "loglik": model_commands.loglik,
+        "estimate": model_commands.estimate,
+        "bvar": bvar,
+        "svar": svar,
+        "study": run_commands.study,
+    },
+    "Examine a stored run": {
+        "report": run_commands.report,
+        "compare": run_commands.compare,
+        "smooth": analysis_commands.smooth,
+        "decompose": analysis_commands.decompose,
+        "forecast": analysis_commands.forecast,
+        "predictive": analysis_commands.predictive,
+        "score": analysis_commands.score,
+    },
+    "Choose a policy": {
+        "policy": run_commands.policy,
+        "robust": robust,
+        "project": projection_commands.project,
+        "counterfactual": projection_commands.counterfactual,
+    },
 }
 
 
@@ -49,8 +57,9 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_overview)
-    for name, command in _COMMANDS.items():
-        app.command(name)(grouped(command))
+    for group, commands in _GROUPS.items():
+        for name, command in commands.items():
+            app.command(name, rich_help_panel=group)(grouped(command))
     return app
 
 

@@ -12,11 +12,19 @@ from .output import Output
 
 
 def data(
-    recipe: Annotated[str | None, Argument(help="A recipe file, or the name of a bundled one.")] = None,
-    raw: Annotated[
-        list[Path] | None, Option(help="A file or folder to read in place of the recipe's own. Repeatable.")
+    recipe: Annotated[
+        str | None,
+        Argument(help="Give a recipe file, or the name of a bundled one. By default the bundled ones are listed."),
     ] = None,
-    out: Annotated[Path | None, Option(help="The CSV file to write. By default, it is printed.")] = None,
+    raw: Annotated[
+        list[Path] | None,
+        Option(
+            help="Read the raw series from this file or folder. Repeat it for more. By default the recipe names them."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(help="Write the observables to this CSV file. By default they are printed.")
+    ] = None,
     overwrite: flags.Overwrite = False,
     as_json: flags.AsJson = False,
 ) -> None:

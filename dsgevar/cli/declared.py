@@ -15,13 +15,13 @@ from . import flags
 
 
 def method_flags() -> list[inspect.Parameter]:
-    choice = f"One of {', '.join(METHODS)}. By default, the file's."
+    choice = f"Estimate by one of these methods: {', '.join(METHODS)}. By default it is the file's, or else dsge."
     return _flags({"method": Option(choice, str), **method_options()}, flags.DATA_PANEL)
 
 
 def sampler_flags() -> list[inspect.Parameter]:
     default = f"smc for up to {MOST_FOR_TEMPERING} parameters and quick for more"
-    choice = f"One of {', '.join(SAMPLERS)}. By default, {default}."
+    choice = f"Draw by one of these samplers: {', '.join(SAMPLERS)}. By default it is {default}."
     return _flags({"sampler": Option(choice, str), **sampler_options()}, flags.SAMPLER_PANEL)
 
 

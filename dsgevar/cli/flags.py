@@ -8,47 +8,108 @@ from typer import Argument, Option
 from ..runtime.base.arguments import real_number
 from ..runtime.base.errors import OptionError
 
-DATA_PANEL = "Data and likelihood (by default, as in the file's estimation)"
+DATA_PANEL = "Data and likelihood (the file's estimation comes before any default)"
 SAMPLER_PANEL = "Sampler"
 
-ModelPath = Annotated[str, Argument(metavar="MODEL", help="A .mod file, or the name of a bundled model.")]
-RunPath = Annotated[Path, Argument(metavar="RUN", help="The folder of a stored run.")]
-Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable.")]
+ModelPath = Annotated[str, Argument(metavar="MODEL", help="Give a .mod file, or the name of a bundled model.")]
+RunPath = Annotated[Path, Argument(metavar="RUN", help="Give the folder of a stored run.")]
+Changes = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="NAME=VALUE", help="Change a parameter. Repeat it for more. By default the file's values hold."
+    ),
+]
 Defines = Annotated[
-    list[str] | None, Option("-D", "--define", metavar="NAME=VALUE", help="Set a macro variable. Repeatable.")
+    list[str] | None,
+    Option(
+        "-D", "--define", metavar="NAME=VALUE", help="Set a macro variable. Repeat it for more. By default none is set."
+    ),
 ]
 Includes = Annotated[
-    list[Path] | None, Option("-I", "--include-path", metavar="FOLDER", help="Where @#include also looks. Repeatable.")
+    list[Path] | None,
+    Option(
+        "-I",
+        "--include-path",
+        metavar="FOLDER",
+        help="Let @#include look in this folder too. Repeat it for more. By default there is none.",
+    ),
 ]
-Variables = Annotated[str, Option(help="Show only these, between commas.")]
+Variables = Annotated[
+    str, Option(help="Show only these variables, between commas. By default the command chooses them.")
+]
 Resume = Annotated[bool, Option("--resume", help="Go on with a run that was interrupted.")]
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
-Destination = Annotated[Path | None, Option(help="Where to store the run. By default, a new folder in runs.")]
+Full = Annotated[bool, Option("--full", help="Print every table whole, and not just about a screen.")]
+Destination = Annotated[Path | None, Option(help="Store the run in this folder. By default it is a new one in runs.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
-Page = Annotated[Path | None, Option(help="The HTML file. By default, one in the run's folder.")]
-Export = Annotated[Path | None, Option(help="A folder for the figures and tables as files.")]
-Formats = Annotated[str, Option(help="Of pdf, png and svg for figures, csv and tex for tables.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler, whose workers do the work.")]
-Workers = Annotated[int | None, Option(help="Threads to use. By default, one for each core.")]
+Page = Annotated[Path | None, Option(help="Write the page to this HTML file. By default it goes in the run's folder.")]
+Export = Annotated[
+    Path | None, Option(help="Write the figures and tables as files in this folder. By default none are written.")
+]
+Formats = Annotated[
+    str, Option(help="Export in these formats: any of pdf, png and svg for figures, and csv and tex for tables.")
+]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Hand the work to this Dask scheduler. By default it is done on this machine."),
+]
+Workers = Annotated[int | None, Option(help="Use this many threads. By default there is one for each core.")]
 
 Data = Annotated[
     Path | None,
-    Option(help="A CSV, Excel, MATLAB, Stata or Parquet file of the observables.", rich_help_panel=DATA_PANEL),
+    Option(
+        help="Read the observables from this CSV, Excel, MATLAB, Stata or Parquet file. By default it is the datafile.",
+        rich_help_panel=DATA_PANEL,
+    ),
 ]
 Sample = Annotated[
-    str | None, Option(help="Dates (1982Q4:2005Q4), years or rows (71:230).", rich_help_panel=DATA_PANEL)
+    str | None,
+    Option(
+        help="Use these dates (1982Q4:2005Q4), years or rows (71:230). By default they are the file's, or else all.",
+        rich_help_panel=DATA_PANEL,
+    ),
 ]
-Presample = Annotated[int | None, Option(help="First rows that are not scored.", rich_help_panel=DATA_PANEL)]
-XlsSheet = Annotated[str | None, Option(help="A workbook's sheet, by name or number.", rich_help_panel=DATA_PANEL)]
-XlsRange = Annotated[str | None, Option(help="A sheet's cells, as in B1:F200.", rich_help_panel=DATA_PANEL)]
+Presample = Annotated[
+    int | None,
+    Option(
+        help="Leave this many first rows out of the likelihood. The default is the file's, or else 0.",
+        rich_help_panel=DATA_PANEL,
+    ),
+]
+XlsSheet = Annotated[
+    str | None,
+    Option(
+        help="Read this sheet of a workbook, by name or number. By default it is the file's, or else the first.",
+        rich_help_panel=DATA_PANEL,
+    ),
+]
+XlsRange = Annotated[
+    str | None,
+    Option(
+        help="Read these cells of the sheet, as in B1:F200. By default they are the file's, or else all.",
+        rich_help_panel=DATA_PANEL,
+    ),
+]
 
-Draws = Annotated[int | None, Option(help="Posterior draws to keep. By default, 4000.", rich_help_panel=SAMPLER_PANEL)]
-Seed = Annotated[int | None, Option(help="Fixes the draws. By default, a new one.", rich_help_panel=SAMPLER_PANEL)]
+Draws = Annotated[
+    int | None, Option(help="Keep this many posterior draws. The default is 4000.", rich_help_panel=SAMPLER_PANEL)
+]
+Seed = Annotated[
+    int | None,
+    Option(help="Fix the draws with this seed. By default a new one is chosen.", rich_help_panel=SAMPLER_PANEL),
+]
 StartFrom = Annotated[
     Path | None,
-    Option(metavar="RUN", help="Start from the draws of a run on earlier data.", rich_help_panel=SAMPLER_PANEL),
+    Option(
+        metavar="RUN",
+        help="Start from the draws of a run on earlier data. By default the sampler starts afresh.",
+        rich_help_panel=SAMPLER_PANEL,
+    ),
 ]
-Thin = Annotated[int | None, Option(help="Steps or sweeps between kept draws.", rich_help_panel=SAMPLER_PANEL)]
+Thin = Annotated[
+    int | None,
+    Option(help="Make this many sweeps for each draw that is kept. The default is 10.", rich_help_panel=SAMPLER_PANEL),
+]
 
 
 def read_names(text: str) -> list[str]:

@@ -1,11 +1,12 @@
 """Flags that several commands share, declared once as the fields of a record."""
 
+import copy
 import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import dsgevar
 
@@ -82,6 +83,7 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     flat = []
     for parameter in parameters:
         flat += _flags_of(records[parameter.name]) if parameter.name in records else [parameter]
+    flat = [_with_stated_default(parameter) for parameter in flat]
 
     @functools.wraps(command)
     def call(**given: Any) -> None:
@@ -94,6 +96,21 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     call.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
     call.__annotations__ = {p.name: p.annotation for p in flat}
     return call
+
+
+def _with_stated_default(parameter: inspect.Parameter) -> inspect.Parameter:
+    """A flag's help ends with a sentence on its default. If that is None or empty, the help itself explains it."""
+    kind, declared = get_args(parameter.annotation)
+    default = parameter.default
+    if default is parameter.empty:
+        return parameter
+    declared = copy.copy(declared)
+    declared.show_default = False
+    if isinstance(default, bool):
+        declared.help += f" By default this is {'on' if default else 'off'}."
+    elif default not in (None, "") and "By default" not in declared.help:
+        declared.help += f" The default is {f'{default:g}' if isinstance(default, float) else default}."
+    return parameter.replace(annotation=Annotated[kind, declared])
 
 
 def _flags_of(kind: Any) -> list[inspect.Parameter]:

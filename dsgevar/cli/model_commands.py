@@ -1,57 +1,30 @@
 """The commands that work on a model file."""
 
+import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 import dsgevar
 
 from ..runtime.base.arguments import one_of
-from ..runtime.base.errors import Error, OptionError
+from ..runtime.base.errors import OptionError
 from . import flags
 from .groups import DataFlags, ModelFlags, RunFlags
 from .output import Output
 
-if TYPE_CHECKING:
-    from ..script.step import Step, Steps
+_HORIZON = 12
+_MOST_LINES = 60
 
 
-def run(file: ModelFlags, data: DataFlags, how: RunFlags, as_json: flags.AsJson = False) -> None:
-    """Carry out the file's own commands, in order."""
-    arguments = data.arguments | data.grid | how.arguments
-    try:
-        steps = dsgevar.run(file.load(), values=file.values, on_step=None if as_json else _print_step, **arguments)
-    except Error as error:
-        if hasattr(error, "steps"):
-            _finish_run(error.steps, as_json)
-        raise
-    _finish_run(steps, as_json)
-
-
-def _print_step(step: "Step") -> None:
-    if text := str(step):
-        print(text, flush=True)
-
-
-def _finish_run(steps: "Steps", as_json: bool) -> None:
-    out = Output(as_json)
-    if as_json:
-        out.value("commands", [step.as_json() for step in steps])
-    if steps.report:
-        out.value("report", str(steps.report), f"\nReport: {steps.report}")
-    for path in steps.simulations:
-        out.value("simulation", str(path), f"Simulation: {path}")
-    out.finish()
-
-
-def check(file: ModelFlags, as_json: flags.AsJson = False) -> None:
+def check(file: ModelFlags, full: flags.Full = False, as_json: flags.AsJson = False) -> None:
     """Read and solve a model, and say what is wrong with it."""
     from ..model import file_of
     from ..printout.of_solution import show_roots
 
-    model, out = file.load(), Output(as_json)
+    model, out = file.load(), Output(as_json, full)
     found = model.check(file.values)
     out.update(found)
     counts = [
@@ -67,9 +40,13 @@ def check(file: ModelFlags, as_json: flags.AsJson = False) -> None:
 
 def compile_model(
     file: ModelFlags,
-    show: Annotated[str, Option(help="What to print: symbolic, latex or source.")] = "symbolic",
-    out: Annotated[list[Path] | None, Option(help="Write a .txt, .tex, .py, .npz or .mat file. Repeatable.")] = None,
+    show: Annotated[str, Option(help="Print this form of the model: symbolic, latex or source.")] = "symbolic",
+    out: Annotated[
+        list[Path] | None,
+        Option(help="Write a .txt, .tex, .py, .npz or .mat file. Repeat it for more. By default none is written."),
+    ] = None,
     overwrite: flags.Overwrite = False,
+    full: flags.Full = False,
     as_json: flags.AsJson = False,
 ) -> None:
     """Show or write the gensys matrices and the generated source."""
@@ -81,25 +58,52 @@ def compile_model(
     if as_json:
         output.update(asdict(model.gensys(file.values)))
     elif not out:
-        output.text((model.source if form == "source" else model.symbolic(latex=form == "latex")).rstrip())
+        text = (model.source if form == "source" else model.symbolic(latex=form == "latex")).rstrip()
+        output.text(text if full or not sys.stdout.isatty() else _first_lines(text))
     output.finish()
+
+
+def _first_lines(text: str) -> str:
+    """Only for a terminal, since code that is sent to a file or a pipe must be whole."""
+    lines = text.split("\n")
+    if len(lines) <= _MOST_LINES:
+        return text
+    hint = f"These are the first {_MOST_LINES} of {len(lines):,} lines. --full prints all, and --out writes a file."
+    return "\n".join([*lines[:_MOST_LINES], "", hint])
 
 
 def solve(
     file: ModelFlags,
-    irf: Annotated[int, Option(min=0, help="Periods of impulse responses.")] = 12,
+    irf: Annotated[
+        int | None, Option(min=0, help=f"Give impulse responses for this many periods. The default is {_HORIZON}.")
+    ] = None,
     variables: flags.Variables = "",
     loglinear: Annotated[bool, Option("--loglinear", help="Approximate in the variables' logarithms.")] = False,
-    hp_filter: Annotated[float | None, Option(help="Give the moments after the HP filter, such as 1600.")] = None,
+    hp_filter: Annotated[
+        float | None,
+        Option(help="Give the moments after an HP filter of this smoothing, such as 1600. By default there is none."),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(help="Write every table as CSV in this folder. By default none is written.")
+    ] = None,
+    overwrite: flags.Overwrite = False,
+    full: flags.Full = False,
     as_json: flags.AsJson = False,
 ) -> None:
     """Print the steady state, decision rules, moments and impulse responses."""
+    from ..printout.files import write_csv_files
     from ..printout.of_solution import Contents, show_solution
 
-    out = Output(as_json)
+    output = Output(as_json, full)
     solution = file.load().solve(file.values, loglinear=loglinear)
-    show_solution(out, solution, Contents(flags.read_names(variables), horizon=irf, hp_filter=hp_filter))
-    out.finish()
+    horizon = _HORIZON if irf is None else irf
+    contents = Contents(flags.read_names(variables), horizon=horizon, hp_filter=hp_filter, wants_responses=bool(irf))
+    show_solution(output, solution, contents)
+    output.remark(["The model has a unique stable solution."])
+    if out:
+        write_csv_files(output, out.expanduser(), overwrite)
+        output.place("csv_folder", str(out), f"Whole tables, as CSV: {out}")
+    output.conclude()
 
 
 def loglik(file: ModelFlags, data: DataFlags, as_json: flags.AsJson = False) -> None:
@@ -118,6 +122,7 @@ def estimate(
     data: DataFlags,
     how: RunFlags,
     report: Annotated[bool, Option(help="Write the run's report.")] = True,
+    full: flags.Full = False,
     as_json: flags.AsJson = False,
 ) -> None:
     """Estimate a model, store the run and write its report."""
@@ -125,7 +130,7 @@ def estimate(
     from ..runtime.runs.places import default_folder
     from ..runtime.runs.store import REPORT
 
-    model, output = file.load(), Output(as_json)
+    model, output = file.load(), Output(as_json, full)
     posterior = model.posterior(values=file.values, **data.arguments)
     folder = how.out or default_folder(model.name, how.resume)
     arguments = how.arguments | data.grid
@@ -134,13 +139,18 @@ def estimate(
     show_fit(output, fit)
     if report:
         output.flush()
-        output.write_report(fit.report(), folder / REPORT)
-    output.finish()
+        made = fit.report()
+        output.lead_with(made.findings, made.cautions)
+        output.write_report(made, folder / REPORT)
+    output.store_tables(folder, "estimation")
+    output.conclude()
 
 
 def models(
-    name: Annotated[str | None, Argument(help="Copy out this model, with its data.")] = None,
-    out: Annotated[Path, Option(help="The folder to copy into.")] = Path(),
+    name: Annotated[
+        str | None, Argument(help="Copy out this model, with its data. By default the models are listed.")
+    ] = None,
+    out: Annotated[Path, Option(help="Copy into this folder. By default it is the current one.")] = Path(),
     as_json: flags.AsJson = False,
 ) -> None:
     """List the bundled models, or copy one out."""

@@ -22,22 +22,27 @@ _STEADY = "steady"
 
 
 def _pairs(flag: str, text: str, panel: str | None) -> Any:
-    return Option(flag, metavar="NAME=VALUE", help=f"{text} Repeatable.", rich_help_panel=panel)
+    return Option(flag, metavar="NAME=VALUE", help=text, rich_help_panel=panel)
 
 
 @dataclass(frozen=True)
 class SourceFlags:
-    source: Annotated[str, Argument(metavar="RUN_OR_MODEL", help="A stored run; or a model, at its file's values.")]
+    source: Annotated[
+        str,
+        Argument(metavar="RUN_OR_MODEL", help="Give a stored run, or a model, which is taken at its file's values."),
+    ]
     start: Annotated[
         str | None,
         Option(
-            help="The first period, as a date or a row. By default a projection follows the data, and a history "
+            help="Begin at this date or row. By default a projection follows the data, and a history "
             f"covers them all. '{_STEADY}' projects a model from its steady state."
         ),
     ] = None
-    data: Annotated[Path | None, Option(help="The data. By default, the file's.", rich_help_panel=_MODEL)] = None
+    data: Annotated[
+        Path | None, Option(help="Read the data from this file. By default it is the datafile.", rich_help_panel=_MODEL)
+    ] = None
     sample: Annotated[
-        str | None, Option(help="The dates or rows to use. By default, the file's.", rich_help_panel=_MODEL)
+        str | None, Option(help="Use these dates or rows. By default they are the file's.", rich_help_panel=_MODEL)
     ] = None
     changes: flags.Changes = None
     defines: flags.Defines = None
@@ -73,16 +78,23 @@ class SourceFlags:
 
 @dataclass(frozen=True)
 class PolicyFlags:
-    under: Annotated[list[str] | None, _pairs("--under", "Give the other rule this parameter value.", _POLICY)] = None
+    under: Annotated[
+        list[str] | None,
+        _pairs(
+            "--under", "Give the other rule this parameter value. Repeat it for more. By default none changes.", _POLICY
+        ),
+    ] = None
     rule: Annotated[
         str | None,
-        Option(help="The other rule's equation. By default it has the model's form.", rich_help_panel=_POLICY),
+        Option(help="Give the other rule this equation. By default it has the model's form.", rich_help_panel=_POLICY),
     ] = None
     bound: Annotated[
-        float | None, Option(help="A lower bound on the rate. By default there is none.", rich_help_panel=_POLICY)
+        float | None,
+        Option(help="Keep the rate above this lower bound. By default there is none.", rich_help_panel=_POLICY),
     ] = None
     rate: Annotated[
-        str | None, Option(help="The variable that is the rate. By default, the tagged one.", rich_help_panel=_POLICY)
+        str | None,
+        Option(help="Take this variable as the rate. By default it is the tagged one.", rich_help_panel=_POLICY),
     ] = None
     attention: Annotated[
         float,
@@ -103,16 +115,29 @@ class LossFlags:
         bool, Option("--optimal", help="Add the projection that minimises a loss.", rich_help_panel=_LOSS)
     ] = False
     weights: Annotated[
-        list[str] | None, _pairs("--weights", "A weight in the loss. By default, those of policy_analysis.", _LOSS)
+        list[str] | None,
+        Option(
+            "--loss",
+            "--weights",
+            metavar="NAME=VALUE",
+            help="Give a variable this weight in the loss. Repeat it for more. By default the loss is the file's.",
+            rich_help_panel=_LOSS,
+        ),
     ] = None
     targets: Annotated[
-        list[str] | None, _pairs("--targets", "A target in the loss. By default, the steady state.", _LOSS)
+        list[str] | None,
+        _pairs(
+            "--targets",
+            "Give a variable this target in the loss. Repeat it for more. By default it is the steady state.",
+            _LOSS,
+        ),
     ] = None
     smoothing: Annotated[
-        float | None, Option(help="The weight on changes in the rate. By default, 0.", rich_help_panel=_LOSS)
+        float | None,
+        Option(help="Give changes in the rate this weight in the loss. The default is 0.", rich_help_panel=_LOSS),
     ] = None
     discount: Annotated[
-        float | None, Option(help="The loss's discount factor. By default, 0.99.", rich_help_panel=_LOSS)
+        float | None, Option(help="Discount the loss by this factor. The default is 0.99.", rich_help_panel=_LOSS)
     ] = None
 
     @property
@@ -124,11 +149,13 @@ class LossFlags:
 @dataclass(frozen=True)
 class ResultFlags:
     out: Annotated[
-        Path | None, Option(help="The HTML file; the CSV goes beside it. By default, in the run's folder, or here.")
+        Path | None,
+        Option(help="Write this HTML file, and a CSV beside it. By default they go in the run's folder, or here."),
     ] = None
     export: flags.Export = None
     formats: flags.Formats = "pdf,png,csv,tex"
     overwrite: flags.Overwrite = False
+    full: flags.Full = False
     as_json: flags.AsJson = False
 
     def analyse(self, source: SourceFlags, analysis: str, table: str, **arguments: Any) -> None:
@@ -145,13 +172,15 @@ class ResultFlags:
         page = dsgevar.analysis_page(opened, analysis, **own, **arguments)
         usual = source.folder / f"{analysis}.html" if source.folder else Path(f"{page.title}_{analysis}.html")
         path = (self.out or usual).expanduser()
-        output = Output(self.as_json)
+        output = Output(self.as_json, self.full)
         show_briefly(output, page)
         output.export(page, self.export, self.formats)
         output.write_report(page, path)
         write_atomically(_beside(path), as_csv(page.tables[table]))
-        output.value("csv", str(_beside(path)), f"Every period, with bands: {_beside(path)}")
-        output.finish()
+        output.place("csv", str(_beside(path)), f"Every period, with bands: {_beside(path)}")
+        if source.folder and not self.out:
+            output.store_tables(source.folder, analysis)
+        output.conclude()
 
 
 def _beside(page: Path) -> Path:
@@ -164,17 +193,27 @@ def project(
     policy: PolicyFlags,
     loss: LossFlags,
     result: ResultFlags,
-    horizon: Annotated[int, Option(help="The number of periods to project.")] = 20,
+    horizon: Annotated[int, Option(help="Project this many periods.")] = 20,
     path: Annotated[
         str | None,
-        Option(help="Promise this rate, as in 2,2,,2.5 or 0.25x8. A gap follows the rule.", rich_help_panel=_POLICY),
+        Option(
+            help="Promise this rate, as in 2,2,,2.5 or 0.25x8. A gap follows the rule. By default nothing is promised.",
+            rich_help_panel=_POLICY,
+        ),
     ] = None,
     shocks: Annotated[
-        list[str] | None, _pairs("--shock", "Add a surprise in the first periods, as in e_g=-2,-1.", None)
+        list[str] | None,
+        _pairs(
+            "--shock",
+            "Add a surprise in the first periods, as in e_g=-2,-1. Repeat it for more. By default there is none.",
+            None,
+        ),
     ] = None,
     variables: flags.Variables = "",
-    draws: Annotated[int, Option(help="The number of posterior draws, or of a model's random paths.")] = 1000,
-    seed: Annotated[int | None, Option(help="It fixes the random paths. By default, the run's, or 0.")] = None,
+    draws: Annotated[int, Option(help="Use this many posterior draws, or random paths of a model.")] = 1000,
+    seed: Annotated[
+        int | None, Option(help="Fix the random paths with this seed. The default is the run's, or else 0.")
+    ] = None,
 ) -> None:
     """Project under a promised rate path, another rule, a lower bound or the optimal policy."""
     given = flags.read_pairs("--shock", shocks) or {}
@@ -193,9 +232,11 @@ def counterfactual(
     source: SourceFlags,
     policy: PolicyFlags,
     result: ResultFlags,
-    policy_shock: Annotated[bool, Option(help="Keep the rule's own shocks, or follow the rule exactly.")] = True,
+    policy_shock: Annotated[
+        bool, Option(help="Keep the rule's own shocks, and do not follow the rule exactly.")
+    ] = True,
     variables: flags.Variables = "",
-    draws: Annotated[int, Option(help="The number of posterior draws.")] = 500,
+    draws: Annotated[int, Option(help="Use this many posterior draws.")] = 500,
 ) -> None:
     """Run history again under another rule, in the model and in a policy-var's VAR."""
     arguments = {"policy_shock": policy_shock, "variables": flags.read_names(variables), "draws": draws}

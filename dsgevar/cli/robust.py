@@ -14,14 +14,20 @@ from .output import Output
 if TYPE_CHECKING:
     import xarray as xr
 
-_MODELS = "Model files, bundled models, stored runs, and folders of the Macroeconomic Model Data Base."
+_MODELS = "Give model files, bundled models, stored runs, and folders of the Macroeconomic Model Data Base."
 _RULE = (
-    "Common rules between commas, or an equation such as 'mine: interest = a*inflation + b*outputgap', whose other "
-    "names are tuned. Repeatable. By default, Taylor, LWW, SW, CEE, GR, OW08, OW13, Coenen and CMR."
+    "Try these common rules, between commas, or an equation such as 'mine: interest = a*inflation + b*outputgap', "
+    "whose other names are tuned. Repeat it for more. By default the nine common rules are tried: "
+    "Taylor, LWW, SW, CEE, GR, OW08, OW13, Coenen and CMR."
 )
-_WEIGHTS = "The weight on a variance. By default, inflation=1,outputgap=1,diff(interest)=1."
-_MODEL_WEIGHTS = "A model's weight in the average, or the word evidence. By default, 1 for each."
-_MAP = "A model's formula for a common variable, as in mine:interest=4*R. Repeatable."
+_WEIGHTS = "Give a variance this weight in the loss. The default is inflation=1,outputgap=1,diff(interest)=1."
+_MODEL_WEIGHTS = (
+    "Give a model this weight in the average, or write evidence to weigh runs by theirs. By default each has 1."
+)
+_MAP = (
+    "Give a model's formula for a common variable, as in mine:interest=4*R. Repeat it for more. By default the "
+    "model's file gives it."
+)
 _REPORT, _RESULT = "report.html", "comparison.nc"
 
 _Several = list[str] | None
@@ -33,27 +39,37 @@ def robust(
     loss: Annotated[_Several, Option(metavar="NAME=VALUE", help=_WEIGHTS)] = None,
     model_weights: Annotated[_Several, Option(metavar="NAME=VALUE", help=_MODEL_WEIGHTS)] = None,
     bounds: Annotated[
-        _Several, Option(metavar="NAME=LOW:HIGH", help="The range of a free coefficient. By default, -20:20.")
+        _Several, Option(metavar="NAME=LOW:HIGH", help="Keep a free coefficient in this range. The default is -20:20.")
     ] = None,
-    start: Annotated[_Several, Option(metavar="NAME=VALUE", help="A further start for a free coefficient.")] = None,
+    start: Annotated[
+        _Several,
+        Option(
+            metavar="NAME=VALUE",
+            help="Also start the search from this value of a free coefficient. By default it has its own starts.",
+        ),
+    ] = None,
     mappings: Annotated[_Several, Option("--map", metavar="MODEL:NAME=FORMULA", help=_MAP)] = None,
     analyses: Annotated[
-        str | None, Option(help="Any of forward, backward, acknowledge and invariant. By default, all that a run can.")
+        str | None,
+        Option(
+            help="Judge a run by any of forward, backward, acknowledge and invariant. By default all that apply count."
+        ),
     ] = None,
-    draws: Annotated[int, Option(help="How many of a run's draws to use.")] = 500,
-    bound: Annotated[float, Option(help="The largest loss of a run's draw.")] = 100.0,
+    draws: Annotated[int, Option(help="Use this many of a run's draws.")] = 500,
+    bound: Annotated[float, Option(help="Cap the loss of a run's draw at this.")] = 100.0,
     policy_shock: Annotated[bool, Option(help="Keep the policy shock in the base's models that have one.")] = True,
     benchmarks: Annotated[
-        bool | None, Option(help="Add commitment and discretion. By default, for the models with a tagged rule.")
+        bool | None, Option(help="Add commitment and discretion. By default the models with a tagged rule get them.")
     ] = None,
-    discount: Annotated[float, Option(help="The planner's discount factor in those benchmarks.")] = 0.99,
-    horizon: Annotated[int, Option(help="How many periods of responses and lags of autocorrelations to give.")] = 20,
+    discount: Annotated[float, Option(help="Let the planner of those benchmarks discount by this factor.")] = 0.99,
+    horizon: Annotated[int, Option(help="Give this many periods of responses and lags of autocorrelations.")] = 20,
     out: Annotated[
-        Path | None, Option(help="The folder for the report and the tables. By default, a new one in runs.")
+        Path | None, Option(help="Write the report and the tables in this folder. By default it is a new one in runs.")
     ] = None,
     overwrite: flags.Overwrite = False,
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
+    full: flags.Full = False,
     as_json: flags.AsJson = False,
 ) -> None:
     """Compare policy rules across models, and find the best on average and in the worst case."""
@@ -83,11 +99,11 @@ def robust(
         )
     if (result["outcome"] == "not available").all() and all(reasons := result["reason"].to_pandas()):
         raise ModelError("no model can be used", "\n".join(f"{name}: {reason}." for name, reason in reasons.items()))
-    output = Output(as_json)
+    output = Output(as_json, full)
     show_comparison(output, result)
     output.flush()
     _write(output, result, folder)
-    output.finish()
+    output.conclude()
 
 
 def _write(output: Output, result: "xr.Dataset", folder: Path) -> None:
@@ -99,8 +115,10 @@ def _write(output: Output, result: "xr.Dataset", folder: Path) -> None:
         result.to_netcdf(folder / _RESULT, engine="h5netcdf")
     except OSError as problem:
         raise cannot_write(folder, problem) from None
-    output.value("folder", str(folder), f"Every table is in {folder} as CSV, and all the arrays are in its {_RESULT}.")
     output.write_report(report, folder / _REPORT)
+    output.value("folder", str(folder))
+    output.note_tables(folder)
+    output.note(f"All the arrays: {folder / _RESULT}")
 
 
 def _split_rules(text: str) -> list[str]:

@@ -12,22 +12,40 @@ from .output import Output
 
 
 def svar(
-    model: Annotated[str | None, Argument(help="A model whose file names the series and instruments.")] = None,
-    data: Annotated[Path | None, Option(help="A CSV file with the series and the instruments.")] = None,
-    variables: Annotated[str | None, Option(help="The VAR's series, between commas.")] = None,
-    instrument: Annotated[
-        list[str] | None, Option(metavar="COLUMN=VARIABLE", help="An instrument and its policy variable. Repeatable.")
+    model: Annotated[
+        str | None,
+        Argument(help="Take the series and the instruments from this model's file. By default the flags name them."),
     ] = None,
-    lags: Annotated[int | None, Option(help="The VAR's lags. By default, 4.")] = None,
-    sample: Annotated[str | None, Option(help="Dates (1982Q4:2005Q4) or rows (71:230).")] = None,
-    irf: Annotated[int, Option(min=1, help="Periods of responses to print.")] = 1,
+    data: Annotated[
+        Path | None, Option(help="Read the series and the instruments from this file. By default it is the model's.")
+    ] = None,
+    variables: Annotated[
+        str | None,
+        Option(help="Put these series in the VAR, between commas. By default they are the model's observables."),
+    ] = None,
+    instrument: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN=VARIABLE",
+            help="Name an instrument and its policy variable. Repeat it for more. By default they are the model's.",
+        ),
+    ] = None,
+    lags: Annotated[
+        int | None, Option(help="Give the VAR this many lags. The default is the model's, or else 4.")
+    ] = None,
+    sample: Annotated[
+        str | None,
+        Option(help="Use these dates (1982Q4:2005Q4) or rows (71:230). By default they are the model's, or else all."),
+    ] = None,
+    irf: Annotated[int, Option(min=1, help="Print the responses for this many periods.")] = 1,
     unit: Annotated[bool, Option("--unit", help="Print responses to a rise of one in the policy variable.")] = False,
-    out: Annotated[Path | None, Option(help="Write a report to this HTML file.")] = None,
+    out: Annotated[Path | None, Option(help="Write a report to this HTML file. By default there is none.")] = None,
     overwrite: flags.Overwrite = False,
     draws: flags.Draws = None,
     seed: flags.Seed = None,
     thin: flags.Thin = None,
     workers: flags.Workers = None,
+    full: flags.Full = False,
     as_json: flags.AsJson = False,
 ) -> None:
     """Estimate a VAR with a flat prior, and identify its shocks by instruments."""
@@ -37,7 +55,7 @@ def svar(
 
     if out:
         check_replaceable(out.expanduser(), overwrite)
-    output = Output(as_json)
+    output = Output(as_json, full)
     found = dsgevar.proxy_svar(
         data,
         variables,
@@ -55,4 +73,6 @@ def svar(
     output.value("doubts", found.doubts)
     if out:
         output.write_report(found.report(), out)
-    output.finish()
+    else:
+        output.note("--out writes a report with the responses at every horizon.")
+    output.conclude()

@@ -5,8 +5,7 @@ import xarray as xr
 
 from ..runtime.base.errors import listing
 from .printout import Printout
-
-_MOST_ROWS = 25
+from .table import Table
 
 
 def show_path(out: Printout, data: xr.Dataset) -> None:
@@ -18,11 +17,8 @@ def show_path(out: Printout, data: xr.Dataset) -> None:
     out.value("residual", residual, f"\nPerfect foresight: {len(path):,} periods solved{way}; residual {residual:.1e}")
     out.json_table("path", path.T)
     out.json_table("exogenous", data["exogenous"].to_pandas().T)
-    table = path_summary(data)
-    title = "Levels, by period"
-    if len(table) > _MOST_ROWS:
-        title += f", for the first {_MOST_ROWS} of {len(table)} variables; the CSV file has all"
-    out.text_table(title, table.iloc[:_MOST_ROWS])
+    out.frames |= {"path": path, "exogenous": pd.DataFrame(data["exogenous"].to_pandas())}
+    out.show(Table("path_summary", "Levels, by period", path_summary(data)))
     at_bound = data["at_bound"].to_pandas()
     for name in at_bound.columns[at_bound.any()]:
         out.text(f"{name} is at its bound in periods {_spells(at_bound.index[at_bound[name]].tolist())}")

@@ -18,6 +18,7 @@ from ..printout.of_fit import show_fit, show_ranking, show_responses
 from ..printout.of_likelihood import show_likelihood
 from ..printout.of_report import show_section
 from ..printout.printout import Printout
+from ..printout.table import Rank
 from ..report import of_paths
 from ..report.document import Section
 from ..runtime.analysis.responses import per_hundred_units
@@ -86,7 +87,7 @@ def estimation(script: Script, command: Command, options: Options, state: State)
         not_carried_out(script, command, options, "what estimation asks for besides", error)
         sections, arrays = [], {}
     for section in sections:
-        show_section(out, section)
+        show_section(out, section, Rank.WANTED)
     state = replace(state, sections=(*state.sections, *sections))
     return state, Step(command.name, lambda shown: shown.extend(out), lambda: _together(data, arrays), result)
 

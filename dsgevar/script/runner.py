@@ -135,7 +135,7 @@ def _carry_out(script: Script, on_step: Callable[[Step], None] | None) -> tuple[
             _look_ahead(further, commands, script.file.spec.skipped)
             script = further
         position += 1
-    steps.report, steps.simulations = write_results(script, state)
+    write_results(script, state, steps)
     return script, steps
 
 

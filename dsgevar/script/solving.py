@@ -10,6 +10,7 @@ from ..modelspec.options import Options
 from ..modelspec.spec import Command
 from ..printout.of_solution import Contents, show_roots, show_solution, show_steady_state
 from ..printout.printout import Printout
+from ..printout.table import Rank, Table
 from ..runtime.analysis.simulated import simulated_moments
 from ..runtime.base.errors import Error, notify
 from ..runtime.policy.optimal_rule import optimal_rule
@@ -20,6 +21,8 @@ from ..solution import Solution
 from .history import starting_states
 from .state import Point, Script, State
 from .step import Step
+
+_NO_RESIDUAL = 1e-8
 
 
 def steady(script: Script, command: Command, options: Options, state: State) -> tuple[State, Step]:
@@ -41,7 +44,13 @@ def resid(script: Script, command: Command, options: Options, state: State) -> t
 
     def show(out: Printout) -> None:
         table = pd.DataFrame({"residual": found}).rename_axis("equation")
-        out.text_table("Residuals of the static equations", table, 6)
+        is_solved = all(abs(x) < _NO_RESIDUAL for x in found.values())
+        if is_solved:
+            out.text(f"\nResiduals of the static equations: all are below {_NO_RESIDUAL:g}")
+        title = "Residuals of the static equations"
+        largest = table.loc[table["residual"].abs().sort_values(ascending=False, na_position="first").index[:10]]
+        digest = Table("residuals", f"{title}: the largest", largest, 6) if len(table) > len(largest) else None
+        out.show(Table("residuals", title, table, 6, Rank.DETAIL if is_solved else Rank.MAIN, digest))
         out.value("residuals", found)
 
     return state, Step(command.name, show, lambda: xr.Dataset({"residuals": _by("equation", found)}))
@@ -69,7 +78,9 @@ def osr(script: Script, command: Command, options: Options, state: State) -> tup
     values, loss = optimal_rule(file.program, inputs, given["parameters"], given["weights"], given.get("bounds"))
 
     heading = Printout()
-    heading.text_table("Optimal simple rule", pd.DataFrame({"value": values}).rename_axis("parameter"), 6)
+    heading.show(
+        Table("optimal_rule", "Optimal simple rule", pd.DataFrame({"value": values}).rename_axis("parameter"), 6)
+    )
     heading.value("optimal_rule", values)
     heading.value("loss", loss, f"Loss: {loss:.6g}")
     data = xr.Dataset({"optimal_rule": _by("parameter", values), "loss": loss})
@@ -113,8 +124,9 @@ def solve_and_show(
     instead = None
     options.excuse("print")  # it has taken noprint out of force
     if options.is_on("noprint"):
-        verdict = f"{command.name}: the model has a unique stable solution; noprint leaves out the tables."
-        instead = "\n".join([*heading.lines(), verdict])
+        instead = Printout()
+        instead.extend(heading)
+        instead.text(f"{command.name}: the model has a unique stable solution; noprint leaves out the tables.")
     step = Step(command.name, show, partial(_solution_data, solution, contents, more_data), solution, instead)
     return replace(state, solution=(solution, contents), solved_at=Point(state.settings, changes)), step
 

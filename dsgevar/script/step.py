@@ -23,7 +23,7 @@ class Step:
         show: Callable[[Printout], None],
         data: Callable[[], xr.Dataset] = xr.Dataset,
         result: Any = None,
-        instead: str | None = None,
+        instead: Printout | None = None,
     ) -> None:
         """Under `noprint` people read `instead`, and nothing is computed for them until it is asked for."""
         self.command = command
@@ -37,7 +37,12 @@ class Step:
         return f"<Step {self.command}>"
 
     def __str__(self) -> str:
-        return self._instead or "\n".join(self._printout_once().lines())
+        return self.text()
+
+    def text(self, full: bool = False) -> str:
+        """What the command line prints of this step."""
+        shown = printout_of(self)
+        return "\n".join([*shown.lines(full), *shown.conclusion()])
 
     @cached_property
     def data(self) -> xr.Dataset:
@@ -58,6 +63,11 @@ class Step:
         return self._shown
 
 
+def printout_of(step: Step) -> Printout:
+    """What people are shown of a step."""
+    return step._instead or step._printout_once()
+
+
 class Steps(list[Step]):
     """The steps of a run, with the paths of its `report` and its `simulations`."""
 
@@ -65,3 +75,6 @@ class Steps(list[Step]):
         super().__init__()
         self.report: Path | None = None
         self.simulations: list[Path] = []
+        self.tables: Path | None = None
+        self.findings: list[str] = []
+        self.cautions: list[str] = []

@@ -8,6 +8,7 @@ from .ranking import Ranking, describe_rule
 from .verdict import BUDGET_SPENT, FEWEST_DRAWS, SETTLED, WORTH_A_CHANGE
 
 _TIES_NAMED = 6
+_POLICIES = {"recommended": "the recommended rule", "commitment": "optimal commitment", "discretion": "discretion"}
 
 
 def verdict_sentences(ranking: Ranking) -> list[str]:
@@ -38,7 +39,20 @@ def verdict_sentences(ranking: Ranking) -> list[str]:
         )
     else:
         sentences.append(f"Keep the baseline: none of these rules has a lower {measure}.")
-    return sentences
+    return sentences + _on_benchmarks(ranking)
+
+
+def _on_benchmarks(ranking: Ranking) -> list[str]:
+    """How far the recommended rule is from the best that any policy can do."""
+    if ranking.benchmarks is None:
+        return []
+    losses = []
+    for name, row in ranking.benchmarks.reindex(list(_POLICIES)).dropna(subset="loss").iterrows():
+        capped = f" (with {row['at_bound']:.0%} of the draws at the bound)" if row["at_bound"] else ""
+        losses.append(f"{row['loss']:.3g} under {_POLICIES[str(name)]}{capped}")
+    if len(losses) < 2:
+        return []
+    return [f"If the model is true, the expected loss is {losses[0]}, against {' and '.join(losses[1:])}."]
 
 
 def _on_ties(ranking: Ranking, others: pd.DataFrame) -> str:

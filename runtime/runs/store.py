@@ -18,8 +18,9 @@ FORMAT_VERSION = 3
 
 MODEL, DATA, DRAWS = "model.mod", "data.csv", "draws.nc"
 FILES, WEIGHTS, POLICY, REPORT = "files", "weights", "policy.json", "report.html"
+PRINTOUT = "printout"  # the tables that commands have printed, as CSV
 _PAGES = [f"{name}.html" for name in ("smooth", "decompose", "forecast", "predictive", "score", "identify")]
-_OWN_NAMES = frozenset({MANIFEST, MODEL, DATA, DRAWS, FILES, WEIGHTS, POLICY, REPORT, CHECKPOINT, *_PAGES})
+_OWN_NAMES = frozenset({MANIFEST, MODEL, DATA, DRAWS, FILES, WEIGHTS, POLICY, REPORT, CHECKPOINT, PRINTOUT, *_PAGES})
 
 
 @dataclass(frozen=True)

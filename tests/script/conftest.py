@@ -15,7 +15,7 @@ def _every_option_is_consumed(monkeypatch):
 @pytest.fixture
 def without_reports(monkeypatch):
     """Figures and reports would take most of the time."""
-    monkeypatch.setattr(runner, "write_results", lambda script, state: (None, []))
+    monkeypatch.setattr(runner, "write_results", lambda script, state, steps: None)
     monkeypatch.setattr(estimating, "write_fit_report", lambda fit, state: None)
     for figure in ("fans", "stacked", "strengths"):
         monkeypatch.setattr(path_figures, figure, lambda *arguments, **options: None)
