@@ -30,6 +30,15 @@ if TYPE_CHECKING:
     from .fit import Fit
     from .model import Model, load, loads
     from .pages import analysis_page
+    from .plots import (
+        plot_decomposition,
+        plot_evidence,
+        plot_forecast,
+        plot_irf,
+        plot_losses,
+        plot_posterior,
+        plot_projection,
+    )
     from .posterior import Posterior
     from .projection import counterfactual, project
     from .proxy import proxy_svar
@@ -81,6 +90,13 @@ __all__ = [
     "loads",
     "low_pass",
     "open_run",
+    "plot_decomposition",
+    "plot_evidence",
+    "plot_forecast",
+    "plot_irf",
+    "plot_losses",
+    "plot_posterior",
+    "plot_projection",
     "policy_table",
     "project",
     "proxy_svar",
@@ -115,6 +131,13 @@ _HOMES = {
     "loads": "model",
     "low_pass": "recipes.trend",
     "open_run": "storage",
+    "plot_decomposition": "plots",
+    "plot_evidence": "plots",
+    "plot_forecast": "plots",
+    "plot_irf": "plots",
+    "plot_losses": "plots",
+    "plot_posterior": "plots",
+    "plot_projection": "plots",
     "policy_table": "runtime.policy.losses",
     "project": "projection",
     "proxy_svar": "proxy",

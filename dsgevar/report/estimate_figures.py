@@ -1,6 +1,7 @@
 """Figures of an estimate: priors against posteriors, diagnostics, and the evidence curve."""
 
-import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,17 +11,23 @@ from scipy.ndimage import gaussian_filter1d
 from ..runtime.base.arrays import Vector
 from ..runtime.estimation.estimate import Estimate
 from ..runtime.priors.shapes import Marginal
-from .style import BLUE, GREY, LINES, add_legend, panels
+from .style import BLUE, GREY, LINES, add_legend, fitted, panels, wrapped_panels
 
 _COLUMNS = 5
 _BINS = 160
 
 
-def prior_posterior(estimate: Estimate, names: list[str]) -> Figure:
+def prior_posterior(
+    estimate: Estimate, names: list[str], titles: Mapping[str, str] = {}, label: str = "posterior", on: Any = None
+) -> Figure:
+    """On axes that hold a posterior already, the view widens to show both."""
     marginals = dict(zip(estimate.problem.names, estimate.problem.prior.marginals, strict=True))
     columns = min(_COLUMNS, max(len(names), 2))
-    figure, grid = panels(math.ceil(len(names) / columns), columns, 1.0)
-    for axes, name in zip(grid.flat, names, strict=False):
+    figure, grid = wrapped_panels(len(names), columns, 1.0, on)
+    for axes, name in zip(grid, names, strict=True):
+        earlier = sum(line.get_label() != "prior" for line in axes.lines)
+        view = (*axes.get_xlim(), axes.get_ylim()[1]) if earlier else (np.inf, -np.inf, 0)
+        colour = LINES[earlier % len(LINES)][0]
         draws = estimate.stack([name]).ravel()
         prior = marginals.get(name, Marginal("flat"))
         low, high = np.quantile(draws, [0.002, 0.995])
@@ -32,17 +39,18 @@ def prior_posterior(estimate: Estimate, names: list[str]) -> Figure:
         margin = 0.08 * (high - low) + 1e-9 * (1 + abs(high))
         edges = np.linspace(max(low - margin, prior.support[0]), min(high + margin, prior.support[1]), _BINS + 1)
         centres, density = (edges[1:] + edges[:-1]) / 2, _smoothed(draws, edges)
-        axes.fill_between(centres, density, color=BLUE, alpha=0.25, linewidth=0)
-        axes.plot(centres, density, color=BLUE, label="posterior")
+        axes.fill_between(centres, density, color=colour, alpha=0.25, linewidth=0)
+        axes.plot(centres, density, color=colour, label=label)
+        top = density.max()
         if prior.shape != "flat":
             heights = np.diff([prior.cdf(x) for x in edges]) / np.diff(edges) / prior.mass
             axes.plot(centres, heights, color=GREY, linestyle="--", label="prior")
-        axes.set(title=name, yticks=[], xlim=edges[[0, -1]], ylim=(0, min(axes.get_ylim()[1], 2.5 * density.max())))
+            top = np.clip(heights.max(), top, 2.4 * top)
+        axes.set(title=fitted(titles.get(name, name), 120 // columns, 2), yticks=[])
+        axes.set(xlim=(min(view[0], edges[0]), max(view[1], edges[-1])), ylim=(0, max(view[2], 1.05 * top)))
         axes.spines["left"].set_visible(False)
         axes.locator_params(axis="x", nbins=4)
-    for axes in grid.flat[len(names) :]:
-        axes.remove()
-    add_legend(figure)
+    add_legend(figure, grid)
     return figure
 
 
@@ -69,11 +77,11 @@ def diagnostics(estimate: Estimate, summary: pd.DataFrame) -> Figure:
     return figure
 
 
-def evidence_curve(curve: pd.DataFrame) -> Figure:
-    figure, ((levels, shares),) = panels(1, 2, 1.9)
+def evidence_curve(curve: pd.DataFrame, on: Any = None) -> Figure:
+    figure, ((levels, shares),) = panels(1, 2, 1.9, on)
     places, labels = np.arange(len(curve)), [f"{weight:g}" for weight in curve.index]
     levels.errorbar(places, curve["log_evidence"], 2 * curve["se"], color=BLUE, marker="o", markersize=3, capsize=3)
-    levels.set(ylabel="log evidence")
+    levels.set(ylabel="log marginal likelihood")
     shares.bar_label(shares.bar(places, curve["probability"].fillna(0), color=BLUE, width=0.6), fmt="%.2f", fontsize=7)
     shares.set(ylabel="posterior probability", ylim=(0, 1.08))
     for axes in (levels, shares):

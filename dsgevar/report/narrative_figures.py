@@ -69,7 +69,7 @@ def history(series: Mapping[str, xr.DataArray], present: Floats, titles: Mapping
         axes.set_title(titles[str(shock)], loc="left")
         axes.margins(x=0)
     ticks = np.arange(0, len(periods), max(1, len(periods) // 32) * 4)
-    grid[-1, 0].set_xticks(ticks, periods[ticks])
+    grid[-1, 0].set_xticks(ticks, [str(period) for period in periods[ticks]])
     grid[len(shocks) // 2, 0].set_ylabel("standard deviations")
     add_legend(figure)
     return figure

@@ -161,7 +161,7 @@ def _policy(ranking: Ranking) -> Section:
     about, names = ranking.about, ranking.parameters
     tables = {analysis: ranking.table.loc[analysis] for analysis in ranking.analyses}
     anchor = ranking.best_under(ranking.analyses[0]) | about["baseline"]
-    free = [name for name in names if len(ranking.table.index.unique(name)) > 1][:2]
+    free = loss_figures.varying(ranking)
     exhibits = _verdict(ranking, free)
     if len(free) == 2:
         held = describe_rule({name: anchor[name] for name in names if name not in free})
@@ -209,9 +209,8 @@ def _verdict(ranking: Ranking, free: list[str]) -> list[Exhibit]:
         return []
     regrets, exhibits = ranking.regrets, []
     if len(free) == 2:
-        on_grid = regrets[regrets.index.isin(ranking.table.loc[ranking.analyses[0]].index)]
         recommended = ranking.rules_in(regrets)[0]
-        plane = loss_figures.through(on_grid, recommended, free)
+        plane = loss_figures.regret_plane(ranking)
         caption = (
             "Each rule's worst regret. Frames mark the recommended rule, and the rules that cannot be told from it."
         )

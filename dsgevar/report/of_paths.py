@@ -76,7 +76,7 @@ def forecast_section(
     forecasts: Mapping[str, tuple[xr.Dataset, str]], titles: Titles, text: str = "", level: float | None = None
 ) -> Section:
     """Each label has a result of `forecast`, and the source in it: dsge or var."""
-    series = {label: _forecast_bands(paths, source, level) for label, (paths, source) in forecasts.items()}
+    series = {label: forecast_bands(paths, source, level) for label, (paths, source) in forecasts.items()}
     first, _ = next(iter(forecasts.values()))
     if "DSGE" in forecasts and len(forecasts) > 1:
         text = f"{text} DSGE is the model itself, at the DSGE-VAR's draws of its parameters.".strip()
@@ -162,7 +162,7 @@ def _summed_up(paths: xr.DataArray, level: float | None = None) -> xr.Dataset:
     return series.assign_attrs(level=level)
 
 
-def _forecast_bands(paths: xr.Dataset, source: str, level: float | None) -> xr.Dataset:
+def forecast_bands(paths: xr.Dataset, source: str, level: float | None) -> xr.Dataset:
     mean = paths[f"{source}_mean"].mean("draw")
     if f"{source}_sd" not in paths:
         return _summed_up(paths[source], level).assign(mean=mean)

@@ -2,10 +2,12 @@
 
 import warnings
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.figure import Figure
 
 from ..runtime.analysis.projection.scenarios import ANNOUNCED, BASELINE, OPTIMAL, OTHER_RULE, UNANNOUNCED
 from ..runtime.analysis.projection.summary import spell_table
@@ -33,8 +35,7 @@ def on_projection(found: xr.Dataset, titles: Mapping[str, str]) -> tuple[Section
     scenarios = found["scenario"].values.tolist()
     exhibits = []
     if len(scenarios) > 1:
-        lines = {name: central.sel(scenario=name) for name in scenarios}
-        figure = path_figures.fan_chart(expected.sel(scenario=BASELINE)[:0], lines, titles, found)
+        figure = scenario_figure(found, titles)
         exhibits.append(Exhibit("scenarios", "The median path under each policy, if no more shocks arrive.", figure))
     steps = sorted({min(step, found.sizes["period"]) - 1 for step in _SHOWN_PERIODS})
     brief = central.isel(period=steps).stack(row=["variable", "scenario"]).T.to_pandas()
@@ -46,9 +47,8 @@ def on_projection(found: xr.Dataset, titles: Mapping[str, str]) -> tuple[Section
         exhibits.append(Exhibit("bound_chances", "The chance of being at the bound.", path_figures.chances(shares)))
         exhibits.append(Exhibit("bound_chances", "The same in numbers", shares.T.to_pandas(), folded=True))
     for name in scenarios:
-        lines = {"median": fans.sel(scenario=name, quantile="median"), "no more shocks": central.sel(scenario=name)}
         caption = f"{name.capitalize()}: bands of 50%, 70% and 90%, with shocks still to come."
-        figure = path_figures.fan_chart(fans.sel(scenario=name), lines, titles, found)
+        figure = fan_figure(found, name, titles)
         exhibits.append(Exhibit(f"fan_{name.replace(' ', '_')}", caption, figure))
 
     columns = fans.to_dataset("quantile").assign(expected=central)
@@ -56,6 +56,30 @@ def on_projection(found: xr.Dataset, titles: Mapping[str, str]) -> tuple[Section
     caption = "Quantiles of the paths; the expected ones have no more shocks"
     exhibits.append(Exhibit("projection", caption, columns.to_dataframe(["scenario", "variable", "period"]), True))
     return Section("Projection", exhibits=exhibits), [*_on_policies(found), *_on_spells(found)]
+
+
+def scenario_figure(found: xr.Dataset, titles: Mapping[str, str], on: Any = None) -> Figure:
+    """The median path under each policy, if no more shocks arrive."""
+    expected = _quantiles(found["expected"])
+    lines = {name: expected.sel(scenario=name, quantile="median") for name in found["scenario"].values.tolist()}
+    return path_figures.fan_chart(expected.isel(scenario=0)[:0], lines, titles, found, on)
+
+
+def fan_figure(found: xr.Dataset, scenario: str, titles: Mapping[str, str], on: Any = None) -> Figure:
+    fan, expected = (_quantiles(found[name].sel(scenario=scenario)) for name in ("paths", "expected"))
+    lines = {"median": fan.sel(quantile="median"), "no more shocks": expected.sel(quantile="median")}
+    return path_figures.fan_chart(fan, lines, titles, found, on)
+
+
+def counterfactual_figure(found: xr.Dataset, titles: Mapping[str, str], on: Any = None) -> Figure:
+    quantiles = {label: _quantiles(each).to_dataset("quantile") for label, each in _histories(found).items()}
+    drawn = {label: each.rename(median="mean") for label, each in quantiles.items()}
+    drawn["actual"] = drawn["actual"][["mean"]]
+    return path_figures.fans(drawn, titles, on=on)
+
+
+def _histories(found: xr.Dataset) -> dict[str, xr.DataArray]:
+    return {label: found[name] for name, label in _SOURCES.items() if name in found} | {"actual": found["actual"]}
 
 
 def _quantiles(paths: xr.DataArray) -> xr.DataArray:
@@ -103,10 +127,8 @@ def _on_spells(found: xr.Dataset) -> list[str]:
 @house_style()
 def on_counterfactual(found: xr.Dataset, titles: Mapping[str, str]) -> tuple[Section, list[str]]:
     """The section and the findings for a result of `counterfactual`."""
-    paths = {label: found[name] for name, label in _SOURCES.items() if name in found} | {"actual": found["actual"]}
+    paths = _histories(found)
     series = {label: _quantiles(each).to_dataset("quantile")[["median", "q05", "q95"]] for label, each in paths.items()}
-    drawn = {label: each.rename(median="mean") for label, each in series.items()}
-    drawn["actual"] = drawn["actual"][["mean"]]
     order = ["variable", "period"]
     table = pd.concat({label: each.to_dataframe(order) for label, each in series.items()}, names=["source"]).dropna()
     moments = {}
@@ -118,7 +140,7 @@ def on_counterfactual(found: xr.Dataset, titles: Mapping[str, str]) -> tuple[Sec
     first, last = found["period"].values[[0, -1]]
     caption = "History under the other rule, with the same shocks: medians and 90% bands."
     exhibits = [
-        Exhibit("counterfactual", caption, path_figures.fans(drawn, titles)),
+        Exhibit("counterfactual", caption, counterfactual_figure(found, titles)),
         Exhibit("counterfactual_summary", f"Means and sds from {first} to {last}, at their medians", brief),
         Exhibit("counterfactual", "The paths in numbers", table, folded=True),
     ]

@@ -1,6 +1,5 @@
 """Figures over time: paths with bands, and contributions as stacked bars."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,33 +9,42 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from .style import BLUE, GREY, MANY_LINES, ORANGE, add_legend, panels
+from ..runtime.base.arrays import Vector
+from .style import BLUE, DATA, GREY, MANY_LINES, ORANGE, add_legend, fitted, free_lines, panels, wrapped_panels
+from .time_axis import mark_times, places_of
 
 MOST_PANELS = 24
 _HISTORY = 20
 
 
-def fans(series: Mapping[str, xr.Dataset], titles: Mapping[str, str], history: xr.DataArray | None = None) -> Figure:
+def fans(
+    series: Mapping[str, xr.Dataset], titles: Mapping[str, str], history: xr.DataArray | None = None, on: Any = None
+) -> Figure:
     """`series` holds results of `bands` over (period, name). The data in `history` come before them."""
     like = next(iter(series.values()))["mean"]
     dim, past = like.dims[1], [] if history is None else history["past"].values[-_HISTORY:].tolist()
     names, periods = like[dim].values[:MOST_PANELS].tolist(), like["period"].values.tolist()
-    figure, grid = _grid(names, titles, [*past, *periods])
-    steps = len(past) + np.arange(len(periods))
+    figure, grid, places = _grid(names, titles, [*past, *periods], on=on)
+    before, steps = np.split(places, [len(past)])
+    lines = free_lines(grid[0])
     for axes, name in zip(grid, names, strict=True):
         if history is not None:
-            axes.plot(history.sel({dim: name}).values[-_HISTORY:], color="black", label="data")
+            axes.plot(before, history.sel({dim: name}).values[-_HISTORY:], color="black", label=DATA)
         for number, (label, paths) in enumerate(series.items()):
-            (colour, dashes), own = MANY_LINES[number % len(MANY_LINES)], paths.sel({dim: name}).round(10)
+            (colour, dashes), own = lines[number % len(lines)], paths.sel({dim: name}).round(10)
             if "q05" in own and number < 2:
                 axes.fill_between(steps, own["q05"], own["q95"], color=colour, alpha=0.17, linewidth=0)
-            axes.plot(steps, own["mean"], color=colour, linestyle=dashes, label=label)
-    add_legend(figure)
+            axes.plot(steps, own["mean"], color=colour, linestyle=dashes, marker=_marker(steps), label=label)
+    add_legend(figure, grid)
     return figure
 
 
 def fan_chart(
-    quantiles: xr.DataArray, lines: Mapping[str, xr.DataArray], titles: Mapping[str, str], found: xr.Dataset
+    quantiles: xr.DataArray,
+    lines: Mapping[str, xr.DataArray],
+    titles: Mapping[str, str],
+    found: xr.Dataset,
+    on: Any = None,
 ) -> Figure:
     """`quantiles` runs over (quantile, period, variable), from the lowest to the highest. `lines` are drawn over it.
 
@@ -44,40 +52,45 @@ def fan_chart(
     """
     past = found["past"].values[-_HISTORY:].tolist() if "history" in found else []
     names, periods = quantiles["variable"].values[:MOST_PANELS].tolist(), quantiles["period"].values.tolist()
-    figure, grid = _grid(names, titles, [*past, *periods])
-    steps = len(past) + np.arange(len(periods))
+    figure, grid, places = _grid(names, titles, [*past, *periods], on=on)
+    before, steps = np.split(places, [len(past)])
+    styles = free_lines(grid[0])
     for axes, name in zip(grid, names, strict=True):
         if past:
-            axes.plot(found["history"].sel(variable=name).values[-_HISTORY:], color="black", label="data")
-        axes.set_xlim(-0.3, steps[-1] + 0.3)  # a variable that is not observed has no history
+            axes.plot(before, found["history"].sel(variable=name).values[-_HISTORY:], color="black", label=DATA)
         edges = quantiles.sel(variable=name).values.round(10)
         for i in range(len(edges) // 2):
-            axes.fill_between(steps, edges[i], edges[-1 - i], color=BLUE, alpha=0.15, linewidth=0)
-        for number, (label, paths) in enumerate(lines.items()):
-            colour, dashes = MANY_LINES[number]
-            axes.plot(steps, paths.sel(variable=name).round(10), color=colour, linestyle=dashes, label=label)
+            axes.fill_between(steps, edges[i], edges[-1 - i], color=styles[0][0], alpha=0.15, linewidth=0)
+        for (label, paths), (colour, dashes) in zip(lines.items(), styles, strict=False):
+            path = paths.sel(variable=name).round(10)
+            axes.plot(steps, path, color=colour, linestyle=dashes, marker=_marker(steps), label=label)
         if name == found.attrs["rate"] and "bound" in found.attrs:
             axes.axhline(found.attrs["bound"], color=GREY, linewidth=0.7)
-    add_legend(figure)
+    add_legend(figure, grid)
     return figure
+
+
+def _marker(steps: Vector) -> str:
+    """A line of one point would not show."""
+    return "." if len(steps) == 1 else ""
 
 
 def chances(shares: xr.DataArray) -> Figure:
     """`shares` runs over (scenario, period)."""
-    figure, (axes,) = _grid(["percent"], {}, shares["period"].values.tolist())
+    figure, (axes,), steps = _grid(["percent"], {}, shares["period"].values.tolist())
     for (colour, dashes), own in zip(MANY_LINES, shares, strict=False):
-        axes.plot(100 * own.values, color=colour, linestyle=dashes, label=own["scenario"].item())
+        axes.plot(steps, 100 * own.values, color=colour, linestyle=dashes, label=own["scenario"].item())
     axes.set_ylim(bottom=0)
     add_legend(figure)
     return figure
 
 
-def stacked(parts: xr.DataArray, titles: Mapping[str, str], total: bool) -> Figure:
+def stacked(parts: xr.DataArray, titles: Mapping[str, str], total: bool, on: Any = None) -> Figure:
     """`parts` runs over (time, variable, source). Positive ones are stacked upwards and negative ones downwards."""
     times, variables, sources = (parts[dim].values.tolist() for dim in parts.dims)
-    labels = [f"{time:g}" if isinstance(time, float) else time for time in times]
-    figure, grid = _grid(variables[:MOST_PANELS], titles, labels, 1 if total else 3)
-    edges = np.arange(len(times) + 1) - 0.5
+    figure, grid, steps = _grid(variables[:MOST_PANELS], titles, times, 1 if total else 3, on)
+    width = np.diff(steps).mean() if len(steps) > 1 else 1.0
+    edges = np.append(steps, steps[-1] + width) - width / 2
     for axes, values in zip(grid, np.nan_to_num(parts.values).transpose(1, 2, 0), strict=False):
         for sign in (1, -1):
             layers = np.vstack([np.zeros(len(times)), np.where(sign * values > 0, values, 0).cumsum(axis=0)])
@@ -88,8 +101,10 @@ def stacked(parts: xr.DataArray, titles: Mapping[str, str], total: bool) -> Figu
                 )
         if total:
             axes.use_sticky_edges = False
-            axes.plot(values.sum(axis=0), color="black", linewidth=0.8, label="deviation from steady state")
-    add_legend(figure)
+            axes.plot(steps, values.sum(axis=0), color="black", linewidth=0.8, label="deviation from steady state")
+        else:
+            axes.set_xlabel("periods ahead")
+    add_legend(figure, grid)
     return figure
 
 
@@ -114,11 +129,13 @@ def intervals(tables: Mapping[str, pd.DataFrame]) -> Figure:
 def by_horizon(scores: xr.DataArray, titles: Mapping[str, str]) -> Figure:
     """`scores` runs over (model, horizon, variable)."""
     names = scores["variable"].values[:MOST_PANELS].tolist()
-    figure, grid = _grid(names, titles, scores["horizon"].values.tolist())
+    figure, grid, steps = _grid(names, titles, scores["horizon"].values.tolist())
     for axes, name in zip(grid, names, strict=True):
         for number, model in enumerate(scores["model"].values):
             colour, dashes = MANY_LINES[number % len(MANY_LINES)]
-            axes.plot(scores.sel(model=model, variable=name), color=colour, linestyle=dashes, marker=".", label=model)
+            axes.plot(
+                steps, scores.sel(model=model, variable=name), color=colour, linestyle=dashes, marker=".", label=model
+            )
         axes.set_xlabel("periods ahead")
     add_legend(figure)
     return figure
@@ -133,17 +150,16 @@ def strengths(table: pd.DataFrame) -> Figure:
 
 
 def _grid(
-    names: Sequence[str], titles: Mapping[str, str], times: Sequence[Any], most: int = 3
-) -> tuple[Figure, list[Any]]:
+    names: Sequence[str], titles: Mapping[str, str], times: Sequence[Any], most: int = 3, on: Any = None
+) -> tuple[Figure, list[Any], Vector]:
+    """The figure, a panel for each name, and where the times lie on their axis."""
     columns = min(len(names), most)
-    figure, grid = panels(-(-len(names) // columns), columns, 1.5)
-    labels = 10 if len(times) <= 10 and len(str(times[-1])) < 4 else 12 // columns
-    ticks = range(0, len(times), -(-len(times) // labels))
-    for axes in grid.flat[len(names) :]:
-        axes.remove()
-    for axes, name in zip(grid.flat, names, strict=False):
-        axes.set_title(textwrap.shorten(titles.get(name, name), 110 // columns))
-        axes.set_xticks(ticks, [str(times[i]) for i in ticks])
+    figure, grid = wrapped_panels(len(names), columns, 1.5, on)
+    places = places_of(times)
+    for axes, name in zip(grid, names, strict=True):
+        axes.set_title(fitted(titles.get(name, name), 110 // columns, 2))
+        axes.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)  # what is not observed has no history
+        mark_times(axes, times, 5 if columns > 1 else 10)
         axes.margins(x=0.01)
         axes.grid(axis="y", color=GREY, alpha=0.2, linewidth=0.5)
-    return figure, list(grid.flat[: len(names)])
+    return figure, grid, places

@@ -1,14 +1,15 @@
 """Grids of impulse responses: a row for each shock and a column for each variable."""
 
-import textwrap
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
-from .style import GREY, LINES, add_legend, panels
+from .style import GREY, add_legend, fitted, free_lines, panels
 
 
 def bands(paths: xr.DataArray) -> xr.Dataset:
@@ -25,14 +26,15 @@ def response_table(series: Mapping[str, xr.Dataset]) -> pd.DataFrame:
 
 
 def responses(
-    series: Mapping[str, xr.Dataset], titles: Mapping[str, str], banded: int = 2, line: str = "median"
+    series: Mapping[str, xr.Dataset], titles: Mapping[str, str], banded: int = 2, line: str = "median", on: Any = None
 ) -> Figure:
     """`series` holds results of `bands`. The first `banded` of them are drawn with their 90% bands."""
     shocks = list(dict.fromkeys(str(s) for paths in series.values() for s in paths["shock"].values))
     variables = [str(v) for v in next(iter(series.values()))["variable"].values]
-    figure, grid = panels(len(shocks), len(variables), 1.0 if len(shocks) > 2 else 1.5, sharex=True)
+    figure, grid = panels(len(shocks), len(variables), 1.0 if len(shocks) > 2 else 1.5, on, sharex=True)
+    lines = free_lines(grid[0, 0])
     for number, (label, paths) in enumerate(series.items()):
-        colour, dashes = LINES[number % len(LINES)]
+        colour, dashes = lines[number % len(lines)]
         values = paths.transpose("shock", "variable", "horizon")
         for i, shock in enumerate(values["shock"].values):
             for j, axes in enumerate(grid[shocks.index(shock)]):
@@ -43,12 +45,12 @@ def responses(
     for axes in grid.flat:
         axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
         axes.margins(x=0)
-        axes.locator_params(nbins=4)
-        axes.xaxis.get_major_locator().set_params(integer=True)
+        axes.locator_params(axis="y", nbins=4)
+        axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 4, 5, 10]))
     for axes, variable in zip(grid[0], variables, strict=True):
-        axes.set_title(textwrap.fill(titles[variable], 100 // len(variables), max_lines=3))
+        axes.set_title(fitted(titles[variable], 100 // len(variables), 3))
     for axes, shock in zip(grid[:, 0], shocks, strict=True):
-        axes.set_ylabel(textwrap.fill(titles[shock], 15, max_lines=3))
+        axes.set_ylabel(fitted(titles[shock], 15, 3))
     grid[-1, len(variables) // 2].set_xlabel("periods after the shock")
-    add_legend(figure)
+    add_legend(figure, list(grid.flat))
     return figure
