@@ -11,12 +11,34 @@ FOLDER = Path(models.__file__).parent
 
 
 def bundled_models() -> dict[str, str]:
-    """Each bundled model's name with its title, which is the first line of its file."""
+    """List the models that come with dsgevar.
+
+    Returns
+    -------
+    dict
+        Each model's name, which `load` takes, with its title.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> dsgevar.bundled_models()["nk3"]
+    """
     return _titles(".mod")
 
 
 def bundled_recipes() -> dict[str, str]:
-    """Each recipe's name with its title."""
+    """List the recipes that build the bundled models' data.
+
+    Returns
+    -------
+    dict
+        Each recipe's name, which `build_data` takes, with its title.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> list(dsgevar.bundled_recipes())
+    """
     return _titles(".recipe")
 
 
@@ -57,7 +79,27 @@ def _companions(file: str) -> list[str]:
 
 
 def copy_model(name: str, out: str | os.PathLike[str] = ".") -> list[Path]:
-    """Copy a bundled model with its data and their recipe. A file that differs from ours is never replaced."""
+    """Copy a bundled model with its data and their recipe, so that you can edit them.
+
+    A file that differs from the bundled one is never replaced.
+
+    Parameters
+    ----------
+    name : str
+        One of the `bundled_models`.
+    out : str or path
+        The folder to copy into. It is made if it is not there.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The files, of which the model's comes first.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> dsgevar.copy_model("nk3", "mine")
+    """
     folder = Path(out).expanduser()
     names = list(bundled_models())
     if name not in names:

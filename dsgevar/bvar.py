@@ -32,13 +32,31 @@ if TYPE_CHECKING:
 
 
 class BayesianVar:
-    """Made by `bayesian_var`.
+    """A VAR under the Minnesota prior, which `bayesian_var` estimates.
 
-    log_evidence, log_evidence_se: the evidence, which can be set against a DSGE-VAR's on the same sample. Its standard
-        error is 0 unless a tightness or a volatility is estimated.
-    draws: an xarray DataTree. The group var_posterior holds the coefficients and the covariance, and the group
-        posterior any estimated tightness and volatility.
-    doubts: sentences that give reasons to distrust the result.
+    Attributes
+    ----------
+    log_evidence, log_evidence_se : float
+        The log marginal likelihood, which can be set against a DSGE-VAR's on the same sample. Its standard error is 0
+        unless a tightness or a volatility is estimated.
+    draws : xarray.DataTree
+        The group var_posterior holds the coefficients and the covariance, and the group posterior holds any estimated
+        tightness and volatility.
+    doubts : list of str
+        Reasons to distrust the result.
+    variables : list of str
+        The VAR's series.
+    description : str
+        Its lags, prior and sample, in words.
+    seed : int
+        The seed, which gives the same draws again.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> data = dsgevar.load("nk3").posterior().data
+    >>> var = dsgevar.bayesian_var(data, ["infl", "int"], lags=2, minnesota=True, draws=200, seed=1)
+    >>> var.log_evidence
     """
 
     def __init__(self, var: EstimatedVar, description: str, seed: int) -> None:
@@ -66,6 +84,13 @@ class BayesianVar:
         -------
         pandas.DataFrame
             It has a row for each of them.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> data = dsgevar.load("nk3").posterior().data
+        >>> var = dsgevar.bayesian_var(data, ["infl", "int"], lags=2, minnesota=True, draws=200, seed=1)
+        >>> var.summary()
         """
         draws, estimated = self._var.draws, self._var.setup.hyperparameters()
         sds = np.sqrt(draws.take(VAR_GROUP, "covariance").diagonal(0, 1, 2))
@@ -88,6 +113,13 @@ class BayesianVar:
         -------
         xarray.DataArray
             It runs over (draw, horizon, variable, shock). Each shock is named after its variable.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> data = dsgevar.load("nk3").posterior().data
+        >>> var = dsgevar.bayesian_var(data, ["infl", "int"], lags=2, minnesota=True, draws=200, seed=1)
+        >>> var.irf(12).sel(shock="int").median("draw").to_pandas()
         """
         horizon, chosen = whole_number("horizon", horizon, 1, 2000), self._var.draws.thinned(draws)
         check_fits(f"responses over {horizon:,} periods", len(chosen.numbers), horizon, len(self.variables) ** 2, 3)
@@ -109,6 +141,13 @@ class BayesianVar:
         -------
         xarray.Dataset
             `var` holds a random path over (draw, period, variable), `var_mean` the expected one and `history` the data.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> data = dsgevar.load("nk3").posterior().data
+        >>> var = dsgevar.bayesian_var(data, ["infl", "int"], lags=2, minnesota=True, draws=200, seed=1)
+        >>> var.forecast(4, {"int": [3, 3]})["var"].mean("draw").to_pandas()
         """
         horizon, chosen = whole_number("horizon", horizon, 1, 2000), self._var.draws.thinned(draws)
         paths = named("the conditions", conditions)
@@ -131,6 +170,13 @@ class BayesianVar:
         -------
         Report
             The page, which a notebook shows inline.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> data = dsgevar.load("nk3").posterior().data
+        >>> var = dsgevar.bayesian_var(data, ["infl", "int"], lags=2, minnesota=True, draws=200, seed=1)
+        >>> var.report().write("bvar.html")
         """
         from .report.of_bvar import report_on_var
 
@@ -165,8 +211,8 @@ def bayesian_var(
         The VAR's series. The prior is centred on random walks, and so suits series in levels.
     lags : int
         The number of lags. A constant is always included.
-    sample : str, optional
-        Dates ("1982Q4:2005Q4") or rows counted from 1 ("71:230"). The lags come from before it. By default it is all.
+    sample : str or pair, optional
+        The first and last period, as for `Model.posterior`. The lags come from before it. By default it is all.
     minnesota : sequence or mapping, optional
         The prior's five numbers in order, or some of them by name. By default they are 0.1, 3.1, 5, 1 and 1.
     minnesota_scale : str or int
@@ -188,6 +234,12 @@ def bayesian_var(
     -------
     BayesianVar
         The estimate, with its evidence, forecasts, responses and report.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> data = dsgevar.load("nk3").posterior().data
+    >>> var = dsgevar.bayesian_var(data, ["infl", "int"], lags=2, minnesota=True, draws=200, seed=1)
     """
     names = variables.replace(",", " ").split() if isinstance(variables, str) else name_list(variables)
     if data is None or not names or len(set(names)) < len(names):

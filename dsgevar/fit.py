@@ -32,7 +32,7 @@ from .runtime.policy.ranking import Ranking, rank
 from .runtime.runs.rankings import store_ranking, stored_ranking
 from .runtime.runs.records import neighbour, save_estimate
 from .setup.model_file import ModelFile
-from .setup.policy import PolicyRequest, resolve_policy
+from .setup.policy import PolicyRequest, loss_weights, resolve_policy
 from .to_arviz import inference_data
 
 # Reports need matplotlib, and policy analyses and instruments have kernels of their own.
@@ -46,15 +46,33 @@ class _NoInstrumentsError(OptionError, AttributeError):
 
 
 class Fit:
-    """Made by `Posterior.estimate` or `open_run`.
+    """An estimate, which `Posterior.estimate` makes and `open_run` reads.
 
-    draws: an xarray DataTree with the groups posterior, sample_stats, observed_data and, for a DSGE-VAR,
-        var_posterior.
-    log_evidence: as in Dynare, with the prior as written. NaN where the sampler gives none.
-    mode: the mode by name, from the sampler "mode"; otherwise None.
-    evaluations: how many parameter vectors were tried, by outcome.
-    details: the sampler's own figures, such as the seconds that it took.
-    doubts: sentences that give reasons to distrust the result.
+    Attributes
+    ----------
+    posterior : Posterior
+        The density that was sampled.
+    log_evidence, log_evidence_se : float
+        The log marginal likelihood and its standard error. As in Dynare, the prior is taken as it is written. They are
+        NaN where the sampler gives none.
+    doubts : list of str
+        Reasons to distrust the result.
+    mode : dict or None
+        The mode by name, from the sampler "mode".
+    sampler : str
+        The sampler's name.
+    seed : int
+        The seed, which gives the same draws again.
+    evaluations : dict
+        How many parameter vectors were tried, by outcome.
+    details : dict
+        The sampler's own figures, such as the seconds that it took.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+    >>> fit.log_evidence, fit.draws["posterior"]["psi1"].mean().item()
     """
 
     def __init__(
@@ -98,6 +116,7 @@ class Fit:
 
     @property
     def draws(self) -> xr.DataTree:
+        """A DataTree with the groups posterior, sample_stats, observed_data and, for a DSGE-VAR, var_posterior."""
         return self._estimate.draws
 
     @draws.setter
@@ -114,9 +133,21 @@ class Fit:
         self._estimate.path = path
 
     def summary(self) -> pd.DataFrame:
-        """For each parameter: mean, sd, median, the 90% interval, ess, r_hat, and the prior with its own interval.
+        """Sum up the posterior of each parameter.
 
         The coefficients of widened shocks follow the estimated parameters that they are derived from.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It gives the mean, the standard deviation, the median, the 90% interval, the effective sample size and
+            R-hat, and then the prior with its own interval.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> fit.summary().loc["psi1"]
         """
         return self._estimate.summary()
 
@@ -138,7 +169,25 @@ class Fit:
         return ProxySvar(identified, self.seed, self.doubts, self.report, self._estimate.evidence_map)
 
     def at_weight(self, weight: float) -> "Fit":
-        """The fit at another weight of the same grid."""
+        """Give the fit at another weight of the same grid.
+
+        Parameters
+        ----------
+        weight : float
+            One of the `weights` that were estimated.
+
+        Returns
+        -------
+        Fit
+            The fit at that weight.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior(weight=1, lags=2)
+        >>> fit = posterior.estimate(sampler="mode", seed=1, weights=[0.5, 1])
+        >>> fit.at_weight(1).log_evidence
+        """
         return self._as_fit(neighbour(self._estimate, weight))
 
     def irf(
@@ -149,16 +198,33 @@ class Fit:
         *,
         variables: Sequence[str] | None = None,
     ) -> xr.Dataset:
-        """The observables' responses to shocks of one standard deviation, over (draw, horizon, variable, shock).
+        """Compute the responses to shocks of one standard deviation, draw by draw.
 
-        `dsge` holds the model's own. A DSGE-VAR with as many shocks as observables adds `approximation`, from the
-        model's VAR (an infinite weight); `var`, from the estimated VAR; and `discrepancy`, the difference. Under
-        narrative-var the instruments identify these three, which are NaN for the shocks that have none.
+        Parameters
+        ----------
+        horizon : int
+            The number of periods, of which 0 is the impact.
+        values : mapping, optional
+            The parameters of another policy rule. The discrepancy is then taken to be invariant to policy, which needs
+            policy-var. Draws that have no stationary solution under that rule are left out.
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
+        variables : sequence of str, optional
+            The variables to give. By default they are the observables. The VARs' responses are NaN for others.
 
-        `values` sets another rule. The discrepancy is then taken to be invariant to policy, which needs policy-var.
-        Draws that have no stationary solution under that rule are left out.
+        Returns
+        -------
+        xarray.Dataset
+            Its arrays run over (draw, horizon, variable, shock), and `plot_irf` draws them. `dsge` holds the model's
+            own responses. A DSGE-VAR with as many shocks as observables adds `approximation`, from the VAR that the
+            model implies; `var`, from the estimated VAR; and `discrepancy`, which is the difference. Under
+            narrative-var the instruments identify these three, which are NaN for the shocks that have none.
 
-        `variables` names others than the observables. The VARs' responses are NaN for those that are not observed.
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> fit.irf(12)["dsge"].sel(shock="e_R", variable="infl").quantile([0.05, 0.5, 0.95], "draw")
         """
         paths = impulse_responses(self._density, self._estimate.thinned(draws), horizon, values, variables)
         return labelled(paths, self._file.spec)
@@ -172,11 +238,36 @@ class Fit:
         lags: int | None = None,
         weight: float | None = None,
     ) -> xr.Dataset:
-        """The responses to the shock of an observable that is a random walk, over (draw, horizon, variable).
+        """Compute the responses to the shock of an observable that is a random walk, such as an inflation target.
 
-        `reference` holds those of a VAR that takes only that fact from the model; `dsge` the model's; and `var` the
-        DSGE-VAR's. If this fit is not a DSGE-VAR with these lags and this weight, one with a Minnesota prior is
-        estimated for it. Arguments default to the file's `reference_var`.
+        If this fit is not a DSGE-VAR with these lags and this weight, one with a Minnesota prior is estimated for the
+        purpose. What is not given here is taken from the file's ``reference_var``.
+
+        Parameters
+        ----------
+        target : str, optional
+            The observable that is a random walk.
+        horizon : int
+            The number of periods, of which 0 is the impact.
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
+        lags : int, optional
+            The VARs' number of lags.
+        weight : float, optional
+            The DSGE-VAR's weight.
+
+        Returns
+        -------
+        xarray.Dataset
+            Its arrays run over (draw, horizon, variable). `reference` holds the responses of a VAR that takes only the
+            random walk from the model, `dsge` the model's, and `var` the DSGE-VAR's.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("schorfheide2011").posterior(method="var", weight=1, lags=4, minnesota=True)
+        >>> fit = posterior.estimate(sampler="mode", seed=1)
+        >>> fit.target_responses(draws=100)["reference"].median("draw").to_pandas()
         """
         from .runtime.analysis.target_shock import target_responses
 
@@ -192,14 +283,52 @@ class Fit:
         return labelled(target_responses(self._estimate, target, horizon, draws, lags, weight, usual), self._file.spec)
 
     def invertibility(self, draws: int = 1000) -> xr.DataArray:
-        """For each draw, a spectral radius that is below 1 if current and past observables reveal the shocks."""
+        """Check whether current and past observables reveal the model's shocks.
+
+        Parameters
+        ----------
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
+
+        Returns
+        -------
+        xarray.DataArray
+            For each draw, a spectral radius that is below 1 if they do.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> (fit.invertibility() < 1).mean().item()
+        """
         return model_dynamics(self._density, self._estimate.thinned(draws)).invertibility()
 
     def smooth(self, variables: Sequence[str] = (), draws: int = 500, *, expected: bool = False) -> xr.Dataset:
-        """The model's `variables`, `shocks` and `measurement_errors` in each period, given all the data.
+        """Estimate the model's variables and shocks in each period, given all the data.
 
         Each posterior draw has one random path, so bands hold the uncertainty about the past as well as about the
-        parameters. With `expected` it has its expected path, as in Dynare. Observables are in the data's units.
+        parameters.
+
+        Parameters
+        ----------
+        variables : sequence of str, optional
+            The variables to give. By default all are given.
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
+        expected : bool
+            Give each draw's expected path instead, as Dynare does.
+
+        Returns
+        -------
+        xarray.Dataset
+            It holds the `variables`, `shocks` and `measurement_errors` by draw and period. Observables are in the
+            data's units.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> fit.smooth(draws=100)["shocks"].sel(period=slice("2001", "2003")).mean("draw").to_pandas()
         """
         found = history.smooth(self._filtered(draws), variables, None if expected else self._estimate.rng())
         return labelled(found, self._file.spec)
@@ -207,9 +336,28 @@ class Fit:
     def shock_decomposition(
         self, variables: Sequence[str] = (), draws: int = 500, *, expected: bool = False
     ) -> xr.DataArray:
-        """What each shock and the initial values add to the smoothed deviations from steady state.
+        """Decompose the smoothed deviations from the steady state into the effects of the shocks.
 
-        It runs over (draw, period, variable, source), by default for the observables. `expected` is as in `smooth`.
+        Parameters
+        ----------
+        variables : sequence of str, optional
+            The variables to give. By default they are the observables.
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
+        expected : bool
+            Use each draw's expected path in place of a random one, as in `smooth`.
+
+        Returns
+        -------
+        xarray.DataArray
+            What each shock and the initial values have added, over (draw, period, variable, source).
+            `plot_decomposition` draws it.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> fit.shock_decomposition(draws=100).sel(period="2001Q3").mean("draw").to_pandas()
         """
         parts = history.decompose_history(self._filtered(draws), variables, None if expected else self._estimate.rng())
         return labelled(parts, self._file.spec)
@@ -217,9 +365,27 @@ class Fit:
     def variance_decomposition(
         self, horizons: Sequence[float] = (1, 4, 8, 20, math.inf), variables: Sequence[str] = (), draws: int = 500
     ) -> xr.DataArray:
-        """Each shock's percent of the model's forecast error variance, over (draw, horizon, variable, shock).
+        """Compute each shock's percent of the model's forecast error variance.
 
-        An infinite horizon gives the unconditional variance, and NaN for a variable with a unit root.
+        Parameters
+        ----------
+        horizons : sequence of float
+            The horizons. An infinite one gives the unconditional variance, and NaN for a variable with a unit root.
+        variables : sequence of str, optional
+            The variables to give. By default they are the observables.
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
+
+        Returns
+        -------
+        xarray.DataArray
+            The shares over (draw, horizon, variable, shock).
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> fit.variance_decomposition(draws=100).sel(horizon=4).mean("draw").to_pandas()
         """
         return labelled(history.decompose_variance(self._filtered(draws), variables, horizons), self._file.spec)
 
@@ -231,27 +397,74 @@ class Fit:
         variables: Sequence[str] = (),
         draws: int = 1000,
     ) -> xr.Dataset:
-        """Paths from the end of the data, over (draw, period, variable), by default for the observables.
+        """Forecast from the end of the data, freely or with some variables held to given paths.
 
-        `dsge` holds a random path of the model for each draw, and `dsge_mean` its expected one. A DSGE-VAR adds `var`
-        and `var_mean`. `history` holds the data.
+        Parameters
+        ----------
+        horizon : int
+            The number of periods to forecast.
+        conditions : mapping, optional
+            Paths to hold variables to, with None where they are free, as in ``{"int": [5, 5, None, 4]}``.
+        shocks : sequence of str, optional
+            The only shocks that move to meet the conditions. By default all do, as little as they can.
+        variables : sequence of str, optional
+            The variables to give. By default they are the observables.
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
 
-        conditions: paths to hold variables to, as in {"ffr": [5, 5, None, 4]}. `shocks` in the result meet them.
-        shocks: the only ones that move to meet the conditions. By default all do, as little as they can.
+        Returns
+        -------
+        xarray.Dataset
+            `dsge` holds a random path of the model for each draw, over (draw, period, variable), and `dsge_mean` its
+            expected path. A DSGE-VAR adds `var` and `var_mean`. `history` holds the data, and `shocks` the shocks that
+            meet any conditions. `plot_forecast` draws it.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> fit.forecast(4, {"int": [3, 3]}, draws=100)["dsge"].mean("draw").to_pandas()
         """
         scenario = read_scenario(self._file.program, horizon, conditions, shocks, variables)
         paths = posterior_forecast(self._density, self._estimate.thinned(draws), scenario, self._estimate.rng())
         return labelled(paths, self._file.spec)
 
     def predictive_check(self, draws: int = 500) -> pd.DataFrame:
-        """Means, sds, autocorrelations and correlations: of the data, and of data sets drawn from the posterior.
+        """Compare the data with data sets that are drawn from the posterior. A DSGE-VAR's come from its VAR.
 
-        `p_above` is the share of those sets whose statistic is above the data's. A DSGE-VAR's come from its VAR.
+        Parameters
+        ----------
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has a row for each mean, standard deviation, autocorrelation and correlation. `p_above` is the share of
+            the simulated sets whose statistic is above the data's.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> fit.predictive_check(100)
         """
         return predictive_check(self._density, self._estimate.thinned(draws), self._estimate.rng())
 
     def identification(self) -> pd.DataFrame:
-        """As `Model.identification`, at the draw with the highest density."""
+        """Check whether the parameters are locally identified, at the draw with the highest density.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It is as for `Model.identification`.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> fit.identification()
+        """
         return identification_at(self._density, self._estimate.best_theta)
 
     def policy(
@@ -262,6 +475,7 @@ class Fit:
         analyses: Sequence[str] | None = None,
         draws: int | None = None,
         *,
+        loss: Mapping[str, float] | None = None,
         bound: float | None = None,
         policy_shock: bool | None = None,
         rule: str | None = None,
@@ -290,12 +504,14 @@ class Fit:
             The rule to compare with. Its values hold wherever the grid gives none, and a parameter that neither
             names keeps the draw's own value.
         weights
-            The loss is the weighted sum of these variables' variances. "diff(x)" stands for the change of x.
+            The older name of `loss`.
         analyses
             Any of "forward", "backward", "acknowledge" and "invariant". By default, all that the fit supports.
         draws
             How many draws every rule is judged on, by default 1000. If it is given, and `budget` is not, no more
             are used.
+        loss
+            The loss is the sum of these variables' variances, with these weights. "diff(x)" is the change of x.
         bound
             The largest loss, which is also that of a draw without a unique stable solution. By default, 100.
         policy_shock
@@ -340,23 +556,61 @@ class Fit:
             that says why a draw is at the bound; `policy_table` sums these up. Their `median_variance` says whether
             it is `on_frontier`. The baseline's figures begin with `baseline_`, and a search's with `best_`.
             `benchmark_loss` is the same unconditional loss under optimal policy, and under two rules in the model.
+            A notebook shows the result as its verdict and a table of the best rules.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> losses = fit.policy({"psi1": [1.5, 2, 3]}, loss={"infl": 1, "ygr": 1}, draws=50)
+        >>> losses.attrs["recommended"]
         """
+        weights = loss_weights(loss, weights)
         request = PolicyRequest(grid, baseline, weights, analyses, draws, bound, policy_shock, rule, search)
         request = replace(request, seed=seed, budget=budget, risk=risk, level=level, frontier=frontier)
         request = replace(request, benchmarks=benchmarks, discount=discount)
         return Losses.of(labelled(policy_losses(self, request, workers, progress, scheduler), self._file.spec))
 
     def save_policy(self, losses: xr.Dataset) -> None:
-        """Keep the ranking of a result of `policy` with the stored run, for its report, as `dsgevar policy` does."""
+        """Keep a ranking of rules with the stored run, for its report, as ``dsgevar policy`` does.
+
+        Parameters
+        ----------
+        losses : xarray.Dataset
+            A result of `policy`.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> fit.save("runs/nk3")
+        >>> fit.save_policy(fit.policy(draws=50))
+        """
         if self._estimate.folder is None:
             raise RunError("this fit is not stored, so no ranking can be kept with it", "Call `save` first.")
         store_ranking(rank(losses), self._estimate.folder)
 
     def report(self, losses: xr.Dataset | None = None, *, target: str | None = None) -> "Report":
-        """Findings, doubts, figures and tables.
+        """Gather the findings, the doubts, the figures and the tables on one page.
 
-        The policy section shows `losses`, or else the last ranking that was kept with the run, or
-        else the one that the model file asks for. `target`, or the file's `reference_var`, adds `target_responses`.
+        Parameters
+        ----------
+        losses : xarray.Dataset, optional
+            A result of `policy`, for the section on policy. By default it shows the last ranking that was kept with the
+            run, or else the one that the model file asks for.
+        target : str, optional
+            Add `target_responses` for this observable. The file's ``reference_var`` adds them too.
+
+        Returns
+        -------
+        Report
+            The page, which a notebook shows inline.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> fit.report(fit.policy(draws=50)).findings
         """
         from .report.of_fit import report_on
 
@@ -365,10 +619,52 @@ class Fit:
         return report_on(self._estimate, partial(self._ranking, losses), responses)
 
     def to_arviz(self, *, log_likelihood: bool = True) -> Any:
+        """Hand the draws to ArviZ, with the log likelihood of each period for LOO and WAIC.
+
+        For the method "dsge" the terms are those of the Kalman filter, and add up to the log likelihood. For a DSGE-VAR
+        they are the densities of each period given its lags and the draw of the VAR. There are none under a diffuse
+        start or with instruments, and a warning then says so.
+
+        Parameters
+        ----------
+        log_likelihood : bool
+            Whether to work out those terms, which takes a while for a large model.
+
+        Returns
+        -------
+        arviz.InferenceData or xarray.DataTree
+            A copy of `draws`, with the group `log_likelihood`. It is an InferenceData if ArviZ 0.x is installed, and
+            otherwise a DataTree, which ArviZ 1.x takes.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(draws=400, seed=1)
+        >>> fit.to_arviz()["log_likelihood"]["data"].dims
+        """
         return inference_data(self._estimate, log_likelihood)
 
     def save(self, out: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Store the run in a folder that needs nothing outside itself."""
+        """Store the run in a folder that needs nothing outside itself.
+
+        Parameters
+        ----------
+        out : str or path
+            The folder.
+        overwrite : bool
+            Replace a run that is already there.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder, which `open_run` opens.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+        >>> fit.save("runs/nk3")
+        """
         folder = Path(out).expanduser()
         save_estimate(self._estimate, folder, overwrite)
         return folder

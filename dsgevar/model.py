@@ -38,10 +38,26 @@ def load(
     defines: Mapping[str, Any] | None = None,
     include_paths: Sequence[str | os.PathLike[str]] = (),
 ) -> "Model":
-    """Read and compile a `.mod` file, or a bundled model such as "ds2008".
+    """Read and compile a model file.
 
-    defines: macro variables, as Dynare's -D gives them: numbers, truth values, text or lists.
-    include_paths: further folders in which @#include looks, as Dynare's -I gives them.
+    Parameters
+    ----------
+    model : str or path
+        The path of a .mod file, or the name of a bundled model such as "nk3".
+    defines : mapping, optional
+        Macro variables, as Dynare's -D gives them: numbers, truth values, text or lists.
+    include_paths : sequence of paths
+        Further folders in which ``@#include`` looks, as Dynare's -I gives them.
+
+    Returns
+    -------
+    Model
+        The compiled model. None of the file's commands has been carried out; `run` does that.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> dsgevar.load("nk3")
     """
     if isinstance(model, str) and ";" in model and "\n" in model:
         raise ModelError("this is a model's text, and not the name of a file", "Read it with dsgevar.loads.")
@@ -56,6 +72,32 @@ def loads(
     defines: Mapping[str, Any] | None = None,
     include_paths: Sequence[str | os.PathLike[str]] = (),
 ) -> "Model":
+    """Read and compile a model from its text.
+
+    The data and any other files that it names are looked for in the working folder.
+
+    Parameters
+    ----------
+    text : str
+        What a model file would hold.
+    name : str
+        The model's name, which messages and reports use.
+    defines : mapping, optional
+        Macro variables, as Dynare's -D gives them: numbers, truth values, text or lists.
+    include_paths : sequence of paths
+        Further folders in which ``@#include`` looks, as Dynare's -I gives them.
+
+    Returns
+    -------
+    Model
+        The compiled model.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> model = dsgevar.loads("var y; varexo e; model; y = 0.9*y(-1) + e; end; shocks; var e = 1; end;")
+    >>> model.solve().moments()
+    """
     if not isinstance(text, str) or (text.strip() and not re.search("[;@]", text)):
         raise OptionError(f"{text!r:.60} is not a model's text", "To read a file or a bundled model, use dsgevar.load.")
     if not (isinstance(name, str) and re.fullmatch(r"\w[\w.-]*", name)):
@@ -72,7 +114,22 @@ def _read(text: str, path: Path, defines: Any, include_paths: Any) -> "Model":
 
 
 class Model:
-    """Made by `load`. Its values are those in force at the file's first `stoch_simul` or `estimation`."""
+    """A compiled model, which `load` and `loads` make.
+
+    Its values are those in force at the file's first ``stoch_simul`` or ``estimation``. A model never changes. To work
+    at other values, give them to `solve` or `posterior`.
+
+    Attributes
+    ----------
+    name : str
+        The file's name, without its suffix.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> model = dsgevar.load("nk3")
+    >>> model.observables, model.parameters["psi1"]
+    """
 
     def __init__(self, file: ModelFile) -> None:
         self.name = file.program.name
@@ -103,19 +160,22 @@ class Model:
 
     @property
     def variables(self) -> list[str]:
+        """The names of the declared endogenous variables."""
         return self._file.program.variables
 
     @property
     def shocks(self) -> list[str]:
+        """The names of the shocks."""
         return self._file.program.shocks
 
     @property
     def observables(self) -> list[str]:
+        """The names in ``varobs``."""
         return self._file.program.observables
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Each parameter's value, or NaN if the file gives it none."""
+        """Each parameter's value, or NaN if the file gives it none. The mapping cannot be changed."""
         values = self._file.spec.own_settings.values
         found = {name: values.get(name, math.nan) for name in self._file.program.parameters}
         cure = "Give other values where they are used, as in solve({NAME: VALUE}) or posterior(fixed={NAME: VALUE})."
@@ -132,9 +192,25 @@ class Model:
         return self._file.program.compiled.source
 
     def check(self, values: Mapping[str, float] | None = None) -> dict[str, Any]:
-        """Look for faults that can be found without data. An error is raised, and a doubt is given as a warning.
+        """Look for the faults that can be found without data.
 
-        The result counts the model's variables, states, shocks and parameters, and holds the moduli of its `roots`.
+        An error is raised, and a doubt is given as a warning.
+
+        Parameters
+        ----------
+        values : mapping, optional
+            Parameter values in place of the file's.
+
+        Returns
+        -------
+        dict
+            It counts the model's variables, states, shocks and parameters, and holds the moduli of its `roots`.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> model = dsgevar.load("nk3")
+        >>> model.check()["roots"]
         """
         from .setup.check import check_statements, flag_obstacles, model_counts
 
@@ -144,9 +220,31 @@ class Model:
         return {**model_counts(self._file), "roots": roots, "determinate": True}
 
     def solve(self, values: Mapping[str, float] | None = None, *, loglinear: bool = False) -> Solution:
-        """The unique stable solution, with `values` in place of the file's. Raises SolutionError if there is none.
+        """Find the unique stable solution. A nonlinear model is approximated to first order.
 
-        A nonlinear model is approximated to first order: in its variables, or with `loglinear` in their logarithms.
+        Parameters
+        ----------
+        values : mapping, optional
+            Values in place of the file's. A shock's size is named as in "stderr e_R", and a correlation as in "corr
+            e_R, e_g".
+        loglinear : bool
+            Approximate the model in the logarithms of its variables.
+
+        Returns
+        -------
+        Solution
+            The decision rules, with the moments and the responses that follow from them.
+
+        Raises
+        ------
+        SolutionError
+            If the Blanchard-Kahn conditions fail, or no steady state is found.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> model = dsgevar.load("nk3")
+        >>> model.solve({"psi1": 2.0}).decision_rules()
         """
         spec = self._file.spec
         flag_approximation(spec, self._file.program.compiled, spec.own_command)
@@ -176,6 +274,12 @@ class Model:
         xarray.Dataset
             `path` and `at_bound` by period and variable, `exogenous` by period and shock, each variable's `initial`
             and `terminal` value, and the largest `residual`.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> model = dsgevar.load("nk3")
+        >>> model.perfect_foresight(40, {"e_R": [0, 0, 0.25]})["path"].sel(variable="infl")
         """
         from .runtime.analysis.foreseen import find_path
         from .setup.foresight import callers_problem
@@ -183,7 +287,24 @@ class Model:
         return find_path(*callers_problem(self._file, periods, shocks, values))[1]
 
     def gensys(self, values: Mapping[str, float] | None = None) -> Gensys:
-        """Sims's matrices and the measurement equation, with the names of their rows and columns."""
+        """Put the model in Sims's canonical form.
+
+        Parameters
+        ----------
+        values : mapping, optional
+            Parameter values in place of the file's.
+
+        Returns
+        -------
+        Gensys
+            The matrices and the measurement equation, with the names of their rows and columns.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> model = dsgevar.load("nk3")
+        >>> model.gensys().G0.shape
+        """
         compiled = self._file.program.compiled
         inputs = self._file.inputs(self._file.spec.own_settings, values)
         coefficients = settled_coefficients(compiled, inputs)
@@ -191,7 +312,24 @@ class Model:
         return canonical_form(compiled, coefficients)
 
     def symbolic(self, *, latex: bool = False) -> str:
-        """The same matrices as formulas in the parameters, as plain text or as LaTeX."""
+        """Write the matrices of `gensys` as formulas in the parameters.
+
+        Parameters
+        ----------
+        latex : bool
+            Write LaTeX in place of plain text.
+
+        Returns
+        -------
+        str
+            The formulas.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> model = dsgevar.load("nk3")
+        >>> print(model.symbolic())
+        """
         from .compiler import display
 
         return display.as_latex(self._file.spec) if latex else display.as_text(self._file.spec)
@@ -199,7 +337,29 @@ class Model:
     def export(
         self, path: str | os.PathLike[str], values: Mapping[str, float] | None = None, *, overwrite: bool = False
     ) -> Path:
-        """Write `symbolic` to a .txt or .tex file, `source` to a .py file, or `gensys` to a .npz or .mat file."""
+        """Write the compiled model to a file.
+
+        Parameters
+        ----------
+        path : str or path
+            Its suffix chooses what is written: .txt or .tex for `symbolic`, .py for `source`, and .npz or .mat for
+            `gensys`.
+        values : mapping, optional
+            Parameter values in place of the file's, for the matrices.
+        overwrite : bool
+            Replace a file that is already there.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> model = dsgevar.load("nk3")
+        >>> model.export("nk3.mat")
+        """
         from .export import write_product
 
         texts = {".txt": self.symbolic, ".tex": lambda: self.symbolic(latex=True), ".py": lambda: self.source}
@@ -208,12 +368,26 @@ class Model:
     def identification(
         self, values: Mapping[str, float] | None = None, parameters: Sequence[str] = ()
     ) -> "pd.DataFrame":
-        """Whether the observables' distribution tells each parameter from the others, near these values.
+        """Check whether the distribution of the observables tells each parameter from the others, near some values.
 
-        parameters: by default the estimated ones, or else all that the model uses.
+        Parameters
+        ----------
+        values : mapping, optional
+            Parameter values in place of the file's.
+        parameters : sequence of str, optional
+            The parameters to check. By default they are the estimated ones, or else all that the model uses.
 
-        `strength` is the share of a parameter's effect that no others can copy. `confounded_with` names those that
-        copy all of it.
+        Returns
+        -------
+        pandas.DataFrame
+            It has a row for each parameter. `strength` is the share of its effect that no others can copy, and
+            `confounded_with` names those that copy all of it.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> model = dsgevar.load("nk3")
+        >>> model.identification()
         """
         from .runtime.estimation.identification import identification_table
 
@@ -231,9 +405,33 @@ class Model:
         bounds: Mapping[str, tuple[float, float]] | None = None,
         values: Mapping[str, float] | None = None,
     ) -> tuple[dict[str, float], float]:
-        """The values of `parameters` that minimise a weighted sum of variances, and that loss, as Dynare's osr does.
+        """Find the simple rule that minimises a weighted sum of variances, as Dynare's ``osr`` does.
 
-        A pair of names among the weights stands for their covariance. The search is local.
+        The search is local. `Fit.policy` ranks rules with the uncertainty about the model taken into account.
+
+        Parameters
+        ----------
+        parameters : sequence of str
+            The parameters to choose.
+        weights : mapping
+            The loss's weight on each variable's variance. A pair of names stands for their covariance.
+        bounds : mapping, optional
+            The lowest and the highest value of any of the parameters.
+        values : mapping, optional
+            Parameter values in place of the file's.
+
+        Returns
+        -------
+        rule : dict
+            The best values that were found.
+        loss : float
+            The loss under that rule.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> model = dsgevar.load("nk3")
+        >>> rule, loss = model.optimal_rule(["psi1"], {"infl": 1, "int": 1}, {"psi1": (1.1, 5)})
         """
         from .runtime.policy.optimal_rule import optimal_rule
 
@@ -261,26 +459,66 @@ class Model:
         priors: Mapping[str, str | Sequence[Any]] | None = None,
         **options: Any,
     ) -> "Posterior":
-        """The prior and the likelihood on some data. Every argument defaults to the file's `estimation`.
+        """Join the prior to the likelihood of some data.
 
-        data: a path (CSV, Excel, .mat or a .m script), a DataFrame or a mapping, with a series for each observable;
-            or an array with a column for each, in the order of `observables`.
-        method: "dsge" (Kalman filter), "var" (DSGE-VAR), "policy-var" (DSGE-VAR with an exact policy rule) or
-            "narrative-var" (DSGE-VAR with the file's instruments, whose columns the data must hold too).
-        weight: the DSGE prior's artificial observations as a multiple of the sample's; it may be infinite.
-        identification_weight: for narrative-var, the same for the VAR's covariance, while `weight` is for its
-            coefficients. Both must be finite. If neither the caller nor the file gives it, it equals `weight`.
-        sample: dates ("1982Q4:2005Q4") or rows counted from 1 ("71:230"). A VAR's lags come from before it.
-        presample: how many of the sample's first rows are conditioned on and not scored.
-        values: changes to fixed parameters, and to the starting values of estimated ones.
-        lik_init: the filter's first state, as in Dynare: 1 stationary, 2 with variance 10, 3 diffuse. A model with a
+        Whatever is not given here is taken from the file's ``estimation`` command.
+
+        Parameters
+        ----------
+        data : path, DataFrame, mapping or array, optional
+            A file, such as CSV, Excel or .mat, or a table in memory, with a series for each observable. An array has a
+            column for each, in the order of `observables`.
+        method : str, optional
+            "dsge" is the model itself, by the Kalman filter. "var" is the DSGE-VAR, "policy-var" the DSGE-VAR with an
+            exact policy rule, and "vecm" the DSGE-VECM. "narrative-var" is the DSGE-VAR with the file's instruments,
+            whose columns the data must hold too.
+        weight : float, optional
+            A DSGE-VAR's lambda: the model's artificial observations as a multiple of the sample's. It may be infinite.
+        lags : int, optional
+            The number of lags in a DSGE-VAR.
+        sample : str or pair, optional
+            The first and last period, as ``("1982Q4", "2005Q4")`` or "1982Q4:2005Q4". The ends may be dates, years or
+            rows counted from 1, and either may be left open. A VAR's lags come from before the sample.
+        presample : int, optional
+            How many of the sample's first rows are conditioned on, and not scored.
+        values : mapping, optional
+            Other values for calibrated parameters, and other starting values for estimated ones.
+        lik_init : int, optional
+            The filter's first state, as in Dynare: 1 is stationary, 2 has variance 10, and 3 is diffuse. A model with a
             unit root gets 3 unless another is asked for.
-        xls_sheet, xls_range: the sheet, by name or number, and the cells ("B1:F200") of a workbook.
-        minnesota: add the Minnesota prior's dummy observations to a DSGE-VAR's. True gives lambda1 to lambda5 the
-            values (0.1, 3.1, 5, 1, 1). With weight 0 this is the plain Bayesian VAR.
-        tau: how many periods back a DSGE-VAR's moments are started. A model with a unit root gets 40 unless
-            another is asked for; 0 insists on stationary moments.
-        options: those of any other method.
+        xls_sheet : str or int, optional
+            The name or the number of a workbook's sheet.
+        xls_range : str, optional
+            The cells of that sheet, such as "B1:F200".
+        minnesota : bool, sequence or mapping, optional
+            Add the Minnesota prior's dummy observations to a DSGE-VAR's. True gives lambda1 to lambda5 the values 0.1,
+            3.1, 5, 1 and 1. With a weight of 0 this is the plain Bayesian VAR.
+        tau : int, optional
+            How many periods back a DSGE-VAR's moments are started. A model with a unit root gets 40 unless another is
+            asked for, and 0 insists on stationary moments.
+        identification_weight : float, optional
+            For narrative-var, the weight for the VAR's covariance, while `weight` is for its coefficients. Both must be
+            finite. If neither the caller nor the file gives it, it equals `weight`.
+        fixed : mapping, optional
+            Parameters to hold at these values, even if the file estimates them.
+        priors : mapping, optional
+            Other priors, each written like what follows the name in ``estimated_params``, such as "beta_pdf, 0.7, 0.1".
+            The file's starting value and bounds stay unless the text gives others. A parameter that the file does not
+            estimate is then estimated.
+        **options
+            The options of any other method, such as `volatility` or `cointegration`.
+
+        Returns
+        -------
+        Posterior
+            The density, which `Posterior.estimate` draws from.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> model = dsgevar.load("nk3")
+        >>> model.posterior(sample=("1984Q1", "2007Q4"), fixed={"psi2": 0.25}, priors={"rho_R": "beta_pdf, 0.7, 0.1"})
+        >>> model.posterior(method="var", weight=0.5, lags=4).log_likelihood()
         """
         from .setup.estimation import Request
         from .setup.revisions import read_revisions

@@ -15,12 +15,29 @@ from .runtime.base.errors import OptionError, collected_notices, notify
 
 
 def analysis_page(source: Fit | Posterior | Model, analysis: str, **arguments: Any) -> Report:
-    """The tables and figures of one analysis of a fit, as the command of the same name writes them.
+    """Make the tables and figures of one analysis, as the command of the same name writes them.
 
-    analysis: "smooth", "decompose", "forecast", "predictive", "score", "identify", "project" or "counterfactual". The
-        last three need no estimate.
-    arguments: those of `Fit.smooth`; of `Fit.variance_decomposition`; of `Fit.forecast`; of `Fit.predictive_check`;
-        of `Posterior.score_forecasts`; for "identify", `values`; or those of `project` or `counterfactual`.
+    Parameters
+    ----------
+    source : Fit, Posterior or Model
+        What to analyse. The last three analyses need no estimate.
+    analysis : str
+        One of "smooth", "decompose", "forecast", "predictive", "score", "identify", "project" and "counterfactual".
+    **arguments
+        In that order, they are those of `Fit.smooth`, `Fit.variance_decomposition`, `Fit.forecast`,
+        `Fit.predictive_check` or `Posterior.score_forecasts`; `values` for "identify"; or those of `project` or
+        `counterfactual`.
+
+    Returns
+    -------
+    Report
+        The page, which a notebook shows inline.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+    >>> dsgevar.analysis_page(fit, "forecast", horizon=12).write("forecast.html")
     """
     analysis = one_of("analysis", analysis, [*_PAGES, "project", "counterfactual"])
     if analysis not in _PAGES:

@@ -34,11 +34,33 @@ _ANOTHER_POSTERIOR = "Make another with Model.posterior(fixed=..., priors=...)."
 
 
 class Posterior:
-    """Made by `Model.posterior`.
+    """A model's prior and likelihood on some data, which `Model.posterior` makes.
 
-    `theta` is a vector in the order of `names`, or a mapping of changes from `start`. Densities are -inf where
-    the model has no unique stable solution, and `explain` says why. Under narrative-var the likelihood is simulated,
-    from fixed random numbers, and takes about half a second.
+    A density is minus infinity where the model has no unique stable solution, and `explain` says why. Under
+    narrative-var the likelihood is simulated from fixed random numbers, and takes about half a second.
+
+    Attributes
+    ----------
+    model : Model
+        The model, with the file's own values.
+    names : list of str
+        The estimated parameters.
+    method : str
+        The method's name, such as "dsge" or "var".
+    weight, identification_weight : float or None
+        A DSGE-VAR's weights. They are None if the method has none, or estimates them.
+    lags : int
+        A VAR's number of lags, and otherwise 0.
+    sample : str
+        The first and the last period that are scored.
+    observations : int
+        The number of periods that are scored.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> posterior = dsgevar.load("nk3").posterior()
+    >>> posterior.sample, posterior.names
     """
 
     def __init__(self, model: Any, setup: Setup) -> None:
@@ -92,32 +114,119 @@ class Posterior:
 
     @property
     def start(self) -> Vector:
+        """The starting values, in the order of `names`."""
         return self._density.problem.start.copy()
 
     def log_prior(self, theta: Any = None) -> float:
-        """As in Dynare, the density is not rescaled for bounds, or for where the model does not solve.
+        """Compute the log prior density.
 
-        It includes the file's prior_factors as they are written. The evidence divides by their mean.
+        As in Dynare, the density is not rescaled for bounds, or for the region where the model does not solve. It
+        includes the file's ``prior_factors`` as they are written, and the marginal likelihood divides by their mean.
+
+        Parameters
+        ----------
+        theta : array or mapping, optional
+            A vector in the order of `names`, or a mapping of changes from `start`. By default it is `start`.
+
+        Returns
+        -------
+        float
+            The log density.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> posterior.log_prior({"psi1": 2.0})
         """
         density, vector = self._locate(theta)
         return density.log_prior(vector)
 
     def log_likelihood(self, theta: Any = None) -> float:
+        """Compute the log likelihood.
+
+        Parameters
+        ----------
+        theta : array or mapping, optional
+            A vector in the order of `names`, or a mapping of changes from `start`. By default it is `start`.
+
+        Returns
+        -------
+        float
+            The log density of the scored data.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> posterior.log_likelihood({"psi1": 2.0})
+        """
         density, vector = self._locate(theta)
         return density.log_likelihood(vector)[0]
 
     def log_likelihood_se(self, theta: Any = None) -> float:
-        """The standard error of a simulated log likelihood, and 0 for one that is exact."""
+        """Give the standard error of a log likelihood that is simulated.
+
+        Parameters
+        ----------
+        theta : array or mapping, optional
+            A vector in the order of `names`, or a mapping of changes from `start`. By default it is `start`.
+
+        Returns
+        -------
+        float
+            The standard error, which is 0 if the likelihood is exact.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> posterior.log_likelihood_se()
+        """
         density, vector = self._locate(theta)
         return density.log_likelihood(vector)[1]
 
     def log_density(self, theta: Any = None) -> float:
-        """The log prior plus the log likelihood, in one compiled call."""
+        """Compute the log prior plus the log likelihood, in one compiled call.
+
+        Parameters
+        ----------
+        theta : array or mapping, optional
+            A vector in the order of `names`, or a mapping of changes from `start`. By default it is `start`.
+
+        Returns
+        -------
+        float
+            The log posterior density, up to a constant.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> posterior.log_density(posterior.start)
+        """
         density, vector = self._locate(theta)
         return density.log_density(vector)
 
     def explain(self, theta: Any = None) -> Error | None:
-        """Why the density is zero at `theta`, as an error that can be printed or raised. None if it is not."""
+        """Say why the posterior density is zero at some values.
+
+        Parameters
+        ----------
+        theta : array or mapping, optional
+            A vector in the order of `names`, or a mapping of changes from `start`. By default it is `start`.
+
+        Returns
+        -------
+        Error or None
+            An error that can be printed or raised, or None if the density is not zero.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> print(posterior.explain({"psi1": 0.2}))
+        """
         density, vector = self._locate(theta)
         return density.explain(vector)
 
@@ -142,26 +251,60 @@ class Posterior:
         start_from: "Fit | str | os.PathLike[str] | None" = None,
         **options: Any,
     ) -> "Fit":
-        """Draw from the posterior, and estimate the evidence.
+        """Draw from the posterior, and estimate the marginal likelihood.
 
-        draws: how many to keep, rounded up to fill the chains equally.
-        seed: fixes the draws, whatever the number of workers. Without one, a new seed is made and recorded.
-        out: a folder to store the run in. A run that is already there is replaced only with `overwrite`.
-        resume: go on from the checkpoint that an interrupted run has left in `out`. The draws are those of an
-            unbroken run. It is refused if the model, the data or the options have changed.
-        weights: a grid of weights for a DSGE-VAR. The result is the fit with the highest evidence, and holds the
+        Parameters
+        ----------
+        draws : int
+            How many draws to keep. The number is rounded up to fill the chains equally.
+        seed : int, optional
+            It fixes the draws, whatever the number of workers. By default a new seed is made and recorded.
+        out : str or path, optional
+            A folder to store the run in.
+        weights : sequence of float, optional
+            A grid of weights for a DSGE-VAR. The result is the fit with the highest marginal likelihood. It holds the
             others: see `Fit.evidence_curve` and `Fit.at_weight`.
-        identification_weights: for narrative-var, the grid's second axis. Only the best pair's draws are kept, with
-            `fit.narrative.evidence_map`. An axis for which no weight has been given at all is the file's.
-        evidence: for narrative-var, "chib" (the default: Chib within Geweke, checked by bridge sampling) or "bridge".
-        sampler: "smc" (tempering from the prior; takes `particles`), "quick" (the same with a head start from the
-            modes), "rwm" (random-walk Metropolis; takes `chains` and `thin`), "random-blocks" (random-block
-            Metropolis, with the same options; the only one for narrative-var) or "mode" (the mode and the normal
-            approximation around it). The default is "smc" for up to 25 parameters, and "quick" for more.
-        start_from: a fit or a stored run of the same parameters on earlier data, whose draws give "quick" its start.
-        workers: threads to use; by default one for each core.
-        scheduler: a Dask scheduler's address, or a Client, whose workers take the place of those threads.
-        options: those of any other sampler, and the grid of any other method.
+        identification_weights : sequence of float, optional
+            For narrative-var, the grid's second axis. Only the best pair's draws are kept, with
+            ``fit.narrative.evidence_map``. An axis for which no weight has been given at all is the file's.
+        evidence : str, optional
+            For narrative-var, how the marginal likelihood is estimated. The default, "chib", is Chib's method within
+            Geweke's, checked by bridge sampling. The other is "bridge".
+        sampler : str, optional
+            "smc" is sequential Monte Carlo from the prior, and "quick" is the same with a head start from the modes.
+            "rwm" is random-walk Metropolis. "random-blocks" is random-block Metropolis, and is the only one for
+            narrative-var. "mode" gives the mode and the normal approximation around it. The default is "smc" for up to
+            25 parameters, and "quick" for more.
+        particles : int, optional
+            The number of particles, for "smc" and "quick".
+        chains, thin : int, optional
+            The number of chains, and of steps for each draw that is kept, for "rwm" and "random-blocks".
+        workers : int, optional
+            The number of threads. By default there is one for each core.
+        scheduler : str or Client, optional
+            A Dask scheduler's address, or a Client, whose workers take the place of those threads.
+        overwrite : bool
+            Replace a run that is already in `out`.
+        resume : bool
+            Go on from the checkpoint that an interrupted run has left in `out`. The draws are those of an unbroken run.
+            It is refused if the model, the data or the options have changed.
+        progress : bool
+            Whether to show the progress of long work.
+        start_from : Fit, str or path, optional
+            A fit or a stored run of the same parameters on earlier data, whose draws give "quick" its start.
+        **options
+            The options of any other sampler, and the grid of any other method.
+
+        Returns
+        -------
+        Fit
+            The draws, with the marginal likelihood and any reasons to distrust them.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> posterior.estimate(draws=1000, seed=1, out="runs/nk3").summary()
         """
         from .fit import Fit, estimate_of
         from .runtime.estimation.estimator import announce_doubts, estimate_grid
@@ -195,14 +338,52 @@ class Posterior:
         return FitMaker(self)(best)
 
     def smooth(self, theta: Any = None, variables: Sequence[str] = ()) -> "xr.Dataset":
-        """As `Fit.smooth`, but the expected values at one `theta`."""
+        """Run the Kalman smoother at one vector of parameters.
+
+        Parameters
+        ----------
+        theta : array or mapping, optional
+            A vector in the order of `names`, or a mapping of changes from `start`. By default it is `start`.
+        variables : sequence of str, optional
+            The variables to give. By default all are given.
+
+        Returns
+        -------
+        xarray.Dataset
+            The expected `variables`, `shocks` and `measurement_errors` in each period, given all the data.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> posterior.smooth()["shocks"].sel(period=slice("2001", "2003")).to_pandas()
+        """
         from .runtime.analysis.history import smooth
 
         found = smooth(self._dynamics_at(theta).filtered, variables, None)
         return labelled(found.squeeze("draw", drop=True), self._setup.file.spec)
 
     def shock_decomposition(self, theta: Any = None, variables: Sequence[str] = ()) -> "xr.DataArray":
-        """As `Fit.shock_decomposition`, but the expected values at one `theta`."""
+        """Decompose history into the effects of the shocks, at one vector of parameters.
+
+        Parameters
+        ----------
+        theta : array or mapping, optional
+            A vector in the order of `names`, or a mapping of changes from `start`. By default it is `start`.
+        variables : sequence of str, optional
+            The variables to give. By default they are the observables.
+
+        Returns
+        -------
+        xarray.DataArray
+            What each shock and the initial values are expected to have added, over (period, variable, source).
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> posterior.shock_decomposition().sel(period="2001Q3").to_pandas()
+        """
         from .runtime.analysis.history import decompose_history
 
         parts = decompose_history(self._dynamics_at(theta).filtered, variables, None)
@@ -219,7 +400,36 @@ class Posterior:
         theta: Any = None,
         seed: int = 0,
     ) -> "xr.Dataset":
-        """As `Fit.forecast`, but from the DSGE model at one `theta`."""
+        """Forecast with the DSGE model from the end of the data, at one vector of parameters.
+
+        Parameters
+        ----------
+        horizon : int
+            The number of periods to forecast.
+        conditions : mapping, optional
+            Paths to hold variables to, with None where they are free, as in ``{"int": [5, 5, None, 4]}``.
+        shocks : sequence of str, optional
+            The only shocks that move to meet the conditions. By default all do, as little as they can.
+        variables : sequence of str, optional
+            The variables to give. By default they are the observables.
+        draws : int
+            The number of random paths.
+        theta : array or mapping, optional
+            A vector in the order of `names`, or a mapping of changes from `start`. By default it is `start`.
+        seed : int
+            It fixes the random numbers.
+
+        Returns
+        -------
+        xarray.Dataset
+            It is as for `Fit.forecast`.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> posterior.forecast(4)["dsge"].mean("draw").to_pandas()
+        """
         from .runtime.analysis.forecasts import forecast_from_data
         from .runtime.methods.scenario import check_forecast_fits, read_scenario
 
@@ -231,7 +441,26 @@ class Posterior:
         return labelled(forecast_from_data(dynamics.problem, {"dsge": dynamics}, scenario, rng), self._setup.file.spec)
 
     def prior_predictive_check(self, draws: int = 500, seed: int = 0) -> "pd.DataFrame":
-        """As `Fit.predictive_check`, with data sets from the DSGE model under its prior. It needs no estimate."""
+        """Compare the data with data sets that the DSGE model makes under its prior. It needs no estimate.
+
+        Parameters
+        ----------
+        draws : int
+            The number of data sets.
+        seed : int
+            It fixes the random numbers.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It is as for `Fit.predictive_check`.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> posterior.prior_predictive_check(100)
+        """
         from .runtime.analysis.predictive import prior_predictive_check
 
         return prior_predictive_check(self._density, whole_number("draws", draws, 1), whole_number("seed", seed, 0))
@@ -249,13 +478,40 @@ class Posterior:
         scheduler: Any = None,
         progress: bool = True,
     ) -> "xr.Dataset":
-        """Recursive out-of-sample forecasts of the DSGE model, a DSGE-VAR for each weight, and the Minnesota VAR.
+        """Score recursive out-of-sample forecasts of the DSGE model, of DSGE-VARs and of the Minnesota VAR.
 
-        start: the date or row of the first period that is forecast; by default three quarters into the sample.
-        weights, lags: by default this posterior's, or else 1 and 4.
+        Parameters
+        ----------
+        start : str or int, optional
+            The date or row of the first period that is forecast. By default it lies three quarters into the sample.
+        horizon : int
+            The furthest horizon.
+        weights : sequence of float, optional
+            A weight for each DSGE-VAR. By default there is one, with this posterior's weight, or else 1.
+        lags : int, optional
+            The VARs' number of lags. By default it is this posterior's, or else 4.
+        draws : int
+            The number of posterior draws for each forecast.
+        seed : int
+            It fixes the random numbers.
+        workers : int, optional
+            The number of threads. By default there is one for each core.
+        scheduler : str or Client, optional
+            A Dask scheduler's address, or a Client, whose workers take the place of those threads.
+        progress : bool
+            Whether to show the progress of long work.
 
-        The result holds `rmse` and `log_score` over (model, horizon, variable), `joint_log_score` for all series
-        together, and what they average over the origins: `forecast`, `actual`, `log_density`, `joint_log_density`.
+        Returns
+        -------
+        xarray.Dataset
+            `rmse` and `log_score` run over (model, horizon, variable), and `joint_log_score` is for all series
+            together. They are averages over the origins of `forecast`, `actual`, `log_density` and `joint_log_density`.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> posterior.score_forecasts("2007Q3", 1, draws=100)["joint_log_score"].to_pandas()
         """
         from .runtime.analysis.scores import score_forecasts
 
@@ -264,7 +520,24 @@ class Posterior:
         return labelled(scores, self._setup.file.spec)
 
     def identification(self, theta: Any = None) -> "pd.DataFrame":
-        """As `Model.identification`, for the estimated parameters at `theta`."""
+        """Check whether the estimated parameters are locally identified.
+
+        Parameters
+        ----------
+        theta : array or mapping, optional
+            A vector in the order of `names`, or a mapping of changes from `start`. By default it is `start`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It is as for `Model.identification`.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> posterior = dsgevar.load("nk3").posterior()
+        >>> posterior.identification()
+        """
         from .runtime.estimation.identification import identification_at
 
         return identification_at(*self._locate(theta))

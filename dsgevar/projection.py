@@ -30,6 +30,7 @@ from .runtime.methods.dsge_var.method import PolicyVar
 from .runtime.methods.kalman.filtered import Filtered
 from .setup.approximation import flag_approximation
 from .setup.model_file import ModelFile
+from .setup.policy import loss_weights
 from .setup.projection import PolicyArguments, read_loss, read_policy, read_promise, read_shocks
 
 Source = Fit | Posterior | Model
@@ -45,6 +46,7 @@ def project(
     rule: str | None = None,
     bound: float | None = None,
     optimal: bool = False,
+    loss: Mapping[str, float] | None = None,
     weights: Mapping[str, float] | None = None,
     targets: Mapping[str, float] | None = None,
     smoothing: float | None = None,
@@ -79,9 +81,11 @@ def project(
     bound : float, optional
         A lower bound on the rate, in every scenario.
     optimal : bool
-        Add the scenario "optimal", which minimises a loss under commitment. Any of the next four implies it.
-    weights : mapping, optional
+        Add the scenario "optimal", which minimises a loss under commitment. Any of the next five implies it.
+    loss : mapping, optional
         The loss's weights on the squared gaps of variables. By default they are those of the file's `policy_analysis`.
+    weights : mapping, optional
+        The older name of `loss`.
     targets : mapping, optional
         What the gaps are measured from. By default it is the steady state.
     smoothing : float, optional
@@ -113,14 +117,20 @@ def project(
         state with no further shocks. Both are NaN where `outcome` or `expected_outcome` says that there is none; the
         attribute `outcomes` names the codes. A bound adds `at_bound`, `spell` and `expected_spell`, the last two being
         the lengths of the first spell there. Data add `history`.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> found = dsgevar.project(dsgevar.load("nk3").posterior(), 12, path=[2, 2, 2], draws=100)
+    >>> found["expected"].sel(variable="infl").median("draw").to_pandas()
     """
     file = _file_of(source)
     horizon, draws = whole_number("horizon", horizon, 1, 400), whole_number("draws", draws, 1, 1_000_000)
     policy = read_policy(file, PolicyArguments(under, rule, bound, rate, foresight, attention))
-    loss = read_loss(file, optimal, weights, targets, smoothing, discount)
-    names = _shown(file, variables, [policy.rate], list(loss.weights) if loss else [])
+    objective = read_loss(file, optimal, loss_weights(loss, weights), targets, smoothing, discount)
+    names = _shown(file, variables, [policy.rate], list(objective.weights) if objective else [])
     promise = read_promise(path, horizon, policy)
-    question = ProjectionQuestion(policy, names, promise, loss, read_shocks(file, shocks, horizon))
+    question = ProjectionQuestion(policy, names, promise, objective, read_shocks(file, shocks, horizon))
     if seed is None:
         seed = source.seed if isinstance(source, Fit) else 0
     rng = generator(whole_number("seed", seed, 0), Stream.PATHS)
@@ -174,6 +184,12 @@ def counterfactual(
         `actual` holds the data, or the smoothed path of what is not observed, over (draw, period, variable). `dsge`
         holds the model's counterfactual, with NaN where `outcome` says that there is none. A policy-var adds `var`,
         the counterfactual of its VAR, and `var_root`, that VAR's largest root under the other rule.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> found = dsgevar.counterfactual(dsgevar.load("nk3").posterior(), {"psi1": 3}, start="1995Q1")
+    >>> (found["dsge"] - found["actual"]).sel(variable="infl").mean().item()
     """
     file = _file_of(source)
     if isinstance(source, Model):

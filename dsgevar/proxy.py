@@ -39,17 +39,45 @@ def proxy_svar(
     workers: int | None = None,
     progress: bool = True,
 ) -> ProxySvar:
-    """A Bayesian VAR with a flat prior, whose shocks are identified by instruments.
+    """Estimate a Bayesian VAR with a flat prior, whose shocks are identified by instruments.
 
-    data: as for `Model.posterior`. An instrument may have gaps; the series may not.
-    variables: the VAR's series.
-    instruments: from each instrument's column to its policy variable, after which the shock is named. Several
-        may share one. The order of the policy variables matters, as in a Cholesky factor.
-    model: in place of the last two, a model whose file gives them, and by default the data, lags and sample too.
-        Its equations are not used.
-    lags: by default, 4. A constant is always included.
-    sample: dates ("1982Q4:2005Q4") or rows counted from 1 ("71:230"). The lags come from before it.
-    draws, thin: how many draws to keep, and the Gibbs sweeps between them.
+    Parameters
+    ----------
+    data : path, DataFrame, mapping or array, optional
+        It is as for `Model.posterior`. An instrument may have gaps, but the series may not.
+    variables : sequence of str, optional
+        The VAR's series.
+    instruments : mapping, optional
+        From each instrument's column to its policy variable, after which the shock is named. Several may share one. The
+        order of the policy variables matters, as in a Cholesky factor.
+    model : Model, optional
+        In place of the last two, a model whose file gives them. By default it gives the data, the lags and the sample
+        too. Its equations are not used.
+    lags : int, optional
+        The number of lags, which is 4 by default. A constant is always included.
+    sample : str or pair, optional
+        The first and last period, as ``("1982Q4", "2005Q4")`` or "1982Q4:2005Q4". The ends may be dates, years or rows
+        counted from 1, and either may be left open. A VAR's lags come from before the sample.
+    draws : int
+        How many draws to keep.
+    thin : int
+        The number of Gibbs sweeps for each draw that is kept.
+    seed : int, optional
+        It fixes the draws. By default a new one is made and recorded.
+    workers : int, optional
+        The number of threads. By default there is one for each core.
+    progress : bool
+        Whether to show the progress of long work.
+
+    Returns
+    -------
+    ProxySvar
+        The estimate, with its responses, its shocks and the strength of its instruments.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> svar = dsgevar.proxy_svar(model=dsgevar.load("fiscal"), draws=40, thin=1, seed=1)
     """
     if model is None:
         regression, labels = _from_data(data, variables, named("instruments", instruments), lags, sample)

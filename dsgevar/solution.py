@@ -32,7 +32,25 @@ _USUAL_LAGS = 5
 
 
 class Solution:
-    """Made by `Model.solve`. A moment is NaN for a variable that has a unit root."""
+    """A model's first-order solution, which `Model.solve` makes.
+
+    A moment is NaN for a variable that has a unit root.
+
+    Attributes
+    ----------
+    steady_state : dict
+        Each variable's steady state.
+    parameters : dict
+        The values at which the model was solved.
+    loglinear : bool
+        Whether each variable stands for its logarithm.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> solution = dsgevar.load("nk3").solve()
+    >>> solution.steady_state["infl"]
+    """
 
     def __init__(self, file: ModelFile, settings: Settings, values: Mapping[str, float] | None) -> None:
         self._spec = file.spec
@@ -71,19 +89,48 @@ class Solution:
 
     @property
     def states(self) -> list[str]:
-        """As they appear in the decision rules, such as "k(-1)"."""
+        """The states as they appear in the decision rules, such as "k(-1)"."""
         return self._program.states
 
     def decision_rules(self) -> "pd.DataFrame":
-        """Each variable's deviation from steady state (rows) per unit of a lagged state or a shock (columns)."""
+        """Give each variable's deviation from its steady state, for a unit of each lagged state and each shock.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has a row for each variable, and a column for each state and shock.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> solution = dsgevar.load("nk3").solve()
+        >>> solution.decision_rules().loc["y", "e_R"]
+        """
         rules = np.hstack([self._linear.on_states, self._linear.on_shocks])
         return self._frame(rules, [*self._program.states, *self._program.shocks])
 
     def irf(self, horizon: int = 40, *, relative: bool = False) -> "xr.DataArray":
-        """Responses to shocks of one standard deviation, for `horizon` periods; period 0 is the impact.
+        """Compute the responses to shocks of one standard deviation.
 
-        Correlated shocks are made orthogonal by a Cholesky factor, in the order of their declaration. With
-        `relative` each shock is of 100 units instead, as under Dynare's relative_irf.
+        Correlated shocks are made orthogonal by a Cholesky factor, in the order of their declaration.
+
+        Parameters
+        ----------
+        horizon : int
+            The number of periods, of which 0 is the impact.
+        relative : bool
+            Make each shock 100 units instead, as under Dynare's ``relative_irf``.
+
+        Returns
+        -------
+        xarray.DataArray
+            The responses over (horizon, variable, shock). `plot_irf` draws them.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> solution = dsgevar.load("nk3").solve()
+        >>> solution.irf(12).sel(shock="e_R").to_pandas()
         """
         import xarray as xr
 
@@ -97,16 +144,51 @@ class Solution:
         return labelled(xr.DataArray(paths, coords, name="response"), self._spec)
 
     def moments(self, *, hp_filter: float | None = None, bandpass: Band | None = None) -> "pd.DataFrame":
-        """Each variable's unconditional mean, sd and variance.
+        """Compute each variable's unconditional mean, standard deviation and variance.
 
-        This and the next three methods can describe filtered series: the cycle that the Hodrick-Prescott filter
-        leaves with this smoothing parameter, or the cycles between these two lengths, in periods.
+        Parameters
+        ----------
+        hp_filter : float, optional
+            Describe the cycle that the Hodrick-Prescott filter leaves with this smoothing parameter, such as 1600.
+        bandpass : pair of float, optional
+            Describe the cycles between these two lengths, in periods, such as (6, 32).
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has a row for each variable, and the columns `mean`, `sd` and `variance`.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> solution = dsgevar.load("nk3").solve()
+        >>> solution.moments(hp_filter=1600)
         """
         variances = np.maximum(self._second_moments(0, hp_filter, bandpass)[0][0].diagonal(), 0)
         means = np.where(np.isnan(variances), np.nan, list(self.steady_state.values()))
         return self._frame(np.column_stack([means, np.sqrt(variances), variances]), ["mean", "sd", "variance"])
 
     def correlations(self, *, hp_filter: float | None = None, bandpass: Band | None = None) -> "pd.DataFrame":
+        """Compute the unconditional correlations between the variables.
+
+        Parameters
+        ----------
+        hp_filter : float, optional
+            Describe the cycle that the Hodrick-Prescott filter leaves with this smoothing parameter, such as 1600.
+        bandpass : pair of float, optional
+            Describe the cycles between these two lengths, in periods, such as (6, 32).
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has a row and a column for each variable. Those of a constant are NaN.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> solution = dsgevar.load("nk3").solve()
+        >>> solution.correlations().loc["infl", "int"]
+        """
         covariance = self._second_moments(0, hp_filter, bandpass)[0][0]
         variances = _unless_constant(covariance.diagonal())
         return self._frame(covariance / np.sqrt(np.outer(variances, variances)), self._variables)
@@ -114,6 +196,28 @@ class Solution:
     def autocorrelations(
         self, lags: int = 5, *, hp_filter: float | None = None, bandpass: Band | None = None
     ) -> "pd.DataFrame":
+        """Compute each variable's correlations with its own past.
+
+        Parameters
+        ----------
+        lags : int
+            The longest lag.
+        hp_filter : float, optional
+            Describe the cycle that the Hodrick-Prescott filter leaves with this smoothing parameter, such as 1600.
+        bandpass : pair of float, optional
+            Describe the cycles between these two lengths, in periods, such as (6, 32).
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has a row for each variable, and a column for each lag from 1.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> solution = dsgevar.load("nk3").solve()
+        >>> solution.autocorrelations(4)
+        """
         lags = whole_number("lags", lags, 1, 10_000)
         check_fits(f"autocorrelations at {lags:,} lags", lags, len(self._compiled.variables) ** 2, 2)
         found = self._second_moments(lags, hp_filter, bandpass)[0].diagonal(0, 1, 2).T
@@ -122,7 +226,28 @@ class Solution:
     def variance_decomposition(
         self, horizon: int | None = None, *, hp_filter: float | None = None, bandpass: Band | None = None
     ) -> "pd.DataFrame":
-        """Each shock's percent of each variable's variance, or of that of its forecast error `horizon` ahead."""
+        """Compute each shock's percent of each variable's variance.
+
+        Parameters
+        ----------
+        horizon : int, optional
+            Decompose the variance of the forecast error so many periods ahead. It cannot be combined with a filter.
+        hp_filter : float, optional
+            Describe the cycle that the Hodrick-Prescott filter leaves with this smoothing parameter, such as 1600.
+        bandpass : pair of float, optional
+            Describe the cycles between these two lengths, in periods, such as (6, 32).
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has a row for each variable, and a column for each shock.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> solution = dsgevar.load("nk3").solve()
+        >>> solution.variance_decomposition(horizon=4)
+        """
         if horizon is None:
             filtered = self._second_moments(0, hp_filter, bandpass)[1]
             parts = moments.variance_by_shock(self._linear)[: len(self._variables)] if filtered is None else filtered
@@ -135,9 +260,29 @@ class Solution:
     def simulate(
         self, periods: int, seed: int | None = None, *, drop: int = 0, start: Mapping[str, float] | None = None
     ) -> "pd.DataFrame":
-        """A random path in levels, which starts `drop` periods before the first that is given.
+        """Simulate a random path, in levels.
 
-        It starts from the steady state, or with states such as "k(-1)" at `start`.
+        Parameters
+        ----------
+        periods : int
+            The number of periods to give.
+        seed : int, optional
+            It fixes the random numbers. By default each call gives another path.
+        drop : int
+            How many earlier periods to simulate and leave out.
+        start : mapping, optional
+            The levels of states, such as "k(-1)", to start from. The others start at their steady state.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has a row for each period from 1, and a column for each variable.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> solution = dsgevar.load("nk3").solve()
+        >>> solution.simulate(200, seed=1, drop=100).std()
         """
         import pandas as pd
 
@@ -162,9 +307,35 @@ class Solution:
         start: Mapping[str, float] | None = None,
         seed: int = 0,
     ) -> "xr.Dataset":
-        """As `Fit.forecast`, but with no data: from the steady state, or with states such as "k(-1)" at `start`.
+        """Forecast from a given state, with no data.
 
-        Without conditions, `dsge_sd` holds the exact standard deviation of each forecast.
+        Parameters
+        ----------
+        horizon : int
+            The number of periods to forecast.
+        conditions : mapping, optional
+            Paths to hold variables to, with None where they are free, as in ``{"int": [5, 5, None, 4]}``.
+        shocks : sequence of str, optional
+            The only shocks that move to meet the conditions. By default all do, as little as they can.
+        variables : sequence of str, optional
+            The variables to give. By default all are given.
+        draws : int
+            The number of random paths.
+        start : mapping, optional
+            The levels of states, such as "k(-1)", to start from. The others start at their steady state.
+        seed : int
+            It fixes the random numbers.
+
+        Returns
+        -------
+        xarray.Dataset
+            It is as for `Fit.forecast`. Without conditions, `dsge_sd` holds each forecast's exact standard deviation.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> solution = dsgevar.load("nk3").solve()
+        >>> solution.forecast(8, start={"R(-1)": 0.5})["dsge_sd"].to_pandas()
         """
         from .runtime.analysis.forecasts import forecast_from_state
         from .runtime.methods.scenario import check_forecast_fits, read_scenario

@@ -20,7 +20,24 @@ from .setup.revisions import Revisions
 
 
 def open_run(path: str | os.PathLike[str]) -> Fit:
-    """Open a folder that `estimate(out=...)` or `Fit.save` wrote."""
+    """Open a stored run, with the data, the priors and the fixed values that it was estimated with.
+
+    Parameters
+    ----------
+    path : str or path
+        A folder that `Posterior.estimate`, `Fit.save` or the command line has written.
+
+    Returns
+    -------
+    Fit
+        The estimate.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> fit = dsgevar.load("nk3").posterior().estimate(sampler="mode", seed=1)
+    >>> dsgevar.open_run(fit.save("runs/nk3"))
+    """
     folder = Path(path).expanduser()
     run = store.read_run(folder)
     with describing(folder), collected_notices():  # they were given when the run was made

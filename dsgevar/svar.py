@@ -14,13 +14,28 @@ if TYPE_CHECKING:
 
 
 class ProxySvar:
-    """Made by `proxy_svar`, and by `Fit.narrative`, where each result also holds the model's counterpart.
+    """A VAR whose shocks are identified by instruments.
 
-    draws: the VAR's coefficients and covariances, over chain and draw, and the mean and sd of the imputed instruments.
-    doubts: sentences that give reasons to distrust the result.
-    evidence_map: after a grid of weights, the log evidence at each pair with its standard error; otherwise None.
+    `proxy_svar` makes one from data alone. `Fit.narrative` is one too, and there each result also holds the model's
+    counterpart.
 
-    The methods' argument `draws` is the most to use, evenly spaced.
+    Attributes
+    ----------
+    draws : xarray.Dataset
+        The VAR's coefficients and covariances by chain and draw, and the mean and standard deviation of the imputed
+        instruments.
+    doubts : list of str
+        Reasons to distrust the result.
+    evidence_map : pandas.DataFrame or None
+        After a grid of weights, the log marginal likelihood at each pair, with its standard error.
+    seed : int
+        The seed, which gives the same draws again.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> svar = dsgevar.proxy_svar(model=dsgevar.load("fiscal"), draws=40, thin=1, seed=1)
+    >>> svar.doubts
     """
 
     def __init__(
@@ -42,32 +57,96 @@ class ProxySvar:
         return f"<ProxySvar: {self._var.describe()}>"
 
     def irf(self, horizon: int = 20, draws: int = 1000, *, unit: bool = False) -> xr.Dataset:
-        """Responses over (draw, horizon, variable, shock), to one standard deviation of each identified shock.
+        """Compute the responses to one standard deviation of each identified shock.
 
-        With `unit`, each shock raises its policy variable by one on impact instead. `var` holds the VAR's responses.
-        The flat prior adds `least_squares`, which has no draws. A DSGE prior adds `dsge`, the model's own;
-        `approximation`, from the model's VAR identified in the same way; and `discrepancy`, which is `var` less that.
+        Parameters
+        ----------
+        horizon : int
+            The number of periods, of which 0 is the impact.
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
+        unit : bool
+            Have each shock raise its policy variable by one on impact instead.
+
+        Returns
+        -------
+        xarray.Dataset
+            `var` holds the VAR's responses, over (draw, horizon, variable, shock). The flat prior adds `least_squares`,
+            which has no draws. A DSGE prior adds `dsge`, the model's own; `approximation`, from the model's VAR
+            identified in the same way; and `discrepancy`, which is `var` less that.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> svar = dsgevar.proxy_svar(model=dsgevar.load("fiscal"), draws=40, thin=1, seed=1)
+        >>> svar.irf(12)["var"].median("draw")
         """
         return self._var.irf(horizon, draws, unit)
 
     def rules(self, draws: int = 1000) -> xr.Dataset:
-        """Each policy variable's reaction within the period to the other variables, over (draw, rule, variable).
+        """Compute how each policy variable reacts to the other variables within the period.
 
-        `var` holds the VAR's, and `dsge` those that the same identification finds in the model.
+        Parameters
+        ----------
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
+
+        Returns
+        -------
+        xarray.Dataset
+            `var` holds the VAR's reactions, over (draw, rule, variable). `dsge` holds those that the same
+            identification finds in the model.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> svar = dsgevar.proxy_svar(model=dsgevar.load("fiscal"), draws=40, thin=1, seed=1)
+        >>> svar.rules()["var"].median("draw").to_pandas()
         """
         return self._var.rules(draws)
 
     def shocks(self, draws: int = 500) -> xr.Dataset:
-        """The identified shocks over (draw, period, shock), in standard deviations, also where instruments are missing.
+        """Give the identified shocks in standard deviations, also in periods where their instruments are missing.
 
-        `var` holds the VAR's, and `dsge` the model's, from the Kalman smoother.
+        Parameters
+        ----------
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
+
+        Returns
+        -------
+        xarray.Dataset
+            `var` holds the VAR's shocks, over (draw, period, shock). `dsge` holds the model's, from the Kalman
+            smoother.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> svar = dsgevar.proxy_svar(model=dsgevar.load("fiscal"), draws=40, thin=1, seed=1)
+        >>> svar.shocks()["var"].median("draw").to_pandas()
         """
         return dated(self._var.shocks(draws))
 
     def reliability(self, draws: int = 1000) -> xr.DataArray:
-        """The eigenvalues of the reliability matrix, smallest first, over (draw, eigenvalue).
+        """Compute the eigenvalues of the reliability matrix.
 
         They are the squared canonical correlations between the instruments and the shocks, so 0 is useless.
+
+        Parameters
+        ----------
+        draws : int
+            The most posterior draws to use. They are evenly spaced.
+
+        Returns
+        -------
+        xarray.DataArray
+            The eigenvalues over (draw, eigenvalue), with the smallest first.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> svar = dsgevar.proxy_svar(model=dsgevar.load("fiscal"), draws=40, thin=1, seed=1)
+        >>> svar.reliability().median("draw")
         """
         return self._var.reliability(draws)
 
@@ -83,17 +162,46 @@ class ProxySvar:
         -------
         xarray.DataArray
             Over (draw, instrument, shock). For instruments with unit variance these are the loadings.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> svar = dsgevar.proxy_svar(model=dsgevar.load("fiscal"), draws=40, thin=1, seed=1)
+        >>> svar.correlations().median("draw").to_pandas()
         """
         return self._var.correlations(draws)
 
     def strength(self) -> pd.DataFrame:
-        """For each instrument: its policy variable, how many values it has, its first-stage F statistic on the data
-        alone, and the median and 90% interval of its correlation with its shock.
+        """Measure the strength of each instrument.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For each instrument it gives the policy variable, the number of values, the first-stage F statistic on the
+            data alone, and the median and 90% interval of the correlation with its shock.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> svar = dsgevar.proxy_svar(model=dsgevar.load("fiscal"), draws=40, thin=1, seed=1)
+        >>> svar.strength()
         """
         return self._var.strength()
 
     def report(self) -> "Report":
-        """Findings, doubts, figures and tables."""
+        """Gather the findings, the doubts, the figures and the tables on one page.
+
+        Returns
+        -------
+        Report
+            The page, which a notebook shows inline.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> svar = dsgevar.proxy_svar(model=dsgevar.load("fiscal"), draws=40, thin=1, seed=1)
+        >>> svar.report().findings
+        """
         return self._report()
 
 

@@ -41,11 +41,26 @@ class Section:
 
 
 class Report:
-    """Made by `Fit.report`. A notebook shows it, and each of its figures and tables, inline.
+    """A page of findings, figures and tables, such as `Fit.report` and `analysis_page` make.
 
-    findings, cautions: sentences on what was found and on what to distrust.
-    figures: matplotlib figures by name.
-    tables: DataFrames by name.
+    A notebook shows it inline, as it does each of its figures and tables.
+
+    Attributes
+    ----------
+    title : str
+        The page's heading.
+    findings, cautions : list of str
+        Sentences on what was found, and on what to distrust.
+    figures : dict
+        The matplotlib figures by name.
+    tables : dict
+        The DataFrames by name.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> report = dsgevar.analysis_page(dsgevar.load("nk3"), "identify")
+    >>> report.tables["identification"]
     """
 
     def __init__(
@@ -63,7 +78,19 @@ class Report:
         }
 
     def html(self) -> str:
-        """One page that loads nothing and runs no script."""
+        """Give the report as one HTML page, which loads nothing and runs no script.
+
+        Returns
+        -------
+        str
+            The page.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> report = dsgevar.analysis_page(dsgevar.load("nk3"), "identify")
+        >>> page = report.html()
+        """
         environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
         template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
         return template.render(
@@ -76,7 +103,24 @@ class Report:
         )
 
     def write(self, path: str | os.PathLike[str]) -> Path:
-        """Write the page to a file."""
+        """Write the HTML page to a file.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. One that is already there is replaced.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> report = dsgevar.analysis_page(dsgevar.load("nk3"), "identify")
+        >>> report.write("identification.html")
+        """
         file, page = Path(path).expanduser(), self.html()
         with _writing(file.parent):
             write_atomically(file, page)
@@ -85,7 +129,26 @@ class Report:
     def export(
         self, folder: str | os.PathLike[str], formats: Sequence[str] = ("pdf", "png", "csv", "tex")
     ) -> list[Path]:
-        """Write each figure as pdf, png or svg, and each table as csv or tex."""
+        """Write each figure and each table to a file of its own, for use in a paper.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where to write them. Files of the same names are replaced.
+        formats : sequence of str
+            Any of "pdf", "png" and "svg" for the figures, and of "csv" and "tex" for the tables.
+
+        Returns
+        -------
+        list of pathlib.Path
+            The files that were written.
+
+        Examples
+        --------
+        >>> import dsgevar
+        >>> report = dsgevar.analysis_page(dsgevar.load("nk3"), "identify")
+        >>> report.export("paper", ["pdf", "tex"])
+        """
         place = Path(folder).expanduser()
         files: dict[Path, bytes] = {}
         for asked in name_list(formats):

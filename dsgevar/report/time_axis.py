@@ -41,7 +41,7 @@ def _mark_dates(axes: Axes, periods: list[Period], most: int) -> None:
     least = max(kind.months, len(periods) * kind.months / most)
     gap = next((months for months in _MONTHS_BETWEEN_TICKS if months >= least), _MONTHS_BETWEEN_TICKS[-1])
 
-    def label(place: float, _: int) -> str:
+    def label(place: float, _: float) -> str:
         day = dates.num2date(place)
         return str(day.year if gap >= 12 else kind(day.year, day.month, 1))
 

@@ -38,7 +38,7 @@ def read_policy(file: ModelFile, given: PolicyArguments) -> Policy:
     spec = file.spec
     if spec.planner:
         cause = "a projection departs from a policy rule, and in this model a planner sets the rate"
-        cure = "Write a rule in the planner's place, and ask for the best policy with --weights NAME=VALUE."
+        cure = "Write a rule in the planner's place, and ask for the best policy with --loss NAME=VALUE."
         raise spec.source.error(spec.planner.at, cause, cure)
     if any(equation.tag("mcp") for equation in spec.equations):
         notify("a projection does not use the file's mcp tags; its only limit is --bound")
@@ -150,7 +150,7 @@ def read_loss(file: ModelFile, optimal: bool, weights: Any, targets: Any, smooth
     discount = 0.99 if discount is None else real_number("discount", discount)
     if not any(weights.values()) or min(*weights.values(), smoothing) < 0:
         cause = "the loss needs at least one positive weight, and no negative one"
-        raise OptionError(cause, "Give them, as in --weights infl=1 --weights gap=0.25.")
+        raise OptionError(cause, "Give them, as in --loss infl=1 --loss gap=0.25.")
     if idle := [name for name in targets if not weights.get(name)]:
         raise OptionError(f"{listing(idle)} has a target but no weight in the loss", "Give it a weight.")
     if not 0.8 <= discount <= 1:

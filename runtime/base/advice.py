@@ -21,7 +21,7 @@ _TEXTS = {
     **dict.fromkeys(("out", "start-from", "target", "xls-sheet", "xls-range", "scheduler", "raw"), r"[A-Z][A-Z\d:]+\b"),
 }
 _MAPPINGS = {"set": "values", "grid": "grid", "weights": "weights", "baseline": "baseline", "instrument": "instruments"}
-_MAPPINGS["under"] = "under"
+_MAPPINGS |= {"under": "under", "loss": "loss"}
 _NUMBER = r"\d+(?:\.\d+)?"
 _FLAG = re.compile(r"(?<![^\s(])--([a-z]+(?:-[a-z]+)*)")
 _PAIR = re.compile(r" (\w+)=(\w+(?:[.,]\w+)*)")
