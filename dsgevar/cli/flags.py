@@ -34,6 +34,23 @@ Includes = Annotated[
         help="Let @#include look in this folder too. Repeat it for more. By default there is none.",
     ),
 ]
+Fixed = Annotated[
+    list[str] | None,
+    Option(
+        "--fix",
+        metavar="NAME=VALUE",
+        help="Hold an estimated parameter at this value. Repeat it for more. By default none is held.",
+    ),
+]
+Priors = Annotated[
+    list[str] | None,
+    Option(
+        "--prior",
+        metavar="NAME=PRIOR",
+        help="Give a parameter another prior, as in rho=beta_pdf,0.7,0.1. Repeat it for more. "
+        "By default the priors are the file's.",
+    ),
+]
 Variables = Annotated[
     str, Option(help="Show only these variables, between commas. By default the command chooses them.")
 ]

@@ -55,6 +55,17 @@ class DataFlags:
 
 
 @dataclass(frozen=True)
+class PriorFlags:
+    fixed: flags.Fixed = None
+    priors: flags.Priors = None
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """Those of `Model.posterior`."""
+        return {"fixed": flags.read_numbers("--fix", self.fixed), "priors": flags.read_pairs("--prior", self.priors)}
+
+
+@dataclass(frozen=True)
 class RunFlags:
     out: flags.Destination = None
     overwrite: flags.Overwrite = False

@@ -12,7 +12,7 @@ import dsgevar
 from ..runtime.base.arguments import one_of
 from ..runtime.base.errors import OptionError
 from . import flags
-from .groups import DataFlags, ModelFlags, RunFlags
+from .groups import DataFlags, ModelFlags, PriorFlags, RunFlags
 from .output import Output
 
 _HORIZON = 12
@@ -106,20 +106,21 @@ def solve(
     output.conclude()
 
 
-def loglik(file: ModelFlags, data: DataFlags, as_json: flags.AsJson = False) -> None:
+def loglik(file: ModelFlags, data: DataFlags, prior: PriorFlags, as_json: flags.AsJson = False) -> None:
     """Print the log prior and log likelihood at the starting values."""
     from ..printout.of_likelihood import show_likelihood
 
     if data.grid:
         raise OptionError("loglik takes one weight", "Give a single number with --weight.")
     out = Output(as_json)
-    show_likelihood(out, file.load().posterior(values=file.values, **data.arguments))
+    show_likelihood(out, file.load().posterior(values=file.values, **data.arguments, **prior.arguments))
     out.finish()
 
 
 def estimate(
     file: ModelFlags,
     data: DataFlags,
+    prior: PriorFlags,
     how: RunFlags,
     report: Annotated[bool, Option(help="Write the run's report.")] = True,
     full: flags.Full = False,
@@ -131,7 +132,7 @@ def estimate(
     from ..runtime.runs.store import REPORT
 
     model, output = file.load(), Output(as_json, full)
-    posterior = model.posterior(values=file.values, **data.arguments)
+    posterior = model.posterior(values=file.values, **data.arguments, **prior.arguments)
     folder = how.out or default_folder(model.name, how.resume)
     arguments = how.arguments | data.grid
     arguments["out"] = folder

@@ -7,7 +7,9 @@ from typer import Argument, Option
 
 import dsgevar
 
+from ..runtime.base.errors import OptionError
 from . import flags
+from .groups import ModelFlags
 from .output import Output
 
 
@@ -37,6 +39,8 @@ def svar(
         str | None,
         Option(help="Use these dates (1982Q4:2005Q4) or rows (71:230). By default they are the model's, or else all."),
     ] = None,
+    defines: flags.Defines = None,
+    include_paths: flags.Includes = None,
     irf: Annotated[int, Option(min=1, help="Print the responses for this many periods.")] = 1,
     unit: Annotated[bool, Option("--unit", help="Print responses to a rise of one in the policy variable.")] = False,
     out: Annotated[Path | None, Option(help="Write a report to this HTML file. By default there is none.")] = None,
@@ -53,6 +57,8 @@ def svar(
     from ..runtime.runs.folder import check_replaceable
     from ..svar import var_of
 
+    if model is None and (defines or include_paths):
+        raise OptionError("-D and -I apply to a model file, and none is given", "Give the model, or leave them out.")
     if out:
         check_replaceable(out.expanduser(), overwrite)
     output = Output(as_json, full)
@@ -60,7 +66,7 @@ def svar(
         data,
         variables,
         flags.read_pairs("--instrument", instrument),
-        model=None if model is None else dsgevar.load(model),
+        model=None if model is None else ModelFlags(model, None, defines, include_paths).load(),
         lags=lags,
         sample=sample,
         draws=4000 if draws is None else draws,

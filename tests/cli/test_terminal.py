@@ -98,3 +98,10 @@ def test_commands_are_grouped_and_every_flag_has_a_sentence_with_its_default():
             if not (is_sentence and (flag.required or "default" in flag.help or flag.name in NOT_YET)):
                 faults.append((name, flag.name, flag.help))
     assert faults == []
+
+
+def test_fix_and_prior_are_the_arguments_of_posterior(cli, nk3):
+    out = cli("loglik", "nk3", "--fix", "psi2=0.25", "--prior", "rho_R=beta_pdf,0.7,0.1", "--json")[1]
+    posterior = nk3.posterior(fixed={"psi2": 0.25}, priors={"rho_R": "beta_pdf, 0.7, 0.1"})
+    assert json.loads(out)["log_density"] == pytest.approx(posterior.log_density())
+    assert posterior.log_density() != pytest.approx(nk3.posterior().log_density())
