@@ -16,9 +16,27 @@ Run = Fit | str | os.PathLike[str]
 
 
 def compare(*runs: Run | Iterable[Run]) -> pd.DataFrame:
-    """Rank fits or stored runs, best first. A grid of weights counts once for each weight.
+    """Rank fits or stored runs by their evidence, which is the marginal likelihood of the data.
 
     Runs that score different observations are refused, because their evidence cannot be compared.
+
+    Parameters
+    ----------
+    *runs : Fit, path, or a list of these
+        The fits and the folders of stored runs. A grid of weights counts once for each weight.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each, best first, with its log evidence, that figure's standard error, its log odds against the best,
+        and its posterior probability under equal prior odds.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> model = dsgevar.load("nk3")
+    >>> fits = [model.posterior(method="var", weight=w).estimate(200, seed=1, sampler="mode") for w in (0.5, 2)]
+    >>> dsgevar.compare(fits)["probability"]
     """
     given = [run for item in runs for run in ([item] if isinstance(item, Fit | str | os.PathLike) else item)]
     distinct: dict[object, Estimate] = {}

@@ -60,59 +60,70 @@ def compare_rules(
 
     Parameters
     ----------
-    models
+    models : path, Model, Fit, or a list or mapping of these
         Any mix of model files, bundled models, Models, Fits, stored runs, and folders of the Macroeconomic Model Data
         Base: a model's, or the one that holds them all. A mapping gives them names. A model that cannot be used gets
-        a `reason`, and the rest go on.
-    rules
-        Common rules by name, and equations for `interest` in `inflation`, `inflationq`, `outputgap` and `output`. Any
-        other name in an equation is a free coefficient, which is tuned. A mapping, or "NAME: EQUATION", names a rule.
-        By default, the nine common ones: Taylor, LWW, SW, CEE, GR, OW08, OW13, Coenen and CMR.
-    loss
+        a ``reason``, and the rest go on.
+    rules : str, list or mapping, optional
+        Common rules by name, and equations for interest in inflation, inflationq, outputgap and output. Any other
+        name in an equation is a free coefficient, which is tuned. A mapping, or "NAME: EQUATION", names a rule. By
+        default the nine common ones are tried: Taylor, LWW, SW, CEE, GR, OW08, OW13, Coenen and CMR.
+    loss : mapping, optional
         The loss's weights on the variances of the common variables, or of changes such as "diff(interest)". By
-        default, 1 on each of `inflation`, `outputgap` and `diff(interest)`.
-    model_weights
+        default inflation, outputgap and diff(interest) each have the weight 1.
+    model_weights : mapping or "evidence", optional
         Each model's weight in the average, by name; or "evidence", for runs that score the same observations. By
         default, and for a model that is not named, 1. A run's analyses share its weight equally.
-    bounds
+    bounds : mapping, optional
         The least and the greatest value of free coefficients. By default they lie between -20 and 20.
-    start
+    start : mapping, optional
         Values of free coefficients from which to search, beside the usual starts.
-    mappings
-        For a model's name, its formulas for the common variables, as in its file's `common_variables` block.
-    analyses
+    mappings : mapping, optional
+        For a model's name, its formulas for the common variables, as in its file's ``common_variables`` block.
+    analyses : sequence of str, optional
         Which analyses to make of each run. By default, all that it supports.
-    draws
+    draws : int, default 500
         How many of a run's draws to use.
-    bound
+    bound : float, default 100
         The largest loss of a run's draw, which is also that of a draw without a unique stable solution.
-    policy_shock
+    policy_shock : bool, default True
         Keep the policy shock in those of the base's models that give it a variance, as the base does. In other models
         it goes with the rule that is replaced.
-    benchmarks
+    benchmarks : bool, optional
         Set optimal policy under commitment and under discretion beside each model's best rule. By default this is
         done for the models that have a tagged rule, and not for the base's.
-    discount
+    discount : float, default 0.99
         The planner's discount factor in the benchmarks.
-    horizon
+    horizon : int, default 20
         How many periods of responses, and lags of autocorrelations, to give.
-    workers
+    workers : int, optional
         How many cores to use. By default, all.
-    scheduler
+    scheduler : str or Client, optional
         A Dask scheduler's address, or a Client, to spread the solving over. The files are read here.
-    progress
+    progress : bool, default True
         Show the progress of long work.
 
     Returns
     -------
     xarray.Dataset
-        By model and rule: the `loss`, its `relative_loss` over the model's best, the `variance`, `autocorrelation` and
-        `response` of each variable, and the `outcome`. They are NaN where there is no unique stable solution. By
-        model: its `own_rule`, that rule's `own_loss`, its `cost` in each of the others, and the `benchmark_loss`.
-        By rule: its
-        `mean_relative` and `worst_relative` loss, and the weight of its `failures`. Free coefficients have each
-        model's `own_values` and the joint rules' `tuned_values`. The attributes `best_on_average` and
-        `best_in_worst_case` name the winners. `robust_report` makes a report of it.
+        For each model and rule it has the ``loss``, the ``relative_loss`` over the model's best, the ``outcome``, and
+        the ``variance``, ``autocorrelation`` and ``response`` of each variable. They are NaN where there is no unique
+        stable solution. Each model has its ``own_rule``, that rule's ``own_loss`` and its ``cost`` in the others, and
+        a ``benchmark_loss``. Each rule has its ``mean_relative`` and ``worst_relative`` loss, and the weight of its
+        ``failures``. Free coefficients have each model's ``own_values`` and the joint rules' ``tuned_values``. The
+        attributes ``best_on_average`` and ``best_in_worst_case`` name the winners.
+
+    See Also
+    --------
+    robust_report : Make a report of the result.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> result = dsgevar.compare_rules(["nk3", "sw2007"], rules=["Taylor", "LWW"], benchmarks=False)
+    >>> result["relative_loss"].to_pandas()
+    >>> result.attrs["best_in_worst_case"]
+    'LWW'
     """
     sources, targets = named_sources(models), _targets(loss)
     horizon = whole_number("horizon", horizon, 1, 1000)
@@ -153,17 +164,23 @@ def compare_rules(
 
 
 def robust_report(result: xr.Dataset) -> "Report":
-    """The report on a comparison of rules across models.
+    """Make the report on a comparison of rules across models.
 
     Parameters
     ----------
-    result
+    result : xarray.Dataset
         What `compare_rules` has returned.
 
     Returns
     -------
     Report
         Its findings and cautions, a heat map of models by rules, responses, and every table.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> result = dsgevar.compare_rules(["nk3", "sw2007"], rules=["Taylor", "LWW"], benchmarks=False)
+    >>> dsgevar.robust_report(result).write("robust.html")
     """
     from .report.of_comparison import report_on_comparison
 

@@ -18,7 +18,7 @@ from ..setup.estimation import Request, implied_command
 from . import analyses, estimating, forecasting, foresight, history, planning, solving
 from .rereading import Rereader
 from .state import Script, State
-from .step import Step, Steps
+from .step import Step, Steps, label_data
 from .writing import write_results
 
 COMMANDS: dict[str, Callable[[Script, Command, Options, State], tuple[State, Step | None]]] = {
@@ -59,17 +59,51 @@ def run(
     on_step: Callable[[Step], None] | None = None,
     **arguments: Any,
 ) -> Steps:
-    """Carry out a model file's own commands, as `dsgevar run` does. The result is a list with a Step for each.
+    """Carry out a model file's own commands in order, as ``dsgevar run`` does.
 
-    model: a Model, or what `load` takes, with `defines` and `include_paths`.
-    out: the folder for the run, its report and any simulation. By default it is a new one under `runs`.
-    seed: fixes all draws and simulations.
-    values: parameter values in place of the file's, at every command.
-    on_step: is called with each Step as soon as it is done.
-    arguments: any of `Model.posterior` and of `Posterior.estimate`, in place of the file's options.
+    Parameters
+    ----------
+    model : Model, str or path
+        A model, the path of a model file, or the name of a bundled model.
+    out : str or path, optional
+        The folder for the run, its report, its tables and any simulation. By default it is a new one under ``runs``.
+    seed : int, optional
+        It fixes all draws and simulations. By default it is the file's, or else a new one.
+    values : mapping, optional
+        Values of parameters, which take the place of the file's at every command.
+    defines : mapping, optional
+        Values of macro variables, as for `load`.
+    include_paths : sequence of paths, optional
+        Further folders in which ``@#include`` looks, as for `load`.
+    progress : bool, default True
+        Whether to show the progress of long work.
+    on_step : callable, optional
+        It is called with each `Step` as soon as that is done.
+    **arguments
+        Arguments of `Model.posterior` on the data and the method, and those of `Posterior.estimate`. They take the
+        place of the file's options.
 
-    The list's `report` and `simulations` say what was written. If the file goes on to a command that is refused, the
-    error is raised after all before it is done, and has that list as `steps`.
+    Returns
+    -------
+    list of Step
+        One for each command. The list's ``report``, ``tables`` and ``simulations`` are the paths of what was written,
+        and its ``findings`` and ``cautions`` are the report's sentences.
+
+    Raises
+    ------
+    Error
+        If the file goes on to a command that is refused, the error is raised after all before it is done, and has the
+        list so far as ``steps``.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> text = "var y; varexo e; model; y = 0.6*y(-1) + e; end; shocks; var e = 1; end; check; stoch_simul(order=1);"
+    >>> steps = dsgevar.run(dsgevar.loads(text), out="runs/ar1")
+    >>> [step.command for step in steps]
+    ['check', 'stoch_simul']
+    >>> round(steps[-1].data["sd"].item(), 2)
+    1.25
     """
     if not isinstance(model, Model):
         model = load(model, defines=defines, include_paths=include_paths)
@@ -126,6 +160,7 @@ def _carry_out(script: Script, on_step: Callable[[Step], None] | None) -> tuple[
     while position < len(commands):
         state, step = _carry_out_one(script, commands, position, state)
         if step:
+            label_data(step, script.file.spec)
             steps.append(step)
         if step and on_step:
             on_step(step)

@@ -8,15 +8,33 @@ from ..base import causes
 
 
 def policy_table(losses: xr.Dataset, conditional: bool = False) -> pd.DataFrame:
-    """One row for each analysis and rule.
+    """Sum up the losses of each rule under each analysis, over the draws that every rule has met.
 
-    mean, median, q05, q95: of the rule's loss less the baseline's, draw by draw.
-    se: the simulation error of that mean, if the draws are independent.
-    p_better: the share of draws in which the rule has the lower loss.
-    loss: the mean loss itself, and var_NAME the mean variances behind it, over draws below the bound.
-    at_bound: the share of draws at the bound, of which `indeterminate` and `explosive` are parts.
+    Parameters
+    ----------
+    losses : xarray.Dataset
+        What `Fit.policy` has returned.
+    conditional : bool, default False
+        Whether the columns up to ``loss`` use only the draws in which neither the rule nor the baseline is at the
+        bound.
 
-    With `conditional`, the first seven use only the draws in which neither rule is at the bound.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each analysis and rule, with these columns.
+
+        - ``mean``, ``median``, ``q05`` and ``q95`` describe the rule's loss less the baseline's, draw by draw.
+        - ``se`` is the simulation error of that mean, if the draws are independent.
+        - ``p_better`` is the share of draws in which the rule has the lower loss.
+        - ``loss`` is the mean loss itself, and ``var_NAME`` is a mean variance over the draws below the bound.
+        - ``at_bound`` is the share of draws at the bound, of which ``indeterminate`` and ``explosive`` are parts.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> fit = dsgevar.load("nk3").posterior().estimate(200, seed=1, sampler="mode")
+    >>> losses = fit.policy({"psi1": [1.5, 2, 3]}, draws=100, benchmarks=0)
+    >>> dsgevar.policy_table(losses)[["mean", "se", "at_bound"]]
     """
     loss, outcome, bound = losses["loss"], losses["outcome"], losses.attrs["bound"]
     below = loss < bound
