@@ -62,11 +62,11 @@ class Mixture(NamedTuple):
         return z
 
 
-def fit_mixture(z: Matrix, weights: Vector, log_target: Vector, size: float) -> Mixture:
+def fit_mixture(z: Matrix, weights: Vector, log_target: Vector | None, size: float) -> Mixture:
     """Fit by EM to points that are worth `size` independent ones, adding components one split at a time.
 
     A sampler sticks wherever the target is high and its proposal is low, and a fit by likelihood neglects
-    such places. So the last steps give more weight to the points that lie there.
+    such places. So if the target's density is known, the last steps give more weight to the points that lie there.
     """
     d = z.shape[1]
     weights = weights / weights.sum()
@@ -79,6 +79,8 @@ def fit_mixture(z: Matrix, weights: Vector, log_target: Vector, size: float) -> 
         shares = _split(few, _expect(mixture, few, few_weights)[0])
         mixture = _improve(_maximise(few, shares, shares, size), few, few_weights, size, 2)
     mixture = _improve(mixture, z, weights, size, 1)
+    if log_target is None:
+        return _improve(mixture, z, weights, size, 8)
     excess = log_target - mixture.log_density(z)
     # Where the fit is poor all over, the full emphasis would rest on a handful of points.
     emphasis = _TAIL_EMPHASIS / max(1.0, (np.quantile(excess, 0.975) - np.median(excess)) / 3)

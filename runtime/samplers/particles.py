@@ -19,6 +19,7 @@ from ..base.parallel import Stream, Workers, blocks, generator
 from .guided import Guide, guided_sweep, new_guide
 from .moves import Moved, move
 from .proposal import Proposal, fit_proposal
+from .redraw import fit_redraw, redraw
 from .sample import CHAINS
 from .target import Points, Powers, Target, join
 from .weights import effective_size
@@ -31,6 +32,8 @@ _MOVES_IN_SWEEP = 2
 _MOST_SWEEPS = 8  # before the proposal is fitted again
 _SWEEPS_PER_PLAIN = 4
 _MOST_FITS = 12
+_LAGGING = 0.6  # of the largest correlation
+_MOST_LAGGARDS = 6
 _TASK_SIZE = 100
 _TRAINING_POINTS = 4000
 
@@ -84,15 +87,21 @@ def mutate(state: Particles, proposals: list[Proposal], target: Target, seed: in
     """Move the particles until they hardly correlate with their start, fitting new proposals if that takes long."""
     gauge = _Gauge(state.points)
     state = replace(state, rounds=(state.points, *state.rounds)[: state.memory])
+    laggards = np.empty(0, np.int64)
     for _ in range(_MOST_FITS):
         for number in range(_MOST_SWEEPS):
             # Plain moves jump between modes, and go where the surrogate wrongly has no mass.
-            if state.guide and number % _SWEEPS_PER_PLAIN:
-                state = _guided(state, state.guide, target, seed, workers)
-            else:
+            guide = state.guide
+            if guide is None or number % _SWEEPS_PER_PLAIN == 0:
                 state = _sweep(state, proposals, target, seed, workers)
-            if gauge.correlation(state.points) < _LARGEST_CORRELATION:
+            elif number % 2 and len(laggards):
+                state = _redrawn(state, laggards, target, seed, workers)
+            else:
+                state = _guided(state, guide, target, seed, workers)
+            correlations = gauge.correlations(state.points)
+            if correlations.max() < _LARGEST_CORRELATION:
                 return state
+            laggards = _laggards(correlations)
         if state.guide and state.temperature < 1:  # the settling at the posterior makes up for it
             return state
         proposals = fit_proposals(state, state.temperature, workers)
@@ -135,11 +144,11 @@ class _Gauge:
         centred = points.z - self._centre
         return np.column_stack([centred, abs(centred), np.searchsorted(self._levels, points.log_likelihood)])
 
-    def correlation(self, points: Points) -> float:
-        """The largest correlation between a particle's features now and at the origin."""
+    def correlations(self, points: Points) -> Vector:
+        """For each feature, that between its values now and at the origin."""
         now = self._clipped(self.features(points))
         norms = np.sqrt(np.einsum("pi,pi->i", now, now))
-        return float((np.einsum("pi,pi->i", now, self._origin) / np.maximum(norms, 1e-300)).max())
+        return np.einsum("pi,pi->i", now, self._origin) / np.maximum(norms, 1e-300)
 
     def _clipped(self, features: Floats) -> Floats:
         """Centre and clip the features in place, or one particle far out in a tail would hold up all the others."""
@@ -151,6 +160,24 @@ def _guided(state: Particles, guide: Guide, target: Target, seed: int, workers: 
     powers = state.powers(state.temperature)
     guide, points, tally = guided_sweep(guide, state.points, target, powers, seed, state.sweeps, workers)
     return replace(_after_sweep(state, points, tally), guide=guide)
+
+
+def _laggards(correlations: Vector) -> Indices:
+    """The coordinates that remember their start far better than the others do, if there are only a few."""
+    by_coordinate = correlations[:-1].reshape(2, -1).max(axis=0)
+    columns = np.flatnonzero(by_coordinate > _LAGGING * correlations.max())
+    return columns if len(columns) <= min(_MOST_LAGGARDS, len(by_coordinate) / 3) else columns[:0]
+
+
+def _redrawn(state: Particles, columns: Indices, target: Target, seed: int, workers: Workers) -> Particles:
+    sides = halves(state.points)
+    parts = []
+    for rows, others in zip(sides, sides[::-1], strict=True):
+        fitted = fit_redraw(np.vstack([points.z[others] for points in (state.points, *state.rounds[:3])]), columns)
+        rng = generator(seed, Stream.MOVES, state.sweeps, rows.start)
+        parts.append(redraw(target, state.points.take(rows), fitted, state.powers(state.temperature), rng, workers))
+    points, tallies = zip(*parts, strict=True)
+    return _after_sweep(state, join(list(points)), np.sum(tallies, axis=0))
 
 
 def _after_sweep(state: Particles, points: Points, tally: Indices) -> Particles:
