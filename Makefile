@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test test-slow lint docs benchmark
 
 demo: .venv/demo.done
-	$(BIN)/dsgevar run ds2008
+	$(BIN)/dsgevar run ds2008 --seed 1
 
 test: .venv/test.done
 	$(BIN)/pytest -m "not slow"

@@ -3,15 +3,18 @@
 Draws differ between machines, so a simulated number may miss by its rounding and by a few standard errors.
 """
 
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
 
 import dsgevar
-from support.manual import numbers_in, quoted, run_examples, table
+from support.manual import numbers_in, quoted, run_examples, table, text_of
 
 pytestmark = pytest.mark.slow
 
+README = "README.md"
 STUDY = "docs/ds2008.md"
 TUTORIAL = "docs/tutorial.md"
 
@@ -26,6 +29,23 @@ def test_the_tutorial(cli):
     assert quoted(TUTORIAL, "calls the *evidence*, is {}") == approx([dsge.log_evidence], abs=0.1)
     peak = quoted(TUTORIAL, "The best weight is {}, where the log marginal likelihood is {}")
     assert peak == approx([var.posterior.weight, var.log_evidence], abs=0.1)
+
+
+def test_the_verdict_in_the_readme(cli):
+    """It is not settled, so on another machine one of the tied rules may lead."""
+    assert "dsgevar run ds2008 --seed 1" in text_of(README)
+    status, printed, _ = cli("run", "ds2008", "--seed", "1")
+    assert status == 0
+    for words in ("Found:", "The recommended rule is", "Under no analysis is its expected loss", "To distrust:"):
+        assert words in " ".join(printed.split())
+        assert words in " ".join(text_of(README).split())
+
+    rules = [numbers_in(line) for line in printed.splitlines() if re.match(r"[\d.]+ +[\d.]+ +[\d.]+ ", line)]
+    regrets = {(psi1, psi2): (regret, se) for psi1, psi2, regret, se, *_ in rules}
+    rule = tuple(quoted(README, "The recommended rule is psi1 = {}, psi2 = {}"))
+    regret, se = quoted(README, "its expected loss more than {} (se {})")
+    assert regret == approx(regrets[rule][0], abs=3 * np.hypot(se, regrets[rule][1]))
+    assert f"of {quoted(README, 'It then tries {} rules')[0]:g}" in printed
 
 
 def test_the_variances_of_the_2008_data():
