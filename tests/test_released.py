@@ -9,6 +9,10 @@ from support.folders import TESTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsgevar.Notice")
 
+# The frozen files describe the release as it was. A default departs from them only here, to correct a wrong number.
+# The release read the noise of Schorfheide (2011) as a standard deviation, and it is a variance.
+CORRECTED = {"fit_target": [f"noise defaults to {4 * 0.025**0.5}"]}
+
 
 def frozen(name):
     return json.loads((TESTS / "released" / f"{name}.json").read_bytes())
@@ -32,7 +36,7 @@ def test_arguments_keep_their_positions_kinds_and_defaults():
     released, present = frozen("signatures"), interface.signatures()
     assert released.keys() - present.keys() == set()
     faults = {name: interface.broken_calls(arguments, present[name]) for name, arguments in released.items()}
-    assert {name: found for name, found in faults.items() if found} == {}
+    assert {name: found for name, found in faults.items() if found} == CORRECTED
 
 
 @pytest.mark.parametrize(
