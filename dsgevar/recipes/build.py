@@ -19,10 +19,24 @@ _PANDAS_FREQUENCIES = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
 
 
 def build_data(recipe: str | os.PathLike[str], raw: Any = None) -> pd.DataFrame:
-    """The observables that a recipe makes, by date, ready for `Model.posterior`.
+    """Build the observables that a recipe describes, from raw series.
 
-    recipe: the path of a recipe, or the name of a bundled one such as "ds2008".
-    raw: what to read in place of the recipe's own files: a file, a folder of CSV files, a DataFrame, or a list of such.
+    Parameters
+    ----------
+    recipe : str or path
+        The path of a recipe, or the name of a bundled one such as "ds2008".
+    raw : path, DataFrame or list, optional
+        What to read in place of the recipe's own files: a file, a folder of CSV files, a DataFrame, or a list of such.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The observables by date, ready for `Model.posterior`.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> dsgevar.build_data("nk3").tail()
     """
     text = read_recipe(find_recipe(recipe))
     return follow(text, raw_sources(text, raw))

@@ -18,12 +18,26 @@ CYCLE, ORDER, NOISE = 64, 4, 4 * 0.025**0.5
 
 @dataclass(frozen=True)
 class TargetFit:
-    """Made by `fit_target`.
+    """An estimate of the inflation target, which `fit_target` makes.
 
-    target: the estimate at each date from the data up to it.
-    step: the standard deviation of the target's change.
-    errors: for each survey, the persistence `rho` of its error and the `sd` of that error's innovation.
-    weights: the regression, without a constant, of the target on the series, over the periods that have them all.
+    Attributes
+    ----------
+    target : pandas.Series
+        The estimate at each date, from the data up to it.
+    step : float
+        The standard deviation of the target's change.
+    errors : pandas.DataFrame
+        For each survey, the persistence `rho` of its error and the `sd` of that error's innovation.
+    weights : pandas.Series
+        The regression of the target on the series, without a constant, over the periods that have them all.
+    log_likelihood : float
+        The log likelihood at its maximum.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> data = dsgevar.build_data("nk3").dropna()
+    >>> dsgevar.fit_target(dsgevar.low_pass(data["infl"]), data[["int"]] - 2).target.tail()
     """
 
     target: pd.Series
@@ -34,11 +48,31 @@ class TargetFit:
 
 
 def low_pass(series: Any, cycle: float = CYCLE, order: int = ORDER, *, lag_only: bool = False) -> pd.Series:
-    """Remove the cycles shorter than `cycle` periods from a stationary series, using at each date no later value.
+    """Remove the short cycles from a stationary series, using at each date no later value.
 
-    Later values, and those before the first, are forecast by an autoregression with `order` lags. It and the mean
-    are fitted once, to the whole series. With `lag_only` nothing is forecast, and each lag also takes the weight of
-    the same lead.
+    Later values, and those before the first, are forecast by an autoregression. It and the mean are fitted once, to the
+    whole series.
+
+    Parameters
+    ----------
+    series : pandas.Series or array
+        The series, with its oldest value first.
+    cycle : float
+        The length, in periods, below which cycles are removed.
+    order : int
+        The autoregression's number of lags.
+    lag_only : bool
+        Forecast nothing. Each lag then also takes the weight of the same lead.
+
+    Returns
+    -------
+    pandas.Series
+        The trend, with the series' own dates.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> dsgevar.low_pass(dsgevar.build_data("nk3")["infl"].dropna()).tail()
     """
     frame = _evenly_spaced("series", series)
     cycle, order = real_number("cycle", cycle), whole_number("order", order, 1)
@@ -47,11 +81,30 @@ def low_pass(series: Any, cycle: float = CYCLE, order: int = ORDER, *, lag_only:
 
 
 def fit_target(filtered: Any, surveys: Any, noise: float = NOISE) -> TargetFit:
-    """The random walk that filtered inflation and surveys of expected inflation share, by maximum likelihood.
+    """Estimate the random walk that filtered inflation and surveys of expected inflation share.
 
-    filtered: a Series, as from `low_pass`. The result has its dates.
-    surveys: a DataFrame with a column for each survey, in the same units. It may have gaps, and other dates.
-    noise: the standard deviation of `filtered` around the target. The default suits percent a year.
+    The parameters are estimated by maximum likelihood.
+
+    Parameters
+    ----------
+    filtered : pandas.Series
+        Trend inflation, as from `low_pass`. The result has its dates.
+    surveys : pandas.DataFrame
+        A column for each survey, in the same units. It may have gaps, and other dates.
+    noise : float
+        The standard deviation of `filtered` around the target. The default suits percent a year.
+
+    Returns
+    -------
+    TargetFit
+        The target at each date, and the parameters.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> data = dsgevar.build_data("nk3").dropna()
+    >>> stand_in = data[["int"]] - 2  # for a survey
+    >>> dsgevar.fit_target(dsgevar.low_pass(data["infl"]), stand_in).weights
     """
     first, others = _evenly_spaced("filtered", filtered), _numbers("surveys", surveys)
     if not others.index.is_unique or first.index.intersection(others.index).empty:

@@ -41,6 +41,11 @@ def reproduce_study(
     -------
     Report
         Its figures and tables are named as in the paper, such as "table_1".
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> report = dsgevar.reproduce_study("runs/study")  # it takes minutes  # doctest: +SKIP
     """
     study = _PAPERS[one_of("paper", str(paper).lower(), _PAPERS)]
     report: Report = study.reproduce(Path(out).expanduser(), draws, seed, workers, overwrite)

@@ -28,10 +28,25 @@ _LARGEST_FOR_QZ = 800
 
 @dataclass(frozen=True)
 class Gensys:
-    """G0 s_t = G1 s_{t-1} + C + Psi eps_t + Pi eta_t, observed as y_t = Z s_t + u_t.
+    """A model in Sims's canonical form, which `Model.gensys` makes.
 
-    Sigma is the covariance of eps and H that of u. The state holds the model's variables in levels, any
-    auxiliaries, and one expectation for each variable that appears with a lead.
+    The form is ``G0 s_t = G1 s_{t-1} + C + Psi eps_t + Pi eta_t``, and it is observed as ``y_t = Z s_t + u_t``. The
+    state holds the model's variables in levels, any auxiliaries, and one expectation for each variable that appears
+    with a lead.
+
+    Attributes
+    ----------
+    G0, G1, C, Psi, Pi, Z : numpy.ndarray
+        The coefficients.
+    Sigma, H : numpy.ndarray
+        The covariances of the shocks eps and of the measurement errors u.
+    equations, variables, shocks, expectation_errors, observables : tuple of str
+        The names of the rows and columns.
+
+    Examples
+    --------
+    >>> import dsgevar
+    >>> dsgevar.load("nk3").gensys().variables
     """
 
     G0: Floats
