@@ -10,6 +10,7 @@ from .tables import cells
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .runtime.methods.density import Density
     from .runtime.methods.problem import Problem
 
 _MOST_ROWS = 60
@@ -48,6 +49,11 @@ def folded(summary: str, part: str) -> str:
 def cautions(sentences: Sequence[str]) -> str:
     items = "".join(f"<li>{escape(text[:1].upper() + text[1:])}</li>" for text in sentences)
     return f"<p><strong>What to distrust</strong></p><ul>{items}</ul>" if items else ""
+
+
+def on_method(density: "Density") -> str:
+    problem = density.problem
+    return f"The method is {density.method.describe()}. The sample is {problem.sample}, with {problem.observations} periods."
 
 
 def on_revisions(problem: "Problem") -> list[str]:

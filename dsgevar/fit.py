@@ -100,7 +100,7 @@ class Fit:
 
     def _repr_html_(self) -> str:
         count = len(self._estimate.all_draws().numbers)
-        sentences = [f"The method is {self._density.describe()}. There are {count:,} draws by {self.sampler}."]
+        sentences = [display.on_method(self._density), f"There are {count:,} draws by {self.sampler}."]
         if math.isfinite(self.log_evidence):
             error = f" (se {self.log_evidence_se:.2g})" if math.isfinite(self.log_evidence_se) else ""
             sentences.append(f"The log marginal likelihood is {self.log_evidence:.2f}{error}.")

@@ -265,6 +265,8 @@ def plot_losses(losses: xr.Dataset, kind: str | None = None, *, ax: Any = None) 
     """
     if not (isinstance(losses, xr.Dataset) and "worst_regret" in losses and "recommended" in losses.attrs):
         raise _not_a_result("Fit.policy")
+    if any(not coordinate.ndim for coordinate in losses.coords.values()):
+        raise OptionError("a ranking cannot be plotted at one selected label", "Plot the whole result of Fit.policy.")
     ranking = rank(losses)
     assert ranking.regrets is not None
     recommended, free = ranking.about["recommended"], loss_figures.varying(ranking)

@@ -86,7 +86,7 @@ class Posterior:
         rows = pd.DataFrame(
             {"prior": problem.prior_labels, "start": problem.start}, pd.Index(self.names, name="parameter")
         )
-        sentences = [f"The method is {self._density.describe()}.", *display.on_revisions(problem)]
+        sentences = [display.on_method(self._density), *display.on_revisions(problem)]
         return display.page(f"Posterior of {self.model.name}, not yet sampled", sentences, display.table(rows))
 
     @property

@@ -20,12 +20,13 @@ _BINS = 160
 def prior_posterior(
     estimate: Estimate, names: list[str], titles: Mapping[str, str] = {}, label: str = "posterior", on: Any = None
 ) -> Figure:
-    """On axes that hold a posterior already, the view widens to show both."""
+    """On axes that hold a posterior already, the view widens to show both, and another prior gets a colour."""
     marginals = dict(zip(estimate.problem.names, estimate.problem.prior.marginals, strict=True))
     columns = min(_COLUMNS, max(len(names), 2))
     figure, grid = wrapped_panels(len(names), columns, 1.0, on)
     for axes, name in zip(grid, names, strict=True):
-        earlier = sum(line.get_label() != "prior" for line in axes.lines)
+        priors = [line.get_gid() for line in axes.lines if line.get_gid()]
+        earlier = len(axes.lines) - len(priors)
         view = (*axes.get_xlim(), axes.get_ylim()[1]) if earlier else (np.inf, -np.inf, 0)
         colour = LINES[earlier % len(LINES)][0]
         draws = estimate.stack([name]).ravel()
@@ -44,7 +45,9 @@ def prior_posterior(
         top = density.max()
         if prior.shape != "flat":
             heights = np.diff([prior.cdf(x) for x in edges]) / np.diff(edges) / prior.mass
-            axes.plot(centres, heights, color=GREY, linestyle="--", label="prior")
+            is_other = priors and priors[0] != repr(prior)
+            look = {"color": colour, "label": f"{label}: prior"} if is_other else {"color": GREY, "label": "prior"}
+            axes.plot(centres, heights, linestyle="--", gid=repr(prior), **look)
             top = np.clip(heights.max(), top, 2.4 * top)
         axes.set(title=fitted(titles.get(name, name), 120 // columns, 2), yticks=[])
         axes.set(xlim=(min(view[0], edges[0]), max(view[1], edges[-1])), ylim=(0, max(view[2], 1.05 * top)))

@@ -153,7 +153,7 @@ def _responses(estimate: Estimate, paths: xr.Dataset, radii: xr.DataArray | None
     text = ""
     if radii is not None:
         share = float((radii < INVERTIBLE_BELOW).mean())
-        text = f"The model is invertible in {share:.0%} of the draws: its shocks can then be read from the data."
+        text = f"The model is invertible in {share:.0%} of the draws. Only then do the data reveal its shocks."
     return Section("Impulse responses", text, exhibits)
 
 

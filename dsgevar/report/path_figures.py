@@ -33,7 +33,7 @@ def fans(
         for number, (label, paths) in enumerate(series.items()):
             (colour, dashes), own = lines[number % len(lines)], paths.sel({dim: name}).round(10)
             if "q05" in own and number < 2:
-                axes.fill_between(steps, own["q05"], own["q95"], color=colour, alpha=0.17, linewidth=0)
+                axes.fill_between(steps, own["q05"], own["q95"], color=colour, alpha=0.17, linewidth=_edge(steps))
             axes.plot(steps, own["mean"], color=colour, linestyle=dashes, marker=_marker(steps), label=label)
     add_legend(figure, grid)
     return figure
@@ -60,7 +60,7 @@ def fan_chart(
             axes.plot(before, found["history"].sel(variable=name).values[-_HISTORY:], color="black", label=DATA)
         edges = quantiles.sel(variable=name).values.round(10)
         for i in range(len(edges) // 2):
-            axes.fill_between(steps, edges[i], edges[-1 - i], color=styles[0][0], alpha=0.15, linewidth=0)
+            axes.fill_between(steps, edges[i], edges[-1 - i], color=styles[0][0], alpha=0.15, linewidth=_edge(steps))
         for (label, paths), (colour, dashes) in zip(lines.items(), styles, strict=False):
             path = paths.sel(variable=name).round(10)
             axes.plot(steps, path, color=colour, linestyle=dashes, marker=_marker(steps), label=label)
@@ -73,6 +73,11 @@ def fan_chart(
 def _marker(steps: Vector) -> str:
     """A line of one point would not show."""
     return "." if len(steps) == 1 else ""
+
+
+def _edge(steps: Vector) -> float:
+    """Nor would a band."""
+    return 5.0 if len(steps) == 1 else 0.0
 
 
 def chances(shares: xr.DataArray) -> Figure:

@@ -46,7 +46,7 @@ def responses(
         axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
         axes.margins(x=0)
         axes.locator_params(axis="y", nbins=4)
-        axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 4, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(4 if len(variables) < 6 else 2, integer=True, steps=[1, 2, 4, 5, 10]))
     for axes, variable in zip(grid[0], variables, strict=True):
         axes.set_title(fitted(titles[variable], 100 // len(variables), 3))
     for axes, shock in zip(grid[:, 0], shocks, strict=True):

@@ -19,6 +19,7 @@ BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", 
 LINES = [(BLUE, "-"), (ORANGE, "--"), (GREEN, ":"), (PURPLE, "-.")]
 MANY_LINES = [*LINES, ("#56b4e9", "--"), ("#e69f00", ":"), (GREY, "-."), (GREEN, "-"), (PURPLE, "--")]
 
+_LEGEND_WIDTH, _MARK_WIDTH = 115, 9  # in characters
 DATA = "data"  # the label of a black line, which takes none of the colours
 
 _SETTINGS: dict[Any, Any] = {
@@ -113,7 +114,8 @@ def add_legend(figure: Figure, drawn: Sequence[Axes] = ()) -> None:
         drawn[0].legend(entries.values(), entries)
         return
     figure.legends.clear()
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 4))
+    fits_one_row = sum(len(label) + _MARK_WIDTH for label in entries) <= _LEGEND_WIDTH
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=len(entries) if fits_one_row else 4)
 
 
 def free_lines(axes: Axes) -> list[tuple[str, str]]:

@@ -120,8 +120,11 @@ def _day(text: str) -> datetime.date | str:
 
 def sample_text(sample: Any) -> str:
     """FIRST:LAST, from that text or from a pair of dates, years or rows. None leaves an end open."""
-    if not isinstance(sample, tuple | list | np.ndarray):
+    if isinstance(sample, slice) and sample.step is None:
+        sample = (sample.start, sample.stop)
+    if isinstance(sample, str) or not (isinstance(sample, tuple | list) or np.ndim(sample) == 1):
         return str(sample)
+    sample = list(sample)
     if len(sample) != 2:
         cure = 'Give the first and the last period, as in ("1984Q1", "2007Q4").'
         raise OptionError(f"the sample has {len(sample)} ends, not two", cure)

@@ -108,6 +108,8 @@ def test_every_result_has_dates(small_fit):
         (pd.Timestamp("1984-01-01"), datetime.date(2005, 12, 31)),
         (np.datetime64("1984-02"), "2005"),
         (119, 206),
+        slice("1984", "2005"),
+        pd.PeriodIndex(["1984Q1", "2005Q4"], freq="Q"),
     ],
 )
 def test_a_sample_is_a_pair(nk3, sample):

@@ -92,6 +92,8 @@ def test_losses(fit):
     assert (axes.get_xlabel(), axes.get_ylabel()) == (r"$\psi_1$", r"$\psi_2$")
     np.testing.assert_allclose(axes.collections[0].get_array(), losses["worst_regret"].T)
     assert [len(dsgevar.plot_losses(losses, kind).axes) for kind in ("loss", "frontier")] == [4, 2]
+    with pytest.raises(dsgevar.OptionError, match="whole result"):
+        dsgevar.plot_losses(losses.sel(psi1=3))
 
 
 def test_projections(fit):

@@ -9,6 +9,7 @@ import scipy.stats
 
 import dsgevar
 from dsgevar.bundled import FOLDER
+from support.fits import fit_at
 from support.folders import RUNS
 
 NK3 = (FOLDER / "nk3.mod").read_text(encoding="utf-8").replace("'nk3.csv'", f"'{(FOLDER / 'nk3.csv').as_posix()}'")
@@ -118,6 +119,32 @@ def test_a_stored_grid_keeps_them_and_resumes_only_with_them(nk3, tmp_path):
     other = nk3.posterior(weight=1, lags=2, fixed={"psi1": 2.0}, priors={"rho_R": "beta_pdf, 0.7, 0.15"})
     with pytest.raises(dsgevar.RunError, match="changed since: priors"):
         other.estimate(**options, resume=True)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::dsgevar.Notice")
+def test_analyses_that_compile_the_file_again_keep_the_fixed_value(nk3):
+    same = edited({"kappa,      gamma_pdf,     0.3,  0.15;": "", "kappa = 0.3;": "kappa = 0.05;"})
+    fits = [fit_at(posterior, copies=2) for posterior in (nk3.posterior(fixed={"kappa": 0.05}), same.posterior())]
+    rule = "R = phi*pi + e_R"
+    analyses = [
+        lambda fit: fit.policy({"phi": [2.0]}, rule=rule, draws=2, benchmarks=1)[["loss", "benchmark_loss"]].to_array(),
+        lambda fit: dsgevar.project(fit, 4, rule=rule, under={"phi": 2}, draws=2)["expected"],
+        lambda fit: dsgevar.compare_rules([fit], rules=["Taylor"], progress=False)["loss"],
+    ]
+    for analysis in analyses:
+        found, expected = map(analysis, fits)
+        assert np.isfinite(expected).any()
+        np.testing.assert_allclose(found, expected)
+
+
+@pytest.mark.slow
+def test_an_instruments_own_prior_gives_way():
+    fiscal = dsgevar.load("fiscal")
+    plain = fiscal.posterior(method="dsge")
+    found = fiscal.posterior(method="dsge", fixed={"noise_rr_mon": 0.9}, priors={"loading_rr_mon": "normal_pdf, 1, 1"})
+    assert sorted([*found.names, "noise_rr_mon"]) == sorted(plain.names)
+    assert found.log_likelihood() == pytest.approx(plain.log_likelihood({"noise_rr_mon": 0.9, "loading_rr_mon": 1}))
 
 
 def test_format_3_holds_them_and_earlier_formats_have_none():
