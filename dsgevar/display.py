@@ -52,8 +52,8 @@ def cautions(sentences: Sequence[str]) -> str:
 
 
 def on_method(density: "Density") -> str:
-    problem = density.problem
-    return f"The method is {density.method.describe()}. The sample is {problem.sample}, with {problem.observations} periods."
+    sample = f"The sample is {density.problem.sample}, with {density.problem.observations} periods."
+    return f"The method is {density.method.describe()}. {sample}"
 
 
 def on_revisions(problem: "Problem") -> list[str]:
