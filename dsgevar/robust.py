@@ -14,6 +14,7 @@ import xarray as xr
 from .entrants import Reading, Source, as_fit, is_run, named_sources, read_entrants
 from .fit import Fit, estimate_of
 from .model import Model
+from .rankings import RulesAcrossModels
 from .runtime.base.arguments import name_list, named, one_of, real_number, whole_number
 from .runtime.base.errors import OptionError, listing, notify, suggest
 from .runtime.base.parallel import start_workers
@@ -160,7 +161,7 @@ def compare_rules(
         notify(f"the ranking leaves out {names}: {reason}")
     for caution in wording.cautions(result):
         notify(caution)
-    return result
+    return RulesAcrossModels.of(result)
 
 
 def robust_report(result: xr.Dataset) -> "Report":

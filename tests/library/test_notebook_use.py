@@ -69,3 +69,10 @@ def test_only_the_whole_ranking_shows_its_verdict(small_fit, tmp_path):
         assert "The recommended rule" not in part._repr_html_()
     losses.to_netcdf(tmp_path / "losses.nc")
     assert xr.load_dataset(tmp_path / "losses.nc").equals(losses)
+
+
+@pytest.mark.slow
+def test_a_comparison_across_models_shows_its_ranking(nk3):
+    result = dsgevar.compare_rules([nk3], rules=["Taylor", "LWW"], benchmarks=False, progress=False)
+    assert f'<tbody><tr><td style="text-align:left">{result.attrs["best_on_average"]}</td>' in result._repr_html_()
+    assert "Rules across models" not in result.sel(rule="Taylor")._repr_html_()

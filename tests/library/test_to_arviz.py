@@ -39,6 +39,24 @@ def test_a_vars_terms_are_normal_densities(small_fit):
     assert terms["period"].values[0] == small_fit.posterior.sample.split(":")[0]
 
 
+@pytest.mark.slow
+def test_a_periods_volatility_scales_its_term(nk3):
+    fit = fit_at(nk3.posterior(weight=1, lags=1, volatility="2001Q3=3"))
+    var, data = fit.draws["var_posterior"].isel(chain=0, draw=0), fit.posterior.data
+    error = data.loc["2001Q3"].values - np.append(data.loc["2001Q2"], 1) @ var["coefficients"].values
+    expected = scipy.stats.multivariate_normal(cov=9 * var["covariance"]).logpdf(error)
+    assert fit.to_arviz()["log_likelihood"]["data"].sel(period="2001Q3").item() == pytest.approx(expected)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::dsgevar.Notice")
+@pytest.mark.parametrize("name", ["sw2007", "ds2008", "schorfheide2011"])
+def test_the_terms_add_up_in_the_bundled_models(name):
+    posterior = dsgevar.load(name).posterior(method="dsge")
+    terms = terms_at_start(posterior)
+    assert (len(terms), terms.sum().item()) == (posterior.observations, pytest.approx(posterior.log_likelihood()))
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_arviz_works_on_it(small_fit, tmp_path):
     import arviz

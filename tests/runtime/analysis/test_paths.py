@@ -140,7 +140,7 @@ def test_both_forecasts_meet_a_condition_and_carry_on_the_dates(small_fit):
     for source in ("dsge", "var"):
         np.testing.assert_allclose(paths[source][:, [0, 2]], np.tile([5, 4], (20, 1)))
         assert paths[source][:, 1].std() > 0.01
-    assert pd.Period(paths["past"].values[-1]) + 1 == pd.Period(paths["period"].values[0])
+    assert (paths["past"].values[-1], paths["period"].values[0]) == ("2007Q4", "2008Q1")
 
 
 @pytest.mark.parametrize(
