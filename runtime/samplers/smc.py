@@ -118,7 +118,7 @@ def _finish(state: Particles, target: Target, context: Context, is_settled: bool
     details: dict[str, float] = {"stages": state.stage}
     if math.isfinite(tempered):  # particles that had a head start give no such estimate
         details |= {"tempering_log_evidence": tempered, "tempering_log_evidence_se": tempered_se}
-    doubts = _doubts(state, is_settled, log_evidence - tempered, math.hypot(se, tempered_se))
+    doubts = _doubts(state, is_settled, tempered - log_evidence, math.hypot(se, tempered_se))
     kept = _interleave(rounds, math.ceil(draws / CHAINS) * CHAINS)
     return state, Sample(*as_chains(target, kept, CHAINS), log_evidence, se, state.tally, details, doubts)
 
@@ -171,16 +171,20 @@ def _bridge(
     return bridge_evidence(np.reshape(at_posterior, (GROUPS, -1)), np.reshape(at_proposal, (GROUPS, -1)))
 
 
-def _doubts(state: Particles, settled: bool, gap: float, gap_se: float) -> tuple[str, ...]:
-    """The tempering estimate has a long tail that its standard error understates, so it is only a gross check."""
+def _doubts(state: Particles, settled: bool, lost: float, lost_se: float) -> tuple[str, ...]:
+    """`lost` is the log evidence by tempering, less that by bridge sampling. Only a positive gap is a bad sign.
+
+    Tempering's estimate is unbiased, so by Markov's inequality it is seldom far too high. But it is often far too low,
+    when the particles find a narrow mode late. Bridge sampling measures the mass where they end, however they came.
+    """
     findings = []
     if state.stuck:
         findings.append("The particles were slow to move, so the posterior may have separate modes or a narrow ridge.")
     if not settled:
         findings.append("The particles were still drifting when sampling stopped.")
-    if abs(gap) > max(4 * gap_se, 2.0):
+    if lost > max(4 * lost_se, 2.0):
         findings.append(
-            f"The log evidence by bridge sampling and by tempering differ by {abs(gap):.2f}, which is more than their "
-            "standard errors allow."
+            f"The log evidence by tempering is {lost:.2f} above that by bridge sampling, so the particles may have "
+            "lost a part of the posterior on their way."
         )
     return tuple(f"{finding} Compare another seed, with more particles." for finding in findings)

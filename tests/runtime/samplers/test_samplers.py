@@ -12,11 +12,12 @@ from dsgevar.runtime.priors.shapes import Marginal, marginal
 from dsgevar.runtime.samplers.convergence import convergence_doubts, effective_sizes, r_hats
 from dsgevar.runtime.samplers.journal import UNKEPT
 from dsgevar.runtime.samplers.metropolis import sample_metropolis
+from dsgevar.runtime.samplers.particles import GROUPS, Particles
 from dsgevar.runtime.samplers.registry import ModeSearch, QuickSmc
 from dsgevar.runtime.samplers.sampler import Context
-from dsgevar.runtime.samplers.smc import sample_smc
+from dsgevar.runtime.samplers.smc import follow_path, sample_smc
 from support import plain
-from support.targets import Known, bumps_target, correlated_normal, two_modes
+from support.targets import Known, bumps_target, correlated_normal, normal_mixture, two_modes
 from support.texts import AR1, linear
 
 
@@ -92,6 +93,17 @@ def test_a_head_start_that_goes_wrong_gives_way_to_tempering(monkeypatch):
     sample = run("quick", known)
     assert sample.details["tempered_from_prior"]
     np.testing.assert_array_equal(sample.theta, run("smc", known).theta)
+
+
+@pytest.mark.parametrize(("centre", "tempering_error", "is_doubted"), [(-2.0, 0.0, True), (2.0, -5.0, False)])
+def test_a_lost_mode_is_flagged_and_a_late_find_is_not(centre, tempering_error, is_doubted):
+    known = normal_mixture([np.full(3, -2.0), np.full(3, 2.0)], [0.01, 0.99], 0.04 * np.eye(3))
+    points, tally = known.target.evaluate(np.random.default_rng(0).normal(centre, 0.2, (1000, 3)))
+    state = Particles(points, np.full(GROUPS, known.log_evidence + tempering_error), tally, temperature=1.0)
+    with start_workers() as workers:
+        sample = next(follow_path(state, 1.0, lambda _: known.target, [0.0], Context(1000, 1, workers, UNKEPT)))
+    assert ["lost a part" in doubt for doubt in sample.doubts] == [True] * is_doubted
+    assert (abs(sample.log_evidence - known.log_evidence) > 0.1) == is_doubted
 
 
 def test_a_random_walk_owns_up_to_a_second_mode():
