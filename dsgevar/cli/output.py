@@ -22,8 +22,8 @@ _CAUTIONS = "cautions.txt"
 class Output(Printout):
     def __init__(self, as_json: bool, full: bool = False) -> None:
         super().__init__()
-        self._as_json = as_json
-        self._full = full
+        self.is_json = as_json
+        self.is_full = full
         self._printed = 0
         self._places: list[str] = []
         self._folder: Path | None = None
@@ -31,8 +31,8 @@ class Output(Printout):
 
     def flush(self) -> None:
         """Show people what there is so far, before something slow."""
-        if not self._as_json:
-            for line in self.lines(self._full, self._printed):
+        if not self.is_json:
+            for line in self.lines(self.is_full, self._printed):
                 print(line, flush=True)
             self._printed = self.count_parts()
 
@@ -76,7 +76,7 @@ class Output(Printout):
 
     def finish(self) -> None:
         self.flush()
-        if self._as_json:
+        if self.is_json:
             print(json.dumps(self.as_json(), indent=2, allow_nan=False))
             return
         ending = self.conclusion()
@@ -95,10 +95,10 @@ class Output(Printout):
             from ..runtime.runs.folder import write_file
 
             write_file(self._folder / _CAUTIONS, "".join(f"{text}\n" for text in self.cautions).encode())
-        if not self._full:
+        if not self.is_full:
             later = set(self.findings[_MOST_FINDINGS:]) & self._reported
             self.findings = [text for text in self.findings if text not in later]
-        if len(self.cautions) > _MOST_CAUTIONS + 1 and not self._full:
+        if len(self.cautions) > _MOST_CAUTIONS + 1 and not self.is_full:
             self._shorten_cautions()
         self.finish()
 

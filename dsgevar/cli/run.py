@@ -49,7 +49,7 @@ class _RunOutput(Output):
         self._counts[step.command] += 1
         is_repeated = self._counts[step.command] > 1
         has_verdict = step.command in ("estimation", "policy_analysis") and bool(shown.findings)
-        if self._counts[step.command] > _MOST_REPEATS and not (self._full or has_verdict):
+        if self._counts[step.command] > _MOST_REPEATS and not (self.is_full or has_verdict):
             self.remark(cautions=shown.cautions)
             self._passed_over[step.command] += 1
             return
@@ -64,7 +64,7 @@ class _RunOutput(Output):
         self.findings, self.cautions = [], []
 
     def end(self, steps: "Steps") -> None:
-        if self._as_json:
+        if self.is_json:
             self.value("commands", [step.as_json() for step in steps])
         if self._passed_over:
             counts = listing(f"{count} more of {command}" for command, count in self._passed_over.items())

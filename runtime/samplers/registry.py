@@ -42,7 +42,7 @@ class Smc(Sampler):
         kind=int,
         least=200,
         most=_MOST,
-        help="How many particles smc or quick moves. The default grows with the model.",
+        help="Let smc or quick move this many particles. The default grows with the model.",
     )
 
     def settle(self, dimension: int, draws: int) -> Self:
@@ -103,9 +103,15 @@ class MarkovChains(Sampler):
     """What the Metropolis samplers share."""
 
     chains: int = option(
-        4, kind=int, least=1, most=_MOST, help="How many chains rwm or random-blocks runs. By default, 4."
+        4, kind=int, least=1, most=_MOST, help="Let rwm or random-blocks run this many chains. The default is 4."
     )
-    thin: int = option(0, kind=int, least=1, most=_MOST, help="How many steps or sweeps lie between kept draws.")
+    thin: int = option(
+        0,
+        kind=int,
+        least=1,
+        most=_MOST,
+        help="Make this many steps or sweeps for each draw that is kept. The default grows with the model.",
+    )
 
     @property
     def evidence_route(self) -> str:

@@ -10,8 +10,6 @@ import typer
 import dsgevar
 from dsgevar.cli.app import build_app
 
-NOT_YET = {"lik_init", "weight", "tau", "thin", "evidence", "identification_weight"}
-
 
 def big_model(commands, size=150):
     names = range(size)
@@ -95,7 +93,7 @@ def test_commands_are_grouped_and_every_flag_has_a_sentence_with_its_default():
         assert command.rich_help_panel, name
         for flag in command.params:
             is_sentence = flag.help[0].isupper() and flag.help.endswith(".")
-            if not (is_sentence and (flag.required or "default" in flag.help or flag.name in NOT_YET)):
+            if not (is_sentence and (flag.required or "default" in flag.help)):
                 faults.append((name, flag.name, flag.help))
     assert faults == []
 

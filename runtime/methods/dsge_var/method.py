@@ -57,14 +57,19 @@ class VarMethod(Method):
         parameter=WEIGHT,
         in_file=False,
         is_axis=True,
-        help="The weight of the DSGE prior in a VAR, or inf. A list, as in 0.5,1,2, tries each.",
+        help="Give the DSGE prior this weight (lambda) in a VAR, or inf. A list, as in 0.5,1,2, tries each. "
+        "The default is the file's dsge_var.",
     )
-    lags: int = option(4, kind=int, least=1, most=100, dynare="dsge_varlag", help="The VAR's lags. By default, 4.")
+    lags: int = option(
+        4, kind=int, least=1, most=100, dynare="dsge_varlag", help="Give the VAR this many lags. The default is 4."
+    )
     minnesota: Minnesota | None = option(  # noqa: RUF009 (it makes a field)
         kind=list, convert=read_minnesota, help="Add the Minnesota prior to a VAR's. By default it is 0.1,3.1,5,1,1."
     )
     tau: int | None = option(
-        kind=int, most=10_000, help="If the model has a unit root, a VAR's moments start so many periods back."
+        kind=int,
+        most=10_000,
+        help="If the model has a unit root, start a VAR's moments this many periods back. The default is 40.",
     )
 
     @property
@@ -135,12 +140,12 @@ class DsgeVar(VarMethod):
     minnesota_scale: str | None = option(
         kind=str,
         convert=read_scale,
-        help="What scales the Minnesota prior: lags (the default), presample, a number of rows, or residuals.",
+        help="Scale the Minnesota prior by lags, presample, a number of rows, or residuals. The default is lags.",
     )
     estimate_tightness: str | None = option(
         kind=str,
         convert=read_tightness,
-        help="Estimate the Minnesota prior's lambda1, lambda4 or lambda5, between commas, or all. By default, none.",
+        help="Estimate the Minnesota prior's lambda1, lambda4 or lambda5, between commas, or all. By default none is.",
     )
     volatility: str | None = option(
         kind=str,

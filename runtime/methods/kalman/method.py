@@ -38,14 +38,15 @@ class Kalman(Method):
         convert=_read_start,
         argument="lik_init",
         dynare="lik_init",
-        help="The filter's first state: 1 is stationary, 2 is wide and 3 is diffuse.",
+        help="Start the Kalman filter from this state: 1 is stationary, 2 is wide and 3 is diffuse. "
+        "The default is the file's, or else 1.",
     )
 
     instruments: str = option(
         "",
         kind=str,
         choices=("use", "ignore"),
-        help="Whether the method dsge observes the file's instruments too: use, the default, or ignore.",
+        help="Choose whether the method dsge observes the file's instruments too: use or ignore. The default is use.",
     )
 
     def further_columns(self, program: Program) -> list[str]:

@@ -32,7 +32,10 @@ class BlocksWithinGibbs(RandomBlocks):
     """Gibbs sweeps for the VAR, with random blocks for theta between them."""
 
     evidence: str = option(
-        "chib", kind=str, choices=("chib", "bridge"), help="How narrative-var estimates the evidence: chib or bridge."
+        "chib",
+        kind=str,
+        choices=("chib", "bridge"),
+        help="Let narrative-var estimate the evidence by chib or bridge. The default is chib.",
     )
 
     @property
@@ -63,7 +66,8 @@ class NarrativeVar(VarMethod):
         dynare="dsge_var", parameter=WEIGHT, is_axis=True, help="The weight of the model's dynamics."
     )
     identification_weight: float | None = option(  # None makes it equal to the other
-        is_axis=True, help="For narrative-var, the weight on the VAR's covariance. A list tries each."
+        is_axis=True,
+        help="Give narrative-var this weight on the VAR's covariance. A list tries each. The default is --weight.",
     )
 
     @property

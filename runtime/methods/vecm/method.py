@@ -33,8 +33,8 @@ class DsgeVecm(DsgeVar):
     cointegration: str | None = option(
         kind=str,
         convert=read_cointegration,
-        help="For vecm, the changes in the cointegrating relations, as in 'dc - dy, dinve - dy'. "
-        "By default, all that the model implies.",
+        help="Give vecm these changes in the cointegrating relations, as in 'dc - dy, dinve - dy'. "
+        "By default it has all that the model implies.",
     )
 
     @property
