@@ -9,8 +9,8 @@ import xarray as xr
 from scipy import optimize
 
 import dsgevar
-from dsgevar.runtime.policy.robust.common import COMMON_RULES
-from dsgevar.setup.common_rules import read_rules
+from dsgevar.runtime.policy.robust.common import COMMON_RULES, describe_terms
+from dsgevar.setup.common_rules import common_rule, read_rules
 from support import plain
 from support.fits import fit_at
 from support.modelbase import with_rule_written_out, write_base_model
@@ -229,7 +229,7 @@ def test_the_command_prints_stores_and_reports(cli, tmp_path):
     flags = ["--rule", "Taylor,OW08", "--rule", "mine: interest(-1) + a*inflation", "--bounds", "a=0.01:", "--out", "r"]
     status, text, _ = cli("robust", "nk3", "base", "absent", *flags, "--map", "nk3:outputgap=y-g")
     assert status == 0
-    assert "the best rule is mine on average, with a =" in text and "- absent: there is no model file" in text
+    assert "the best rule is 'mine on average', with a =" in text and "- absent: there is no model file" in text
     assert "NK<b>" not in (tmp_path / "r" / "report.html").read_text(encoding="utf-8")
     stored, table = xr.load_dataset("r/comparison.nc"), pd.read_csv("r/losses.csv")
     np.testing.assert_allclose(table["loss"], stored["loss"][:2].sel(rule=table["rule"][:4].values).values.ravel())
@@ -255,3 +255,11 @@ def test_a_dask_cluster_gives_the_same(small_fit, tmp_path):
     with LocalCluster(**local) as cluster, Client(cluster, set_as_default=False) as client:
         spread = dsgevar.compare_rules(models, rules, scheduler=client, **options)
     xr.testing.assert_identical(spread, dsgevar.compare_rules(models, rules, workers=1, **options))
+
+
+@pytest.mark.parametrize("name", COMMON_RULES)
+def test_a_rule_as_it_is_printed_reads_back_as_the_same_rule(name):
+    equation = describe_terms(common_rule(name))
+    (again,) = read_rules([equation], None, None)[0].values()
+    np.testing.assert_allclose(again, common_rule(name), rtol=1e-3)
+    assert ("inflationq" in equation) == ("inflationq" in COMMON_RULES[name])

@@ -50,8 +50,15 @@ class Form:
 
 
 def describe_terms(rule: Vector) -> str:
-    """The rule as an equation."""
-    parts = [f"{'-' if x < 0 else '+'} {abs(x):.4g}*{name}" for name, x in zip(TERM_NAMES, rule, strict=True) if x]
+    """The rule as an equation. Four equal terms in quarterly inflation are written as one in `inflation`."""
+    terms = dict(zip(TERMS, rule, strict=True))
+    for lead in range(5):
+        quarters = [("inflationq", lead - lag) for lag in range(4)]
+        if terms[quarters[0]] and len({terms.get(quarter) for quarter in quarters}) == 1:
+            terms["inflation", lead] = 4 * terms[quarters[0]]
+            terms |= dict.fromkeys(quarters, 0.0)
+    ordered = sorted(terms.items(), key=lambda item: not item[0][0].startswith("in"))
+    parts = [f"{'-' if x < 0 else '+'} {abs(x):.4g}*{shifted(*term)}" for term, x in ordered if x]
     return "interest = " + (" ".join(parts).removeprefix("+ ") or "0")
 
 

@@ -37,13 +37,16 @@ def rule_table(result: xr.Dataset) -> pd.DataFrame:
 
 
 def model_table(result: xr.Dataset) -> pd.DataFrame:
-    """Each model's own best rule, and its relative loss in the other ranked models."""
+    """Each model's own best rule, and its relative loss in the other ranked models.
+
+    The free coefficients are the model's best, even where a fixed rule beats them.
+    """
     cost = result["cost"].to_pandas()
     others = cost.mask(np.eye(len(cost), dtype=bool)).loc[result["weight"].values > 0]
     counts = len(others) - (result["weight"].to_pandas() > 0)
     table = pd.DataFrame({"own_rule": result["own_rule"].to_pandas(), "own_loss": result["own_loss"].to_pandas()})
     if "own_values" in result:
-        table = pd.concat([table, result["own_values"].to_pandas()], axis=1)
+        table = pd.concat([table, result["own_values"].to_pandas().add_prefix("tuned_")], axis=1)
     elsewhere = {
         "median_elsewhere": others.median(),
         "worst_elsewhere": others.max(),
@@ -107,7 +110,7 @@ def findings(result: xr.Dataset) -> list[str]:
 
 def _named(result: xr.Dataset, rule: str) -> str:
     if "tuned_values" in result and len(values := result["tuned_values"].sel(rule=rule).to_series().dropna()):
-        return f"{rule}, with {describe_rule(values.to_dict())}"
+        return f"'{rule}', with {describe_rule(values.to_dict())}"
     equation = describe_terms(result["coefficient"].sel(rule=rule).values)
     return rule if rule in COMMON_RULES else f"{rule} ({equation})"
 
