@@ -17,6 +17,7 @@ PARTS = (
     "likelihood",
     "sampling",
     "policy",
+    "verdict",
     "robust",
     "kernels",
     "gaps",

@@ -525,7 +525,7 @@ class Fit:
         seed
             Fixes the random numbers. By default, the estimate's own seed.
         budget
-            How many further losses, each of one rule at one draw, the verdict may work out. By default, 600,000.
+            How many further losses, each of one rule at one draw, the verdict may work out. By default, 350,000.
         risk
             What stands for a rule's losses over the draws: their "mean" (the default), their "quantile" at `level`,
             or the mean of the "tail" beyond that quantile.

@@ -50,7 +50,7 @@ def policy(
         Option(help="Use just this many draws. By default it starts with 1000 and adds as many as the verdict needs."),
     ] = None,
     budget: Annotated[
-        int | None, Option(help="Let the verdict work out at most this many further losses. The default is 600000.")
+        int | None, Option(help="Let the verdict work out at most this many further losses. The default is 350000.")
     ] = None,
     seed: Annotated[
         int | None, Option(help="Fix the random numbers with this seed. By default it is the run's own.")
@@ -123,6 +123,7 @@ def policy(
     fit.save_policy(losses)
     out = Output(as_json, full)
     show_ranking(out, rank(losses), conditional, tables)
+    out.remark(cautions=fit.doubts)
     out.store_tables(run.expanduser(), "policy_analysis")
     out.note(f"`dsgevar report {run}` adds this ranking, with its figures, to the run's report.")
     out.conclude()
@@ -136,7 +137,10 @@ def compare(
     table, out = dsgevar.compare(runs), Output(as_json, full=True)
     out.show(Table("runs", "Runs by evidence, with equal prior odds", table, 3))
     out.value("runs", table.reset_index().to_dict("records"))
-    out.finish()
+    if len(table) > 1 and table["probability"].notna().all():
+        lead = table["log_evidence"].iloc[0] - table["log_evidence"].iloc[1]
+        out.remark([f"The data favour {table.index[0]}, by {lead:.2f} in log evidence over {table.index[1]}."])
+    out.conclude()
 
 
 def report(

@@ -21,7 +21,7 @@ from ..runtime.policy.risk import read_risk
 from .model_file import ModelFile
 
 _MOST_RULES = 100_000
-_USUAL_BUDGET = 600_000
+_USUAL_BUDGET = 350_000
 
 
 @dataclass(frozen=True)

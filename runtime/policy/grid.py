@@ -25,7 +25,7 @@ from .verdict import GROUPS, REPLICAS, Tally, Verdict, find_verdict
 
 _RESERVED = """analysis draw variable loss variance outcome quantile criterion parameter expected_loss regret draws_used
 worst_regret worst_regret_se tied median_variance on_frontier benchmark benchmark_draw""".split()
-_COSTS = {"forward": 1.0, "backward": 1.2, "acknowledge": 1.5, "invariant": 5.0}  # of one loss, as measured on ds2008
+_COSTS = {"forward": 0.8, "backward": 1.0, "acknowledge": 1.2, "invariant": 4.0}  # of one loss, as measured on ds2008
 LEAST_REGRET = "least regret"
 
 _Arrays = dict[str, tuple[tuple[str, ...], np.ndarray]]

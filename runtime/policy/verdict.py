@@ -54,6 +54,7 @@ class Tally:
         is the work of one loss, relative to other analyses'.
         """
         losses, self._groups = first
+        self.price = max(1, round(cost))  # how many losses of the budget one of these counts as
         self.sizes, self.cost = sizes, cost
         self.batches = np.ones(losses.shape[1], np.int64)  # how many each candidate has had
         self._losses = list(losses.T)
@@ -148,7 +149,7 @@ class _Standing:
         return bool(self._is_better.any(axis=1).mean() < _DOUBT) and not self._is_baseline_in_doubt
 
     def steps(self) -> list[tuple[Tally, Indices, int]]:
-        """For each analysis that can help, best first: the candidates that get a batch, and how many losses that is."""
+        """For each analysis that can help, best first: the candidates that get a batch, and its price."""
         share_better = self._is_better.mean(axis=0)
         is_rival = share_better > min(_IN_CONTENTION, share_better.max() / 2)
         contends = np.append(is_rival, self._is_baseline_in_doubt)
@@ -163,7 +164,7 @@ class _Standing:
             variance = share_worst @ regrets.var(axis=0)
             if share_worst.max() >= _IN_CONTENTION and is_open.any() and variance > 0:
                 behind = np.flatnonzero(is_open & (tally.batches == tally.batches[is_open].min()))
-                steps.append((tally, behind, len(behind) * tally.sizes[tally.batches[behind[0]]]))
+                steps.append((tally, behind, tally.price * len(behind) * tally.sizes[tally.batches[behind[0]]]))
                 gains.append(variance / (tally.cost * tally.draws[is_open].sum()))
         return [steps[i] for i in np.argsort(gains)[::-1]]
 

@@ -25,7 +25,7 @@ def verdict_sentences(ranking: Ranking) -> list[str]:
     if best["worst regret"] > ranking.regrets["worst regret"].min():
         reason += " A tied rule has a lower estimate, but a less certain one."
     sentences = [f"The recommended rule is {describe_rule(ranking.about['recommended'])}. {reason}"]
-    if len(ranking.regrets) > 1:
+    if len(ranking.regrets) > 1 and ranking.about["draws"] >= FEWEST_DRAWS:
         sentences.append(_on_ties(ranking, ranking.regrets.iloc[1:]))
 
     gain = f"{abs(verdict['gain']):.2g} (se {verdict['gain_se']:.2g})"

@@ -22,7 +22,7 @@ from dsgevar.runtime.policy.verdict import GROUPS, Tally, find_verdict
 from dsgevar.runtime.policy.wording import policy_cautions, verdict_sentences
 from dsgevar.runtime.runs.rankings import store_ranking, stored_ranking
 from dsgevar.setup.policy import PolicyRequest, resolve_policy
-from support import plain
+from support import plain, planning
 from support.fits import fit_at
 from support.inside import slopes_of
 from support.texts import NK
@@ -188,6 +188,31 @@ def test_what_is_said_of_the_baseline(small_fit, psi1, sentence):
 def test_wrong_arguments(small_fit, arguments, phrase):
     with pytest.raises(dsgevar.OptionError, match=phrase):
         small_fit.policy(**arguments)
+
+
+@pytest.mark.parametrize(
+    ("regime", "command"),
+    [
+        ("commitment", "ramsey_model(planner_discount=0.99, instruments=(i));"),
+        ("discretion", "discretionary_policy(planner_discount=0.99, instruments=(i));"),
+    ],
+)
+def test_each_draws_benchmark_is_that_of_the_file_with_a_planner(load_text, regime, command):
+    """The planner's file goes through the compiler's symbolic transform, which the benchmarks do not use."""
+    equations = planning.EQUATIONS.replace("0.1*x", "kappa*x")
+    head = f"var {planning.VARIABLES}; varexo eu er em; parameters kappa psi; kappa = 0.1; psi = 1.5;"
+    shocks = "shocks; var eu = 1; var er = 1; var em = 1; end;"
+    model = load_text(
+        f"{head} model(linear); {equations} [policy_rule='i'] i = psi*pie + 0.5*x + em; end; {shocks}"
+        "varobs i pie; estimated_params; kappa, gamma_pdf, 0.2, 0.1; end;"
+    )
+    slopes, loss = [0.05, 0.1, 0.3], {"pie": 1, "x": 0.25, "i": 0.1}
+    fit = fit_at(model.posterior(plain.simulate(model, 20, seed=1)), [[slope] for slope in slopes])
+    found = fit.policy({"psi": [1.5, 3]}, loss=loss, bound=1e4)["benchmark_loss"].sel(benchmark=regime)
+    planned = load_text(f"{head} model(linear); {equations} end; {shocks} planner_objective {planning.LOSS}; {command}")
+    variances = [planned.solve({"kappa": slope}).moments()["variance"] for slope in slopes]
+    expected = [sum(weight * each[name] for name, weight in loss.items()) for each in variances]
+    np.testing.assert_allclose(found, expected, rtol=1e-7)
 
 
 @pytest.mark.slow
