@@ -27,7 +27,7 @@ extensions = [
 root_doc = "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "models/README.md", "docs/**"]
 exclude_patterns = [".*", "**/.*", "build", "runs", "tests", "docs/site"]
-default_role = "code"
+default_role = "py:obj"  # so that `Fit.policy` in a docstring is a link
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3

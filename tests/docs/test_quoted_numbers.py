@@ -29,6 +29,8 @@ def test_the_tutorial(cli):
     assert quoted(TUTORIAL, "calls the *evidence*, is {}") == approx([dsge.log_evidence], abs=0.1)
     peak = quoted(TUTORIAL, "The best weight is {}, where the log marginal likelihood is {}")
     assert peak == approx([var.posterior.weight, var.log_evidence], abs=0.1)
+    gap = var.log_evidence - var.at_weight(np.inf).log_evidence
+    assert quoted(TUTORIAL, "That is {} points more than at an infinite weight") == approx([gap], abs=0.5)
 
 
 def test_the_verdict_in_the_readme(cli):
