@@ -49,6 +49,8 @@ def with_factors_in_prior(density: Density, sample: Sample, mean: tuple[float, f
     details = {name: value for name, value in sample.details.items() if name != "prior_admissible"}
     if mean:
         details["log_factor_mean"] = log_mean
+    if "tempering_log_evidence" in details:
+        details["tempering_log_evidence"] -= log_mean
     return replace(
         sample,
         log_prior=sample.log_prior + factors,
