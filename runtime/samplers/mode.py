@@ -14,16 +14,23 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.arrays import Vector
+from ..base.parallel import Workers
 from .climbing import Mode, draw_around, find_mode
+from .journal import UNKEPT
 from .sample import CHAINS, NO_STANDARD_ERRORS, SAMPLED_INSTEAD, Sample, as_chains
 from .sampler import Context, Sampler
+from .start import draw_admissible
+from .survey import survey_modes
 from .target import Points, Target
+
+_SURVEY_DRAWS = 500
+_SAME_HEIGHT = 0.1  # log points
 
 
 def sample_mode(target: Target, start: Vector, context: Context, instead: Sampler) -> Sample:
     """`instead` draws from the posterior if the approximation will not do."""
     draws, seed, workers = context.draws, context.seed, context.workers
-    mode = context.journal.once("mode", lambda: find_mode(target, start, seed, workers, of_z=False))
+    mode = context.journal.once("mode", lambda: _highest_mode(target, start, seed, workers))
     theta, log_jacobian = target.to_parameters(mode.z[None])
     points = draw_around(target, mode, math.ceil(draws / CHAINS) * CHAINS, seed, workers)
     fault = _fault(mode, points)
@@ -50,6 +57,21 @@ def sample_mode(target: Target, start: Vector, context: Context, instead: Sample
         details[NO_STANDARD_ERRORS] = 1
     chains = as_chains(target, points, CHAINS)
     return Sample(*chains, log_evidence, math.nan, mode.tally, details, (*caveats, *rivals), theta[0])
+
+
+def _highest_mode(target: Target, start: Vector, seed: int, workers: Workers) -> Mode:
+    """The best draws of the prior can all lead to one minor mode, so a survey from other draws checks the search."""
+    mode = find_mode(target, start, seed, workers, of_z=False)
+    if not target.prior.proper:
+        return mode
+    pool, tally = draw_admissible(target, _SURVEY_DRAWS, seed, workers)
+    survey = survey_modes(target, start, pool, workers, UNKEPT)
+    tally = tally + survey.tally + mode.tally
+    theta, log_jacobian = target.to_parameters(survey.modes[0].z[None])
+    if survey.modes[0].height - log_jacobian[0] < mode.height + _SAME_HEIGHT:
+        return replace(mode, tally=tally)
+    higher = find_mode(target, theta[0], seed, workers, of_z=False)
+    return replace(higher, rivals=max(higher.rivals, 1), tally=tally + higher.tally)
 
 
 def _fault(mode: Mode, points: Points) -> str:

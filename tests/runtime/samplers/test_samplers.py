@@ -219,3 +219,11 @@ def test_a_random_walk_is_not_left_at_a_minor_mode(nk3):
     walked = posterior.estimate(sampler="rwm", draws=2000, seed=2, progress=False)
     assert walked.log_evidence == pytest.approx(posterior.estimate(1000, 2, progress=False).log_evidence, abs=0.3)
     assert any("different modes" in doubt for doubt in walked.doubts)
+
+
+@pytest.mark.slow
+def test_the_mode_search_is_not_left_at_a_minor_mode(nk3):
+    posterior = nk3.posterior(fixed={"psi1": 2}, priors={"rho_R": "beta_pdf, 0.7, 0.1"})
+    with pytest.warns(dsgevar.Notice):
+        fit = posterior.estimate(400, seed=1, sampler="mode")
+    assert fit.log_evidence == pytest.approx(posterior.estimate(1000, seed=1).log_evidence, abs=0.5)
