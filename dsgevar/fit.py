@@ -12,10 +12,10 @@ import pandas as pd
 import xarray as xr
 
 from . import display
+from .copied import Copied
 from .labels import dated, labelled
 from .modelspec.options import Options
 from .rankings import Losses
-from .readonly import ReadOnly
 from .runtime.analysis import history
 from .runtime.analysis.forecasts import posterior_forecast
 from .runtime.analysis.predictive import predictive_check
@@ -84,9 +84,9 @@ class Fit:
         self.seed = estimate.seed
         self.log_evidence = outcome.log_evidence
         self.log_evidence_se = outcome.log_evidence_se
-        self.mode: dict[str, float] | None = outcome.mode and ReadOnly(outcome.mode, "a fit's mode")
-        self.evaluations: dict[str, int] = ReadOnly(outcome.evaluations, "a fit's evaluations")
-        self.details: dict[str, float] = ReadOnly(outcome.details, "a fit's details")
+        self.mode: dict[str, float] | None = outcome.mode and Copied(outcome.mode, "a fit's mode")
+        self.evaluations: dict[str, int] = Copied(outcome.evaluations, "a fit's evaluations")
+        self.details: dict[str, float] = Copied(outcome.details, "a fit's details")
         self.doubts = outcome.doubts
         self._file = file
         self._estimate = estimate

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from . import display
 from .bundled import find_model
+from .copied import Copied
 from .modelspec.files import Files
 from .modelspec.macros import expand_text
-from .readonly import ReadOnly
 from .runtime.base.arguments import name_list, named
 from .runtime.base.errors import ModelError, OptionError, notify
 from .runtime.base.text import decode, read_text
@@ -175,16 +175,16 @@ class Model:
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Each parameter's value, or NaN if the file gives it none. The mapping cannot be changed."""
+        """Each parameter's value, or NaN if the file gives it none. Changing this dict does not change the model."""
         values = self._file.spec.own_settings.values
         found = {name: values.get(name, math.nan) for name in self._file.program.parameters}
         cure = "Give other values where they are used, as in solve({NAME: VALUE}) or posterior(fixed={NAME: VALUE})."
-        return ReadOnly(found, "a model's parameters", cure)
+        return Copied(found, "a model's parameters", cure)
 
     @property
     def long_names(self) -> dict[str, str]:
         """For every declared name, its `long_name`, or else the name itself."""
-        return ReadOnly(self._file.program.long_names, "a model's long names", "Write them in the model file.")
+        return Copied(self._file.program.long_names, "a model's long names", "Write them in the model file.")
 
     @property
     def source(self) -> str:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import display
+from .copied import Copied
 from .labels import labelled
-from .readonly import ReadOnly
 from .runtime.base.arguments import named, real_number, whole_number
 from .runtime.base.arrays import Vector, floats
 from .runtime.base.errors import Error, OptionError, listing
@@ -105,12 +105,12 @@ class Posterior:
     @property
     def fixed(self) -> dict[str, float]:
         """The values that were given as `fixed`."""
-        return ReadOnly(self._density.problem.fixed, "a posterior's fixed values", _ANOTHER_POSTERIOR)
+        return Copied(self._density.problem.fixed, "a posterior's fixed values", _ANOTHER_POSTERIOR)
 
     @property
     def priors(self) -> dict[str, str]:
         """The priors that were given as `priors`. `Fit.summary` lists every prior."""
-        return ReadOnly(self._density.problem.own_priors, "a posterior's priors", _ANOTHER_POSTERIOR)
+        return Copied(self._density.problem.own_priors, "a posterior's priors", _ANOTHER_POSTERIOR)
 
     @property
     def start(self) -> Vector:

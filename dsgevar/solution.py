@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import display
+from .copied import Copied
 from .labels import labelled
 from .modelspec.spec import Settings
-from .readonly import ReadOnly
 from .runtime.base.arguments import among, named, real_number, whole_number
 from .runtime.base.arrays import Floats, Vector
 from .runtime.base.errors import OptionError
@@ -60,9 +60,10 @@ class Solution:
         self.loglinear = file.program.in_logs
         inputs = file.inputs(settings, values)
         levels, parameters = levels_and_parameters(file.spec, self._compiled, inputs)
+        self._steady_levels = list(levels.values())
         cure = "Solve the model again at other values, as in solve({NAME: VALUE})."
-        self.steady_state: dict[str, float] = ReadOnly(levels, "a solution's steady state", cure)
-        self.parameters: dict[str, float] = ReadOnly(parameters, "a solution's parameters", cure)
+        self.steady_state: dict[str, float] = Copied(levels, "a solution's steady state", cure)
+        self.parameters: dict[str, float] = Copied(parameters, "a solution's parameters", cure)
         _check_criterion(file, settings, inputs)
         self._linear = solve_model(self._compiled, inputs)
         self._filtered: dict[str, tuple[Floats, Floats]] = {}  # by filter, because each takes long
@@ -73,7 +74,7 @@ class Solution:
     def _repr_html_(self) -> str:
         shares = self.variance_decomposition().round(10).add_prefix("% from ")
         summary = self.moments()[["sd"]].join(shares)
-        summary.insert(0, "steady state", list(self.steady_state.values()))
+        summary.insert(0, "steady state", self._steady_levels)
         return display.page(
             f"Solution of {self._program.name}",
             ["The Blanchard-Kahn conditions hold, so the stable solution is unique."],
@@ -165,7 +166,7 @@ class Solution:
         >>> solution.moments(hp_filter=1600)
         """
         variances = np.maximum(self._second_moments(0, hp_filter, bandpass)[0][0].diagonal(), 0)
-        means = np.where(np.isnan(variances), np.nan, list(self.steady_state.values()))
+        means = np.where(np.isnan(variances), np.nan, self._steady_levels)
         return self._frame(np.column_stack([means, np.sqrt(variances), variances]), ["mean", "sd", "variance"])
 
     def correlations(self, *, hp_filter: float | None = None, bandpass: Band | None = None) -> "pd.DataFrame":
@@ -293,7 +294,7 @@ class Solution:
         whole_number("the number of periods", total, 1, _MOST_SIMULATED // variables)
         rng = np.random.default_rng(None if seed is None else whole_number("seed", seed, 0))
         paths = self._linear.simulate(rng.standard_normal((total, len(self._compiled.shocks))), self._deviations(start))
-        levels = paths[skipped:, : len(self._variables)] + list(self.steady_state.values())
+        levels = paths[skipped:, : len(self._variables)] + self._steady_levels
         return pd.DataFrame(levels, pd.RangeIndex(1, len(levels) + 1, name="period"), self._variables)
 
     def forecast(
@@ -353,7 +354,7 @@ class Solution:
     @property
     def _levels(self) -> Vector:
         """The steady state of every variable, with the auxiliaries."""
-        return np.append(list(self.steady_state.values()), 0)[list(self._compiled.stands_for)]
+        return np.append(self._steady_levels, 0)[list(self._compiled.stands_for)]
 
     def _deviations(self, start: Mapping[str, float] | None) -> Vector:
         given = named("start", start)

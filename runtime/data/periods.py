@@ -33,6 +33,29 @@ class Period(datetime.date):
     def __format__(self, spec: str) -> str:
         return self.strftime(spec) if "%" in spec else format(str(self), spec)
 
+    # Programs that were written for the labels join them and call their methods. A period cannot be sliced as well:
+    # NumPy would take it for a sequence, and could no longer turn it into text.
+    def __contains__(self, part: str) -> bool:
+        return part in str(self)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or not hasattr(str, name):
+            raise AttributeError(f"a period has no attribute '{name}'")
+        return getattr(str(self), name)
+
+    def __add__(self, other: Any) -> Any:
+        return str(self) + other if isinstance(other, str) else self._first_day() + other
+
+    def __radd__(self, other: Any) -> Any:
+        return other + str(self) if isinstance(other, str) else self._first_day() + other
+
+    def replace(self, *arguments: Any, **parts: Any) -> Any:
+        is_text = bool(arguments) and isinstance(arguments[0], str)
+        return str(self).replace(*arguments) if is_text else self._first_day().replace(*arguments, **parts)
+
+    def _first_day(self) -> datetime.date:
+        return datetime.date(self.year, self.month, self.day)
+
     def __hash__(self) -> int:
         return hash(str(self))
 

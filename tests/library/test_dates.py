@@ -48,6 +48,15 @@ def test_months_and_years():
     assert over(["9", "10", "11"]).sel(period=slice("9", "10")).values.tolist() == [0, 1]
 
 
+def test_a_period_does_what_its_label_did(inflation):
+    period = inflation["period"].values[1]
+    assert (period.endswith("Q2"), period.split("Q"), "Q2" in period) == (True, ["1983", "2"], True)
+    assert ("from " + period, period + ":", period.replace("Q", "-")) == ("from 1983Q2", "1983Q2:", "1983-2")
+    assert period + datetime.timedelta(3) == period.replace(day=4) == datetime.date(1983, 4, 4)
+    assert np.array([period, period]).shape == (2,)
+    assert pd.PeriodIndex(inflation["period"].values, freq="Q")[1] == pd.Period("1983Q2")
+
+
 def test_labels_select_compare_and_align(inflation):
     as_text = inflation.assign_coords(period=[str(period) for period in inflation["period"].values])
     assert isinstance(inflation["period"].values[0], datetime.date)

@@ -35,18 +35,26 @@ def test_faults_of_loads_are_named():
         dsgevar.load(TEXT)
 
 
-def test_mappings_refuse_changes_and_their_copies_do_not(nk3, small_fit):
+@pytest.mark.filterwarnings("error")
+def test_mappings_warn_of_changes_and_their_copies_do_not(nk3):
     solution = nk3.solve()
-    for mapping in (nk3.parameters, nk3.long_names, solution.steady_state, solution.parameters, small_fit.details):
-        key, before = next(iter(mapping)), dict(mapping)
-        for method, arguments in {"__setitem__": (key, 3), "update": ({key: 3},), "pop": (key,), "clear": ()}.items():
-            with pytest.raises(TypeError, match="cannot be changed"):
-                getattr(mapping, method)(*arguments)
+    moments = solution.moments()
+    for mapping in (nk3.parameters, nk3.long_names, solution.steady_state, solution.parameters):
+        key = next(iter(mapping))
         for other in (mapping.copy(), mapping | {}, copy.deepcopy(mapping), pickle.loads(pickle.dumps(mapping))):
             other[key] = 3
-        assert json.dumps(mapping) == json.dumps(before)
-    with pytest.raises(dsgevar.Error, match="fixed="):
-        nk3.parameters["psi1"] = 3
+        assert json.dumps(mapping) == json.dumps(dict(mapping))
+        for method, arguments in {"__setitem__": (key, 3), "update": ({key: 3},), "pop": (key,), "clear": ()}.items():
+            with pytest.warns(dsgevar.Notice, match="cannot be changed"):
+                getattr(mapping, method)(*arguments)
+    assert solution.moments().equals(moments)
+
+
+def test_changed_parameters_leave_the_model_alone_and_can_still_be_passed_on(nk3):
+    values = nk3.parameters
+    with pytest.warns(dsgevar.Notice, match="fixed="):
+        values["psi1"] = 3
+    assert nk3.solve(values).parameters["psi1"] == 3 != nk3.parameters["psi1"]
 
 
 def test_objects_show_as_tables(nk3, small_fit):
