@@ -1,4 +1,4 @@
-"""Rules across the Macroeconomic Model Data Base, in seconds on two cores. MODELBASE names its folder of models."""
+"""Rules across the Macroeconomic Model Data Base, on two cores. MODELBASE names its folder of models."""
 
 import os
 import shutil
@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import dynare_peer
 import numpy as np
@@ -31,29 +32,37 @@ def measure() -> pd.DataFrame:
         return pd.DataFrame({"note": ["Set MODELBASE to your copy of the base."]})
     base = Path(os.environ["MODELBASE"])
     dsgevar.compare_rules("nk3", FORM, progress=False)  # the kernels are compiled once for an installation
-    rows = {
-        "the whole base, nine rules": {"dsgevar": _cold_seconds([base], None)},
-        "four coefficients over 20 models": {"dsgevar": _cold_seconds([base / name for name in TWENTY], FORM)},
+    rows: dict[str, dict[str, Any]] = {
+        "the whole base, nine rules": _cold_seconds([base], None),
+        "four coefficients over 20 models": _cold_seconds([base / name for name in TWENTY], FORM),
     }
     for name in SAMPLE if dynare_peer.is_installed() else ():
         ours, (theirs, gap) = _cold_seconds([base / name], None), _against_dynare(base / name)
-        rows[f"{name}, nine rules"] = {"dsgevar": ours, "Dynare": theirs, "ratio": theirs / ours, "gap": f"{gap:.0e}"}
+        rows[f"{name}, nine rules"] = ours | {
+            "Dynare's CPU": theirs,
+            "ratio": theirs / ours["CPU seconds"],
+            "gap": f"{gap:.0e}",
+        }
     return pd.DataFrame.from_dict(rows, "index").rename_axis("task")
 
 
-def _cold_seconds(folders: list[Path], rules: str | None) -> float:
+def _cpu_of_children() -> float:
+    return os.times().children_user + os.times().children_system
+
+
+def _cold_seconds(folders: list[Path], rules: str | None) -> dict[str, float]:
     """In a new process, whose cache holds the kernels and no model."""
     call = f"import sys, dsgevar; dsgevar.compare_rules(sys.argv[1:], {rules!r}, workers=2, progress=False)"
     with tempfile.TemporaryDirectory() as cache:
         shutil.copytree(cache_folder(), cache, dirs_exist_ok=True, ignore=shutil.ignore_patterns("records"))
-        began = time.perf_counter()
+        began, used = time.perf_counter(), _cpu_of_children()
         command = [sys.executable, "-W", "ignore", "-c", call, *map(str, folders)]
         subprocess.run(command, env=os.environ | {"DSGEVAR_CACHE": cache}, check=True)
-        return time.perf_counter() - began
+        return {"seconds": time.perf_counter() - began, "CPU seconds": _cpu_of_children() - used}
 
 
 def _against_dynare(folder: Path) -> tuple[float, float]:
-    """Dynare's seconds for the nine rules, run as the base's driver runs it; and the largest gap in a variance."""
+    """Dynare's CPU seconds for the nine rules, run as the base's driver runs it; and the largest gap in a variance."""
     with tempfile.TemporaryDirectory() as name:
         work = Path(shutil.copytree(folder, Path(name, folder.name)))
         file = work / f"{folder.name}.mod"
@@ -68,9 +77,9 @@ def _against_dynare(folder: Path) -> tuple[float, float]:
             script += f"copyfile('../{rule}.mat', '../policy_param.mat');\ndynare {folder.name}\n"
             script += f"if ~info(1), dlmwrite('../{rule}.txt', diag(oo_.var), 'precision', 17); end\n"
         (work / "main.m").write_text(script)
-        began = time.perf_counter()
+        used = _cpu_of_children()
         subprocess.run(["octave", "--no-gui", "--quiet", "main.m"], cwd=work, check=True, capture_output=True)
-        seconds = time.perf_counter() - began
+        seconds = _cpu_of_children() - used
         theirs = {path.stem: np.loadtxt(path) for path in Path(name).glob("*.txt")}
     ours = dsgevar.compare_rules(folder, progress=False)["variance"].isel(model=0).sel(variable=list(COMPARED))
     if set(theirs) != set(ours.dropna("rule")["rule"].values):

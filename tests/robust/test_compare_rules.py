@@ -10,6 +10,7 @@ from scipy import optimize
 
 import dsgevar
 from dsgevar.runtime.policy.robust.common import COMMON_RULES, describe_terms
+from dsgevar.runtime.policy.robust.wording import findings
 from dsgevar.setup.common_rules import common_rule, read_rules
 from support import plain
 from support.fits import fit_at
@@ -136,6 +137,7 @@ def test_a_rule_that_fails_somewhere_ranks_after_one_that_does_not(tmp_path):
     assert result["outcome"].values.tolist() == [["ok", "ok"], ["indeterminate", "ok"]]
     assert result["mean_relative"][0] < result["mean_relative"][1]
     assert result.best_on_average == result.best_in_worst_case == "poor"
+    assert "Where it works, risky does better" in " ".join(findings(result))
 
 
 def test_runs_are_weighed_by_their_evidence(load_text):

@@ -97,6 +97,7 @@ def findings(result: xr.Dataset) -> list[str]:
         f"In the worst case the best rule is {'the same' if safest == best else _named(result, safest)}. Its loss is "
         f"at most {worst:,.2f} times a model's own best, in {where}.",
     ]
+    sentences += _on_passed_over(result, best)
     own = model_table(result).loc[ranked["model"].values]
     if own["worst_elsewhere"].max() > 1.01 * worst:
         name = own["worst_elsewhere"].idxmax()
@@ -106,6 +107,19 @@ def findings(result: xr.Dataset) -> list[str]:
             f"the best loss in {victim}."
         )
     return sentences
+
+
+def _on_passed_over(result: xr.Dataset, best: str) -> list[str]:
+    """A rule that does better than the winner where it works, and loses by failing more often."""
+    table = rule_table(result)
+    rival = table["mean"].idxmin()
+    if not result["failures"].sel(rule=rival) > result["failures"].sel(rule=best):
+        return []
+    failures = table[["indeterminate", "explosive", "other_failures"]].sum(axis=1)
+    return [
+        f"Where it works, {rival} does better, with {table['mean'][rival]:,.2f} times a model's own best on average. "
+        f"It ranks lower because it fails in {failures[rival]} of the models, against {failures[best]} for {best}."
+    ]
 
 
 def _named(result: xr.Dataset, rule: str) -> str:
