@@ -19,6 +19,16 @@ jobs:
           python-version: "3.11"
       - run: make lint
 
+  docs:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make docs
+
   test:
     strategy:
       fail-fast: false
