@@ -32,7 +32,14 @@ class CommandLexer(RegexLexer):
     """Bash's own lexer would colour half of a flag's value, as in psi1=1.5."""
 
     name = "Commands"
-    tokens: ClassVar = {"root": [(r"^\$ ", Generic.Prompt), (r"# .*", Comment.Single), (r".|\n", Text)]}
+    tokens: ClassVar = {
+        "root": [
+            (r"^\$ ", Generic.Prompt),
+            (r"# .*", Comment.Single),
+            (r"(?<= )--?[A-Za-z][a-z-]*", Name.Attribute),
+            (r".|\n", Text),
+        ]
+    }
 
 
 def setup(app: Sphinx) -> None:
