@@ -11,7 +11,13 @@ from .style import BLUE, GREY, panels
 
 MOST_RULES = 4  # whose paths are drawn
 _DARKEST = 10.0  # the relative loss beyond which the colour stays the same
-_SHORT = {"indeterminate": "indet.", "explosive": "expl.", "not available": "n/a", "rank condition fails": "rank"}
+_SHORT = {
+    "ok": "no loss",
+    "indeterminate": "indet.",
+    "explosive": "expl.",
+    "not available": "n/a",
+    "rank condition fails": "rank",
+}
 
 
 def loss_map(relative: pd.DataFrame, labels: pd.DataFrame) -> Figure:

@@ -96,7 +96,11 @@ def _on_verdict(ranking: Ranking, regrets: pd.DataFrame) -> list[str]:
             why = f"Up to {verdict['most_draws']:,} draws have spent the budget of {verdict['budget']:,} losses."
         else:
             why = f"It rests on {ranking.about['draws']:,} draws alone. Give a budget, or leave the draws open."
-        cautions.append(f"The verdict is not settled, so another seed may pick another of the tied rules. {why}")
+        if regrets["tied"].iloc[1:].any():
+            risk = "so another seed may pick another of the tied rules"
+        else:
+            risk = "because a rival rule, or the gain from leaving the baseline, lies near the margin of error"
+        cautions.append(f"The verdict is not settled, {risk}. {why}")
     lowest_share = ranking.table["at_bound"].groupby("analysis", sort=False).min()
     limit = 0.5 if ranking.risk.kind == "mean" else 1 - ranking.risk.level
     if swamped := list(lowest_share.index[lowest_share > limit]):

@@ -137,7 +137,7 @@ def cautions(result: xr.Dataset) -> list[str]:
         rules = incomplete.columns[incomplete.loc[lacking].any()]
         found.append(
             f"The rule in the file of {listing(lacking, _NAMED)} lacks terms of {listing(rules)}. As in the base, "
-            "those figures are without these terms. They are marked `incomplete`, and are not ranked."
+            "those figures are without these terms. They are marked as incomplete, and are not ranked."
         )
     ranked = result.isel(model=result["weight"].values > 0)
     for rule in filter(None, dict.fromkeys(result.attrs[name] for name in ("best_on_average", "best_in_worst_case"))):
