@@ -30,6 +30,7 @@ from .weights import effective_size, resample
 _PRIOR_DRAWS = 1000
 _RIVAL_WITHIN = 8.0  # log points of mass
 _FIRST_TEMPERATURE = 0.4
+_STRAY_DEPTH = 5.0  # below the median particle, in units of its distance from the best
 _ROUNDS_REMEMBERED = 7
 _EVEN_ENOUGH = 0.15  # the share of the earlier draws that their weights must keep
 
@@ -48,7 +49,7 @@ def head_start(target: Target, start: Vector, count: int, context: Context) -> H
     if context.earlier:
         return _from_earlier(target, context.earlier, count, admissible, tally, context)
     survey = survey_modes(target, start, pool, workers.within(0.02, 0.25), context.journal)
-    points = _around_modes(target, survey.modes, count, seed, workers)
+    points = _without_strays(_around_modes(target, survey.modes, count, seed, workers))
     state = replace(_particles(points, tally + survey.tally, _FIRST_TEMPERATURE), tempers_prior=True)
     state = with_guide(state, target, seed, workers)
     for _ in range(2):
@@ -75,6 +76,16 @@ def _around_modes(target: Target, modes: list[Mode], count: int, seed: int, work
     # The parts are sorted by mode. Put back in the owners' order, they give every group some of each.
     by_mode = owners.argsort(kind="stable")
     return join(parts).take(by_mode.argsort())
+
+
+def _without_strays(points: Points) -> Points:
+    """A normal draw can land millions of log points down a curved valley, and would spoil every fit. Others replace it."""
+    heights = points.log_density
+    middle = np.median(heights)
+    is_stray = heights < middle - _STRAY_DEPTH * (heights.max() - middle)
+    rows = np.arange(len(heights))
+    rows[is_stray] = rows[~is_stray][: is_stray.sum()]
+    return points.take(rows)
 
 
 def _from_earlier(

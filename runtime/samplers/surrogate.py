@@ -15,6 +15,7 @@ from .proposal import fit_warp, unwarped, warped
 from .target import Points, Powers
 
 _FURTHEST = 30.0  # in x. Points beyond it would only upset the fit.
+_WORST_CARRIED = 3.0  # times the error of a network that starts anew
 _DEPTH = 8.0  # log points below the lowest particles, down to which the density is imitated
 
 
@@ -58,20 +59,28 @@ def fit_surrogate(
     steps: int,
     rng: np.random.Generator,
 ) -> Surrogate:
-    """Train for so many steps, from the earlier surrogate if there is one. The particles set the frame."""
+    """Train for so many steps, from the earlier surrogate if that is any good. The particles set the frame."""
     frame = _fit_frame(particles.z)
     near, heights = frame.place(particles, powers)
-    if earlier is None:
-        network = standard_normal(near.shape[1], rng)
-    else:
+    network = standard_normal(near.shape[1], rng)
+    if earlier is not None:
         ones = np.ones((len(near), 1))
         change = np.linalg.lstsq(np.hstack([near, ones]), earlier.frame.enter(particles.z)[0])[0]
-        network = earlier.network.after(change[:-1], change[-1])
+        carried = earlier.network.after(change[:-1], change[-1])
+        # One stray particle can wreck the change of frame, and no training would mend that.
+        if _typical_error(carried, near, heights) < _WORST_CARRIED * _typical_error(network, near, heights):
+            network = carried
     x, y = frame.place(evaluations, powers)
     is_near = abs(x).max(axis=1) < _FURTHEST
     floor = np.quantile(heights, 0.005) - _DEPTH
     above_floor = singles(np.maximum(y[is_near] - floor, -1.0))
     return Surrogate(frame, train(network, singles(x[is_near]), above_floor, 0.0, steps, rng), powers.likelihood)
+
+
+def _typical_error(network: Network, x: Matrix, heights: Vector) -> float:
+    with np.errstate(all="ignore"):
+        errors = heights - network.value(singles(x))
+    return float(np.median(abs(errors - np.median(errors))))
 
 
 def _fit_frame(z: Matrix) -> Frame:

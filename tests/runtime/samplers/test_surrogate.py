@@ -7,6 +7,7 @@ from scipy import stats
 from dsgevar.runtime.base.parallel import start_workers
 from dsgevar.runtime.samplers.guided import guided_sweep, new_guide
 from dsgevar.runtime.samplers.network import Network, singles, standard_normal, train
+from dsgevar.runtime.samplers.surrogate import fit_surrogate
 from dsgevar.runtime.samplers.target import Powers
 from support.targets import normal_mixture
 
@@ -55,3 +56,13 @@ def test_guided_moves_keep_the_posterior_under_a_wrong_surrogate(temperature):
     assert mended.acceptance < 0.8
     assert np.corrcoef(z[:, 0], points.z[:, 0])[0, 1] < 0.5
     assert stats.kstest((points.z - known.mean) / sd, "norm").pvalue.min() > 0.01
+
+
+def test_a_wrecked_surrogate_is_not_carried_on():
+    known, powers, rng = normal_mixture([[-1.0, 2.0]], [1.0], 0.09 * np.eye(2)), Powers(1, 1), np.random.default_rng(1)
+    points = known.target.evaluate(known.mean + known.sd * rng.standard_normal((1000, 2)))[0]
+    good = fit_surrogate(None, points, points, powers, 100, rng)
+    wrecked = good._replace(network=good.network.after(np.eye(2), np.array([1500.0, 0])))
+    frame, network, _ = fit_surrogate(wrecked, points, points, powers, 100, rng)
+    x, heights = frame.place(points, powers)
+    assert np.std(heights - network.value(singles(x))) < 0.2
