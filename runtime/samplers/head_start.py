@@ -79,7 +79,7 @@ def _around_modes(target: Target, modes: list[Mode], count: int, seed: int, work
 
 
 def _without_strays(points: Points) -> Points:
-    """A normal draw can land millions of log points down a curved valley, and would spoil every fit. Others replace it."""
+    """Replace the draws that lie far down a curved valley, because they would spoil every fit."""
     heights = points.log_density
     middle = np.median(heights)
     is_stray = heights < middle - _STRAY_DEPTH * (heights.max() - middle)
