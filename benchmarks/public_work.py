@@ -13,7 +13,7 @@ from collections.abc import Callable
 
 import dsgevar
 
-REPEATS = 20
+REPEATS = 8
 
 
 def estimate(model: dsgevar.Model) -> dict[str, float]:

@@ -37,7 +37,8 @@ class Version(NamedTuple):
     def figures(self, work: str, model: str) -> dict[str, float]:
         try:
             return json.loads(self.output(str(BENCHMARKS / "public_work.py"), work, model))
-        except subprocess.TimeoutExpired:
+        except (subprocess.TimeoutExpired, subprocess.CalledProcessError) as problem:
+            print(f"{self.folder.name}: {work} {model} gave no figure ({type(problem).__name__})", file=sys.stderr)
             return {}
 
 
