@@ -78,15 +78,6 @@ def test_json_is_never_abridged(cli):
     assert len(found["moments"]) == 60 and len(found["irf"]) == 30
 
 
-@pytest.mark.slow
-def test_the_demo_takes_at_most_70_lines_and_ends_with_its_verdict(cli):
-    status, out, _ = cli("run", "ds2008", "--seed", 1, "--out", "a")
-    assert status == 0 and len(out.splitlines()) <= 70
-    places = [out.index(text) for text in ("Found:\n- The recommended rule is", "To distrust:", "Report: ")]
-    assert places == sorted(places)
-    assert len(pd.read_csv("a/printout/policy_analysis/losses.csv")) == 4 * 54
-
-
 def test_commands_are_grouped_and_every_flag_has_a_sentence_with_its_default():
     faults = []
     for name, command in typer.main.get_command(build_app()).commands.items():

@@ -6,6 +6,7 @@ Draws differ between machines, so a simulated number may miss by its rounding an
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -33,11 +34,14 @@ def test_the_tutorial(cli):
     assert quoted(TUTORIAL, "That is {} points more than at an infinite weight") == approx([gap], abs=0.5)
 
 
-def test_the_verdict_in_the_readme(cli):
+def test_the_demo_fits_70_lines_and_ends_with_the_readmes_verdict(cli):
     """It is not settled, so on another machine one of the tied rules may lead."""
     assert "dsgevar run ds2008 --seed 1" in text_of(README)
-    status, printed, _ = cli("run", "ds2008", "--seed", "1")
-    assert status == 0
+    status, printed, _ = cli("run", "ds2008", "--seed", "1", "--out", "a")
+    assert status == 0 and len(printed.splitlines()) <= 70
+    places = [printed.index(text) for text in ("Found:\n- The recommended rule is", "To distrust:", "Report: ")]
+    assert places == sorted(places)
+    assert len(pd.read_csv("a/printout/policy_analysis/losses.csv")) == 4 * 54
     for words in ("Found:", "The recommended rule is", "Under no analysis is its expected loss", "To distrust:"):
         assert words in " ".join(printed.split())
         assert words in " ".join(text_of(README).split())
