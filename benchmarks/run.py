@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [PART ...]
 
-With no argument it runs all of PARTS, which takes about twenty minutes. The machine should be otherwise idle.
+With no argument it runs all of PARTS, which takes most of an hour. The machine should be otherwise idle.
 """
 
 import importlib
