@@ -140,10 +140,6 @@ class Files:
         """Whether these are a stored run's copies, which may lack what was not needed."""
         return self._folder is None and bool(self._read)
 
-    def anew(self, more: Mapping[str, bytes]) -> "Files":
-        """For reading the same model again, with further files."""
-        return Files(self._folder, {**(self.kept if self._folder is None else {}), **more}, self._trusted)
-
     def resolve(self, name: str) -> str:
         return os.path.normpath(os.path.join(self.current, name.replace("\\", "/"))).replace(os.sep, "/")
 
