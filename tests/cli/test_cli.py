@@ -22,7 +22,9 @@ def as_json(result):
 def test_a_copied_model_runs_and_an_edited_copy_is_kept(cli):
     for name in as_json(cli("models", "--json")):
         assert cli("models", name, "--out", name)[0] == 0
-        assert cli("loglik", f"{name}/{name}.mod") == cli("loglik", name)
+        command = "check" if name == "fiscal_news" else "loglik"  # it has no data
+        copied = cli(command, f"{name}/{name}.mod")
+        assert copied[0] == 0 and copied[1] == cli(command, name)[1]
     Path("nk3/nk3.mod").write_text("mine")
     assert cli("models", "nk3", "--out", "nk3")[0] == 1
     assert Path("nk3/nk3.mod").read_text() == "mine"
@@ -75,7 +77,7 @@ def test_estimate_then_policy(cli):
     rows = as_json(cli("policy", "a", *flags, "--draws", "50", "--json"))["losses"]
     assert [(row["psi1"], row["psi2"]) for row in rows] == [(a, b) for a in (1.5, 2, 2.5) for b in (0, 1)]
     assert rows[3]["mean"] == 0
-    assert "Lowest expected loss: psi1 = 2.5" in cli("policy", "a", *flags)[1]
+    assert "The recommended rule is psi1 = 2.5" in cli("policy", "a", *flags)[1]
 
 
 @pytest.mark.slow
