@@ -22,6 +22,7 @@ def big_model(commands, size=150):
     return "big.mod"
 
 
+@pytest.mark.slow
 def test_a_big_model_takes_a_screen_and_its_tables_are_stored_whole(cli):
     status, out, _ = cli("run", big_model("resid; steady; check; stoch_simul(order=1, irf=20);"), "--out", "a")
     lines = out.splitlines()
@@ -52,6 +53,7 @@ def test_responses_that_are_asked_for_are_shown(cli):
     assert cli("solve", "nk3", "--irf", 6)[1].count("Responses to one standard deviation") == 3
 
 
+@pytest.mark.slow
 def test_a_loop_is_counted_and_every_turn_is_stored(cli):
     loop = "@#for k in 1:8\nrho = 0.@{k};\nstoch_simul(order=1, irf=0) x0;\n@#endfor"
     _, out, _ = cli("run", big_model(loop, 30), "--out", "a")

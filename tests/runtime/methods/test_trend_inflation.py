@@ -91,6 +91,7 @@ def test_moments_with_a_unit_root(model):
     assert posterior.log_likelihood() == pytest.approx(expected, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_those_moments_are_what_simulated_paths_have(model):
     Phi, Re, H, _, P = state_space(model)
     rng = np.random.default_rng(0)

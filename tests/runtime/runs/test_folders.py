@@ -54,6 +54,7 @@ def as_on_windows(monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::dsgevar.Notice")
+@pytest.mark.slow
 def test_no_file_is_open_when_a_run_is_put_in_place(nk3, tmp_path, as_on_windows):
     posterior, run = nk3.posterior(method="var", weight=1, lags=1), tmp_path / "run"
     posterior.estimate(draws=400, seed=1, out=run, progress=False)

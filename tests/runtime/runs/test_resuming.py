@@ -105,6 +105,7 @@ def test_resuming_is_refused_after_a_change(nk3, posterior, tmp_path):
     assert posterior.estimate(seed=2, out=tmp_path / "run", overwrite=True, **QUIET).seed == 2
 
 
+@pytest.mark.slow
 def test_a_full_disk_or_a_damaged_file_leaves_the_last_good_checkpoint(posterior, tmp_path, monkeypatch):
     run = tmp_path / "run"
     stop(posterior, run, 3, seed=1)

@@ -86,6 +86,7 @@ def test_nothing_is_overwritten_unasked(small_fit, stored, tmp_path):
     assert dsgevar.open_run(tmp_path / "run-2").seed == 3
 
 
+@pytest.mark.slow
 def test_overwriting_keeps_the_users_own_files(small_fit, stored):
     (stored / "notes.txt").write_text("mine")
     small_fit.posterior.estimate(draws=400, seed=4, out=stored, overwrite=True)

@@ -49,6 +49,7 @@ def test_it_reaches_where_a_tighter_prior_did_not(load_text):
     assert_is_posterior(load_text(means_model()).posterior(NOISE).estimate(seed=2, start_from=tight), NOISE)
 
 
+@pytest.mark.slow
 def test_a_stored_run_serves_on_the_command_line(earlier, cli):
     earlier.save("old")
     Path("means.mod").write_text(means_model())

@@ -79,6 +79,7 @@ def test_the_default_samplers_weigh_two_distant_modes(sampler):
     assert (sample.theta[..., 0] > 0).mean() == pytest.approx(0.75, abs=0.04)
 
 
+@pytest.mark.slow
 def test_a_head_start_reaches_the_tails_of_many_skewed_coordinates():
     target = bumps_target([Marginal("gamma", 1.0)] * 30, [np.ones(30)], [1.0], 1e6 * np.eye(30))
     known = Known(target, -15 * math.log(2e6 * math.pi), np.ones(30), np.ones(30))
