@@ -105,9 +105,9 @@ def _move(target: Target, points: Points, guide: Guide, powers: Powers, rng: np.
         rows = np.flatnonzero(taken)
         evaluated, tally = target.evaluate(frame.leave(x[rows]))
         is_accepted = np.log(rng.random(len(rows))) < excess(evaluated) - excess(points.take(rows))
-    for field, new in zip(points, evaluated, strict=True):
-        field[rows[is_accepted]] = new[is_accepted]
-    return _Moved(points, evaluated, tally, int(taken.sum()), int(is_accepted.sum()))
+    accepted = np.flatnonzero(is_accepted)
+    moved = points.with_rows(rows[accepted], evaluated.take(accepted))
+    return _Moved(moved, evaluated, tally, int(taken.sum()), len(accepted))
 
 
 def _hamiltonian_step(network: Network, x: Singles, guide: Guide, rng: np.random.Generator) -> tuple[Singles, Mask]:

@@ -43,10 +43,8 @@ def redraw(
     evaluated, tally = target.evaluate(z, workers)
     gain = evaluated.tempered(powers) - points.tempered(powers)
     is_accepted = np.log(rng.random(len(z))) < gain + mixture.log_density(old) - mixture.log_density(new)
-    moved = points.take(slice(None))
-    for field, proposed in zip(moved, evaluated, strict=True):
-        field[is_accepted] = proposed[is_accepted]
-    return moved, tally
+    accepted = np.flatnonzero(is_accepted)
+    return points.with_rows(accepted, evaluated.take(accepted)), tally
 
 
 def _regressors(mixture: Mixture, few: Matrix) -> Matrix:

@@ -78,6 +78,13 @@ class Points(NamedTuple):
     def take(self, rows: Indices | slice) -> "Points":
         return Points(*(field[rows].copy() for field in self))
 
+    def with_rows(self, rows: Indices, others: "Points") -> "Points":
+        """A copy in which `others` have taken the place of these rows."""
+        copy = self.take(slice(None))
+        for field, new in zip(copy, others, strict=True):
+            field[rows] = new
+        return copy
+
 
 def join(parts: list[Points]) -> Points:
     return Points(*(np.concatenate(fields) for fields in zip(*parts, strict=True)))
