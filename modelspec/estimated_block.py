@@ -12,7 +12,7 @@ from .spec import Estimated
 from .tree import Expression, Kind, Name, Row, Statement
 from .workspace import Workspace
 
-_SHAPES = {
+PRIOR_SHAPES = {
     **{f"{name}_pdf": name for name in ("normal", "beta", "gamma", "uniform", "weibull", "inv_gamma", "inv_gamma2")},
     "inv_gamma1_pdf": "inv_gamma",
     "inv_gamma_sv_pdf": "inv_gamma_sv",
@@ -117,10 +117,10 @@ def _is_shape(value: Expression | None, space: Workspace) -> bool:
 
 
 def _shape(node: Name, space: Workspace) -> str:
-    if node.name.lower() not in _SHAPES:
-        cure = suggest(node.name.lower(), _SHAPES, f"The shapes are {', '.join(_SHAPES)}.")
+    if node.name.lower() not in PRIOR_SHAPES:
+        cure = suggest(node.name.lower(), PRIOR_SHAPES, f"The shapes are {', '.join(PRIOR_SHAPES)}.")
         raise space.source.error(node.at, f"there is no prior shape '{node.name}'", cure)
-    return _SHAPES[node.name.lower()]
+    return PRIOR_SHAPES[node.name.lower()]
 
 
 def _numbers(space: Workspace, fields: Sequence[Expression | None], count: int) -> tuple[float, ...]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ..modelspec.estimated_block import PRIOR_SHAPES
 from ..modelspec.spec import Estimated, ModelSpec
 from ..runtime.base.arguments import named
 from ..runtime.base.errors import ModelError, OptionError, listing, notify, suggest
@@ -13,7 +14,6 @@ from ..runtime.priors.shapes import Marginal
 from ..runtime.solving.program import Program
 from .priors import row_prior
 
-_SHAPES = ("normal", "beta", "gamma", "uniform", "weibull", "inv_gamma", "inv_gamma1", "inv_gamma2", "inv_gamma_sv")
 _FORM = 'Write "[START, [LOWER, UPPER,]] SHAPE, MEAN, SD [, THIRD [, FOURTH]]", as in "beta_pdf, 0.7, 0.1".'
 _MOST_CUT = 0.01  # the share of a new prior that the file's bounds may cut off without a notice
 
@@ -63,13 +63,12 @@ def _read_row(name: str, text: str) -> Estimated:
     before, after = ([_number(item) for item in part] for part in (fields[:split], fields[split + 1 :]))
     if len(before) not in (0, 1, 3) or not 2 <= len(after) <= 5 or None in after:
         raise OptionError(f"cannot read the prior of {name}, '{text}'", f"{_FORM} All but the shape are plain numbers.")
-    shape = fields[split].lower().removesuffix("_pdf")
-    if shape not in _SHAPES:
-        known = [f"{each}_pdf" for each in _SHAPES]
-        cure = suggest(fields[split].lower(), known, f"The shapes are {', '.join(known)}.")
+    shape = fields[split].lower().removesuffix("_pdf") + "_pdf"
+    if shape not in PRIOR_SHAPES:
+        cure = suggest(fields[split].lower(), PRIOR_SHAPES, f"The shapes are {', '.join(PRIOR_SHAPES)}.")
         raise OptionError(f"there is no prior shape '{fields[split]}', which is given to {name}", cure)
     start, lower, upper = _padded(before, 3)
-    return Estimated(name, 0, start, lower, upper, shape.removesuffix("1"), _padded(after, 4))
+    return Estimated(name, 0, start, lower, upper, PRIOR_SHAPES[shape], _padded(after, 4))
 
 
 def _number(text: str) -> float | None:
@@ -80,7 +79,8 @@ def _number(text: str) -> float | None:
 
 
 def _padded(numbers: list[float | None], count: int) -> tuple[float, ...]:
-    return tuple(math.nan if x is None else x for x in [*numbers, *[None] * count][:count])
+    given = tuple(math.nan if x is None else x for x in numbers[:count])
+    return given + (math.nan,) * (count - len(given))
 
 
 def _revised_row(spec: ModelSpec, new: Estimated, old: Estimated | None) -> Estimated:
