@@ -8,6 +8,7 @@ It prints its figures as JSON. Loading and compiling the model are not timed.
 import json
 import sys
 import time
+import timeit
 import warnings
 from collections.abc import Callable
 
@@ -35,12 +36,7 @@ def solve(model: dsgevar.Model) -> dict[str, float]:
 
 
 def _least_milliseconds(work: Callable[[], object]) -> float:
-    seconds = []
-    for _ in range(REPEATS):
-        began = time.process_time()
-        work()
-        seconds.append(time.process_time() - began)
-    return 1000 * min(seconds)
+    return 1000 * min(timeit.repeat(work, "gc.enable()", time.process_time, REPEATS, number=1))
 
 
 if __name__ == "__main__":

@@ -37,7 +37,8 @@ def measure() -> pd.DataFrame:
         "four coefficients over 20 models": _cold_seconds([base / name for name in TWENTY], FORM),
     }
     for name in SAMPLE if dynare_peer.is_installed() else ():
-        ours, (theirs, gap) = _cold_seconds([base / name], None), _against_dynare(base / name)
+        ours = _cold_seconds([base / name], None)
+        theirs, gap = _against_dynare(base / name)
         rows[f"{name}, nine rules"] = ours | {
             "Dynare's CPU": theirs,
             "ratio": theirs / ours["CPU seconds"],

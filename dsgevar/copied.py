@@ -22,7 +22,7 @@ def _with_warning(change: Callable[..., Any]) -> Any:
 class Copied(dict[str, Value]):
     """Its own copies and its unions are plain dicts."""
 
-    def __init__(self, items: Mapping[str, Value], what: str = "the original", cure: str = "") -> None:
+    def __init__(self, items: Mapping[str, Value], what: str, cure: str = "") -> None:
         super().__init__(items)
         sentences = [
             f"{what} cannot be changed, so this changes only a copy.",

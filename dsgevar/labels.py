@@ -20,7 +20,8 @@ _OVER_NAMES = ("variable", "shock", "source", "observable")
 
 def labelled(result: Result, spec: ModelSpec) -> Result:
     """The names go on the coordinates, whose attributes outlast selections and means."""
-    result, stated = dated(result).copy(deep=False), stated_names(spec)
+    result = dated(result).copy(deep=False)
+    stated = stated_names(spec)
     for dim in result.dims:
         names = result[dim].values.tolist() if dim in _OVER_NAMES else [dim]
         for kind, known in stated.items():

@@ -29,14 +29,6 @@ def _spelling(parameter: Any) -> str:
     return names if parameter.is_flag else f"{names} {parameter.metavar or 'VALUE'}"
 
 
-def _meaning(parameter: Any) -> str:
-    text = _as_text(parameter.help)
-    has_default = parameter.default is not None and not isinstance(parameter.default, bool)
-    if has_default and "default" not in text:
-        text += f" By default, `{parameter.default}`."
-    return text
-
-
 def _table(headings: tuple[str, str], rows: list[tuple[str, str]]) -> str:
     return "".join(f"| {left} | {right} |\n" for left, right in [headings, ("---", "---"), *rows]) + "\n"
 
@@ -52,7 +44,7 @@ def _page(name: str, command: Any) -> str:
     for parameter in shown:
         panel = "Arguments" if _is_argument(parameter) else parameter.rich_help_panel or "Flags"
         spelling = _spelling(parameter).replace("|", "\\|")
-        panels[panel].append((f"`{spelling}`", _meaning(parameter)))
+        panels[panel].append((f"`{spelling}`", _as_text(parameter.help)))
     for panel, rows in panels.items():
         page += f"## {panel}\n\n" + _table(("Name", "Meaning"), rows)
     return page

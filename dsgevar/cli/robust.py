@@ -128,8 +128,9 @@ def _split_rules(text: str) -> list[str]:
 
 
 def _read_model_weights(items: _Several) -> Any:
-    is_word = items and len(items) == 1 and "=" not in items[0]
-    return items[0] if items and is_word else flags.read_numbers("--model-weights", items)
+    if items and len(items) == 1 and "=" not in items[0]:
+        return items[0]
+    return flags.read_numbers("--model-weights", items)
 
 
 def _read_bounds(items: _Several) -> dict[str, Any]:

@@ -98,10 +98,12 @@ class Functions:
         """Without `start`, the stock has always grown as x does over its first periods."""
         if not 0 <= depreciation <= 1:
             raise DataError(f"depreciation cannot be {depreciation:g}", "Give the share that is lost in a period.")
-        rows, found = self._unbroken(x), np.full(len(x), np.nan)
+        rows = self._unbroken(x)
+        found = np.full(len(x), np.nan)
         level = _balanced_stock(x[rows][:_EARLY_PERIODS], depreciation) if start is None else start
         for row in range(len(x))[rows]:
-            level = found[row] = (1 - depreciation) * level + x[row]
+            level = (1 - depreciation) * level + x[row]
+            found[row] = level
         return found
 
     def forecast_error(self, x: Vector, now: Vector, ahead: Vector, periods: int = 1) -> Vector:

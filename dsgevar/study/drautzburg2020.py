@@ -28,8 +28,8 @@ from ..runtime.runs.folder import check_destination
 from ..runtime.solving.batch import solve_all
 from ..svar import var_of
 
-# The weights on dynamics and on identification, with the folder of each run.
 _OURS, _ARTICLES, _FLAT = "our best weights", "the article's weights", "a flat prior"
+# The weights on dynamics and on identification, with the folder of each run.
 _RUNS = {_OURS: (0.75, 0.15, "best"), _ARTICLES: (4, 0.2, "article")}
 _PERFECT_WEIGHTS = (0.1, 0.25, 1, 4, 10)
 _SHOWN = ["y", "x", "pi"]

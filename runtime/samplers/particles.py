@@ -90,8 +90,8 @@ def mutate(state: Particles, proposals: list[Proposal], target: Target, seed: in
     laggards = np.empty(0, np.int64)
     for _ in range(_MOST_FITS):
         for number in range(_MOST_SWEEPS):
-            # Plain moves jump between modes, and go where the surrogate wrongly has no mass.
             guide = state.guide
+            # Plain moves jump between modes, and go where the surrogate wrongly has no mass.
             if guide is None or number % _SWEEPS_PER_PLAIN == 0:
                 state = _sweep(state, proposals, target, seed, workers)
             elif number % 2 and len(laggards):
@@ -164,7 +164,8 @@ def _guided(state: Particles, guide: Guide, target: Target, seed: int, workers: 
 
 def _laggards(correlations: Vector) -> Indices:
     """The coordinates that remember their start far better than the others do, if there are only a few."""
-    by_coordinate = correlations[:-1].reshape(2, -1).max(axis=0)
+    of_values, of_distances = np.split(correlations[:-1], 2)  # the last feature is the likelihood's rank
+    by_coordinate = np.maximum(of_values, of_distances)
     columns = np.flatnonzero(by_coordinate > _LAGGING * correlations.max())
     return columns if len(columns) <= min(_MOST_LAGGARDS, len(by_coordinate) / 3) else columns[:0]
 

@@ -47,7 +47,8 @@ class _Ends(NamedTuple):
         return (abs(self.heights[:, None] - self.heights) < _SAME_HEIGHT).sum(axis=1)
 
     def are_enough(self) -> bool:
-        count, is_lone = len(self.z), self.company() == 1
+        count = len(self.z)
+        is_lone = self.company() == 1
         is_top = self.heights > self.heights.max() - _SAME_HEIGHT
         is_confirmed = is_top.sum() > 1 and is_top[: count // 2].any()
         is_exhausted = count >= max(_FEWEST_SEARCHES, self.z.shape[1] / 2.5) and is_lone.mean() < _LONE_SHARE
